@@ -33,7 +33,7 @@ enum Task {
     /// Rerun the tables and figures of "Postponing Branching Decisions", and test them on more instances
     BenchPaper(paper::Args),
     /// Time the postpone command against the other solvers that are installed
-    BenchPeers(peers::Args),
+    BenchPeers(Box<peers::Args>),
     /// Download TSPLIB instances, and check them by their distances
     FetchTsplib(tsplib::fetch::Args),
     /// Check the libraries' public items against their snapshots

@@ -2,11 +2,12 @@
 //!
 //! Every answer of every solver is checked, and a wrong one ends the run with an error. The `suites` say
 //! what to run; `tour` and `square` hand a problem to each solver and check its `answer`; `bench` repeats
-//! and records; `tables` compares.
+//! and records; `tables` compares. The suites of `minizinc` have a cache and a score of their own.
 
 mod answer;
 mod bench;
 mod encoding;
+mod minizinc;
 mod process;
 mod square;
 mod suites;
@@ -50,7 +51,7 @@ pub(crate) struct Args {
     /// Leave out these peers
     #[arg(long, value_name = "PEER", value_delimiter = ',')]
     skip: Vec<Peer>,
-    /// The limit of every run [default: 60, or 10 and 30 for large tours]
+    /// The limit of every run [default: 60, or 10 and 30 for large tours, or 10 for MiniZinc models]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
     /// Seeds the order of the cities
@@ -62,6 +63,8 @@ pub(crate) struct Args {
     /// Also refresh each suite's part of docs/benchmarks.md
     #[arg(long)]
     docs: bool,
+    #[command(flatten)]
+    minizinc: minizinc::Args,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -70,6 +73,10 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl Args {
+    fn out(&self) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| root().join("bench-out/peers"))
+    }
+
     fn skipped(&self) -> Vec<Peer> {
         if self.skip_peers { Peer::value_variants().to_vec() } else { self.skip.clone() }
     }
@@ -77,7 +84,7 @@ impl Args {
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let postpone = args.postpone.clone().map_or_else(tools::build_postpone, Ok)?;
-    let out = args.out.clone().unwrap_or_else(|| root().join("bench-out/peers"));
+    let out = args.out();
     fs::create_dir_all(&out).with_context(|| format!("cannot write {}", out.display()))?;
     let scratch = tempfile::tempdir()?;
     let mut bench = Bench::new(args, &postpone, scratch.path());
@@ -86,6 +93,10 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         .iter()
         .filter(|suite| args.suites.is_empty() || args.suites.iter().any(|name| name == suite.name))
     {
+        let is_minizinc = minizinc::SUITE_NAMES.contains(&suite.name);
+        if args.minizinc.compile_only && !is_minizinc {
+            continue;
+        }
         let blocks = (suite.run)(&mut bench);
         let (rows, notes) = (mem::take(&mut bench.rows), mem::take(&mut bench.notes));
         if !rows.is_empty() {
@@ -93,7 +104,11 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             output::write(&out.join(format!("{}.csv", suite.name)), output::to_csv(&rows)?)?;
         }
         let blocks = blocks?;
-        if rows.is_empty() {
+        if args.minizinc.compile_only {
+            has_run = true;
+            continue;
+        }
+        if rows.is_empty() && (blocks.is_empty() || !is_minizinc) {
             eprintln!("{}: nothing to run", suite.name);
             continue;
         }

@@ -8,6 +8,7 @@ mod tours;
 use anyhow::Result;
 
 use super::bench::Bench;
+use super::minizinc;
 use crate::output::Block;
 
 /// The seconds that a run gets, unless its suite says otherwise.
@@ -19,7 +20,7 @@ pub(super) struct Suite {
     pub(super) run: fn(&mut Bench) -> Result<Vec<Block>>,
 }
 
-pub(super) const SUITES: [Suite; 10] = [
+pub(super) const SUITES: [Suite; 12] = [
     Suite { name: "engine", title: "The engine against Gecode, on the same tree", run: squares::engine },
     Suite {
         name: "symmetric",
@@ -41,5 +42,7 @@ pub(super) const SUITES: [Suite; 10] = [
     Suite { name: "gomes", title: "Gomes' Latin squares", run: squares::gomes },
     Suite { name: "threads", title: "Two threads against one", run: tours::threads },
     Suite { name: "flatzinc", title: "FlatZinc", run: flatzinc::run },
+    Suite { name: "challenge", title: "The MiniZinc Challenge", run: minizinc::challenge },
+    Suite { name: "job-shop", title: "Job shops", run: minizinc::job_shop },
     Suite { name: "memory", title: "The memory of LDS and best-first search", run: memory::run },
 ];
