@@ -1,4 +1,5 @@
-predicate postpone_table_bool(array[int] of var bool: x, array[int] of bool: rows);
+predicate postpone_table_bool(array[int] of var bool: xs, array[int] of bool: rows);
 
-predicate fzn_table_bool(array[int] of var bool: x, array[int, int] of bool: t) =
-  if length(x) = 0 then true else postpone_table_bool(x, array1d(t)) endif;
+% With no columns, every row matches, but there has to be one.
+predicate fzn_table_bool(array[int] of var bool: xs, array[int, int] of bool: tuples) =
+  if length(xs) = 0 then card(index_set_1of2(tuples)) > 0 else postpone_table_bool(xs, array1d(tuples)) endif;

@@ -1,5 +1,3 @@
-% Set variables become arrays of Booleans.
-include "nosets.mzn";
-
-% Without this, nosets.mzn would spell out a constant set value by value.
-predicate set_in_imp(var int: x, set of int: values, var bool: b);
+% Set variables reach the solver as they are, and it turns them into Booleans.
+predicate set_in_imp(var int: x, set of int: s, var bool: b);
+predicate set_in_imp(var int: x, var set of int: s, var bool: b);

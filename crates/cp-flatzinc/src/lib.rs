@@ -1,6 +1,6 @@
 //! The FlatZinc front end and the MiniZinc library of the Postpone constraint solver.
 //!
-//! [`read`] parses a model over integers and Booleans, and [`solve`] prints its solutions as MiniZinc
+//! [`read`] parses a model over integers, Booleans and sets, and [`solve`] prints its solutions as MiniZinc
 //! expects them. [`library`] has the files that make the compiler use Postpone's global constraints.
 //!
 //! ```

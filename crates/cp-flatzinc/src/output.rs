@@ -2,25 +2,59 @@
 
 use std::fmt::Write;
 
+use cp_core::ValueSet;
+
 use crate::Report;
-use crate::program::Program;
+use crate::program::{Output, Program};
+
+/// A larger set is printed as a union of ranges.
+const MOST_LISTED: u64 = 1 << 12;
 
 /// Appends a solution and the line that ends it.
 pub(crate) fn solution(program: &Program, values: &[i64], text: &mut String) {
     for output in &program.outputs {
         text.push_str(&output.before);
-        for (position, term) in output.terms.iter().enumerate() {
-            if position > 0 {
-                text.push_str(", ");
-            }
-            match term.value(values) {
-                value if output.is_bool => text.push_str(if value == 1 { "true" } else { "false" }),
-                value => _ = write!(text, "{value}"),
-            }
+        if output.sets.is_empty() {
+            scalars(output, values, text);
+        } else {
+            sets(output, values, text);
         }
         text.push_str(output.after);
     }
     text.push_str("----------\n");
+}
+
+fn scalars(output: &Output, values: &[i64], text: &mut String) {
+    for (position, term) in output.terms.iter().enumerate() {
+        if position > 0 {
+            text.push_str(", ");
+        }
+        match term.value(values) {
+            value if output.is_bool => text.push_str(if value == 1 { "true" } else { "false" }),
+            value => _ = write!(text, "{value}"),
+        }
+    }
+}
+
+fn sets(output: &Output, values: &[i64], text: &mut String) {
+    let mut terms = output.terms.iter();
+    for (position, ranges) in output.sets.iter().enumerate() {
+        if position > 0 {
+            text.push_str(", ");
+        }
+        let held = ranges.iter().zip(&mut terms).filter(|(_, is_in)| is_in.value(values) == 1);
+        text.push_str(&set(&ValueSet::from_ranges(held.map(|(range, _)| range.clone()))));
+    }
+}
+
+/// A set as MiniZinc reads it.
+pub(crate) fn set(values: &ValueSet) -> String {
+    if values.len() <= MOST_LISTED {
+        let members: Vec<_> = values.values().map(|value| value.to_string()).collect();
+        return format!("{{{}}}", members.join(","));
+    }
+    let ranges: Vec<_> = values.ranges().map(|range| format!("{}..{}", range.start(), range.end())).collect();
+    ranges.join(" union ")
 }
 
 /// The line that follows the last solution, if there is one to print.

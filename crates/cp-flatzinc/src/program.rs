@@ -1,8 +1,10 @@
 //! A FlatZinc model as it was read: variables, constraints, a goal and what to print.
 //!
 //! Names are resolved and the many builtins are reduced to a few relations, but nothing is
-//! simplified, so that solutions can be checked against it. Booleans are the integers 0 and 1.
+//! simplified, so that solutions can be checked against it. Booleans are the integers 0 and 1, and
+//! a set variable has become Booleans.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -240,5 +242,7 @@ pub(crate) struct Output {
     pub(crate) before: String,
     pub(crate) terms: Terms,
     pub(crate) is_bool: bool,
+    /// If it prints set variables, the ranges that each may hold. Each range has a term that says whether it does.
+    pub(crate) sets: Vec<Vec<RangeInclusive<i64>>>,
     pub(crate) after: &'static str,
 }

@@ -3,7 +3,7 @@
 use cp_core::ValueSet;
 use model_kit::quoted;
 
-use super::declaration::{NO_FLOATS, NO_SETS};
+use super::declaration::NO_FLOATS;
 use super::value::{Value, all_fit};
 use crate::program::{Comparison, Guard, Literal, Operator, Program, Relation, Term, Terms};
 
@@ -13,12 +13,8 @@ pub(super) fn translate(
     name: &str,
     arguments: &[Value<'_>],
 ) -> Result<(Relation, Guard), String> {
-    let mut call = Call { program, name, arguments, taken: 0 };
-    let (base, mut guard) = match name.rsplit_once('_') {
-        Some((base, "reif")) => (base, Some(Guard::Iff as fn(Term) -> Guard)),
-        Some((base, "imp")) => (base, Some(Guard::If as fn(Term) -> Guard)),
-        _ => (name, None),
-    };
+    let mut call = Call::new(program, name, arguments);
+    let (base, mut guard) = split_guard(name);
     let relation = match call.comparison(base)? {
         Some(relation) => relation,
         None => call.other(base)?,
@@ -34,23 +30,32 @@ pub(super) fn translate(
         Some(guard) => guard(call.boolean()?),
         None => Guard::Always,
     };
-    if call.taken < arguments.len() {
-        return Err(format!("{name} takes {} arguments, but has {}", call.taken, arguments.len()));
-    }
+    call.finish()?;
     Ok((relation, guard))
+}
+
+/// Makes a call's last argument its guard.
+type MakeGuard = fn(Term) -> Guard;
+
+/// A predicate's name without its `_reif` or `_imp`, and the guard that the ending stands for.
+pub(super) fn split_guard(name: &str) -> (&str, Option<MakeGuard>) {
+    match name.rsplit_once('_') {
+        Some((base, "reif")) => (base, Some(Guard::Iff)),
+        Some((base, "imp")) => (base, Some(Guard::If)),
+        _ => (name, None),
+    }
 }
 
 fn unknown(name: &str) -> String {
     let advice = match name {
         _ if name.contains("float") => NO_FLOATS,
-        _ if name.starts_with("set_") || name.contains("_set") => NO_SETS,
         _ => "compile the model with `minizinc --solver postpone`, so that it uses Postpone's library",
     };
     format!("the constraint {} is not supported: {advice}", quoted(name))
 }
 
 /// The arguments of one call, taken from left to right.
-struct Call<'a> {
+pub(super) struct Call<'a> {
     program: &'a Program,
     name: &'a str,
     arguments: &'a [Value<'a>],
@@ -58,6 +63,23 @@ struct Call<'a> {
 }
 
 impl<'a> Call<'a> {
+    pub(super) fn new(program: &'a Program, name: &'a str, arguments: &'a [Value<'a>]) -> Self {
+        Self { program, name, arguments, taken: 0 }
+    }
+
+    /// Refuses arguments that are left over.
+    pub(super) fn finish(&self) -> Result<(), String> {
+        if self.taken < self.arguments.len() {
+            return Err(format!(
+                "{} takes {} arguments, but has {}",
+                self.name,
+                self.taken,
+                self.arguments.len()
+            ));
+        }
+        Ok(())
+    }
+
     /// `int_le`, `bool_lin_eq` and their kin.
     fn comparison(&mut self, base: &str) -> Result<Option<Relation>, String> {
         let Some((family, test)) = base.rsplit_once('_') else { return Ok(None) };
@@ -210,7 +232,11 @@ impl<'a> Call<'a> {
     }
 
     /// The next argument, if `read` finds in it what is `wanted`.
-    fn take<T>(&mut self, wanted: &str, read: impl FnOnce(&'a Value<'a>) -> Option<T>) -> Result<T, String> {
+    pub(super) fn take<T>(
+        &mut self,
+        wanted: &str,
+        read: impl FnOnce(&'a Value<'a>) -> Option<T>,
+    ) -> Result<T, String> {
         let (name, argument) = (self.name, self.arguments.get(self.taken));
         self.taken += 1;
         let Some(argument) = argument else {
@@ -226,7 +252,7 @@ impl<'a> Call<'a> {
         read(argument).ok_or_else(|| format!("argument {} of {name} should be {wanted}", self.taken))
     }
 
-    fn term(&mut self) -> Result<Term, String> {
+    pub(super) fn term(&mut self) -> Result<Term, String> {
         self.take("an integer", |value| if let Value::Term(term) = *value { Some(term) } else { None })
     }
 
@@ -234,7 +260,7 @@ impl<'a> Call<'a> {
         self.take("a constant", Value::integer)
     }
 
-    fn boolean(&mut self) -> Result<Term, String> {
+    pub(super) fn boolean(&mut self) -> Result<Term, String> {
         let program = self.program;
         self.take("a Boolean", |value| match *value {
             Value::Term(term) if program.is_boolean(term) => Some(term),

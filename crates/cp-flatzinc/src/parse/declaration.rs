@@ -1,6 +1,7 @@
 //! Declarations of parameters, variables and arrays, and their output annotations.
 
 use std::fmt::Write;
+use std::rc::Rc;
 
 use cp_core::ValueSet;
 use hashbrown::hash_map::Entry;
@@ -8,6 +9,7 @@ use model_kit::{InputError, quoted};
 
 use super::Parser;
 use super::lexer::Token;
+use super::sets::Set;
 use super::value::{Place, Value, fits, too_large};
 use crate::program::{Comparison, Constraint, Guard, Output, Relation, Strength, Term, Terms, Variable};
 
@@ -15,15 +17,43 @@ use crate::program::{Comparison, Constraint, Guard, Output, Relation, Strength, 
 const MAX_UNLISTED: usize = 1 << 22;
 
 pub(super) const NO_FLOATS: &str = "Postpone has integers and Booleans only, so scale the floats to integers";
-pub(super) const NO_SETS: &str =
-    "compile the model with `minizinc --solver postpone`, which turns set variables into Booleans";
+
+const OTHER_TYPE: &str = "is given a value of another type";
 
 #[derive(Clone)]
 enum Kind {
     Bool,
-    Int { min: Option<i64>, max: Option<i64>, holes: Option<ValueSet> },
-    Float,
-    Set,
+    Int {
+        min: Option<i64>,
+        max: Option<i64>,
+        holes: Option<ValueSet>,
+    },
+    /// With the intervals of its domain, if it has one.
+    Float(Option<Rc<[(f64, f64)]>>),
+    /// With its universe, if that is finite and of integers.
+    Set(Option<ValueSet>),
+}
+
+impl Kind {
+    /// The extremes of 64 bits stand for no bound.
+    fn range(low: i64, high: i64) -> Self {
+        Self::Int {
+            min: (low > i64::MIN).then_some(low),
+            max: (high < i64::MAX).then_some(high),
+            holes: None,
+        }
+    }
+
+    /// The kind of the sets whose elements are of this kind.
+    /// `None` if their domain has a bound, but reaches beyond the values that a variable can take.
+    fn sets(self) -> Option<Self> {
+        Some(Self::Set(match self {
+            Self::Int { holes: Some(values), .. } => Some(values),
+            Self::Int { min: None, max: None, .. } | Self::Float(_) | Self::Set(_) => None,
+            Self::Int { min, max, .. } => Some(Value::Range(min?, max?).set()?),
+            Self::Bool => Some((0..=1).into()),
+        }))
+    }
 }
 
 #[derive(Default)]
@@ -46,9 +76,8 @@ impl<'a> Parser<'a> {
 
         let value = match (given, &kind) {
             (None, _) if !is_variable => return Err(fault(self, "is a parameter with no value")),
-            (None, Kind::Float) => return Err(fault(self, &format!("is a float variable: {NO_FLOATS}"))),
-            (None, Kind::Set) => return Err(fault(self, &format!("is a set variable: {NO_SETS}"))),
-            (None, _) => self.unlisted(length, &kind, notes.is_auxiliary)?,
+            (None, Kind::Float(_)) => return Err(fault(self, &format!("is a float variable: {NO_FLOATS}"))),
+            (None, _) => self.unlisted(name, length, &kind, notes.is_auxiliary)?,
             (Some(value), _) => {
                 let listed = value.terms().map(|terms| terms.len()).or(value.list().map(<[_]>::len));
                 match (length, listed) {
@@ -66,6 +95,11 @@ impl<'a> Parser<'a> {
         if notes.is_output {
             let output = output(name, &value, matches!(kind, Kind::Bool), notes.index_sets)
                 .ok_or_else(|| fault(self, "does not match its output annotation"))?;
+            if has_set_variables(&value) {
+                let sets = items(&value).iter().map(Set::of).collect::<Option<_>>();
+                let sets = sets.ok_or_else(|| fault(self, OTHER_TYPE))?;
+                self.sets.print(self.program.outputs.len(), sets, self.lexer.previous_line());
+            }
             self.program.outputs.push(output);
         }
         let Entry::Vacant(entry) = self.names.entry(name) else {
@@ -95,25 +129,27 @@ impl<'a> Parser<'a> {
         let kind = match self.lexer.peek() {
             _ if self.lexer.eat(Token::Name("bool"))? => Kind::Bool,
             _ if self.lexer.eat(Token::Name("int"))? => Kind::Int { min: None, max: None, holes: None },
-            _ if self.lexer.eat(Token::Name("float"))? => Kind::Float,
+            _ if self.lexer.eat(Token::Name("float"))? => Kind::Float(None),
             Token::Integer(_) | Token::Float(_) | Token::Mark(b'{') | Token::Name("-infinity") => {
                 match self.value(Place::Model, 0)? {
-                    Value::Range(low, high) => {
-                        let (min, max) = ((low > i64::MIN).then_some(low), (high < i64::MAX).then_some(high));
-                        Kind::Int { min, max, holes: None }
-                    }
+                    Value::Range(low, high) => Kind::range(low, high),
+                    Value::Unbounded(ranges) if ranges.len() == 1 => Kind::range(ranges[0].0, ranges[0].1),
                     Value::Set(set) => {
                         let (min, max) = (set.min().or(Some(1)), set.max().or(Some(0)));
                         let has_holes = set.ranges().nth(1).is_some();
                         Kind::Int { min, max, holes: has_holes.then_some(set) }
                     }
-                    Value::Other => Kind::Float,
+                    Value::Intervals(intervals) => Kind::Float(Some(intervals)),
                     _ => return Err(self.lexer.error("a domain must be a range or a set")),
                 }
             }
             _ => return Err(self.lexer.unexpected("a FlatZinc declaration, constraint or solve item")),
         };
-        Ok(if is_set { Kind::Set } else { kind })
+        if is_set {
+            kind.sets().ok_or_else(|| self.lexer.error("the domain of a set is too wide"))
+        } else {
+            Ok(kind)
+        }
     }
 
     fn notes(&mut self) -> Result<Notes<'a>, InputError> {
@@ -137,17 +173,28 @@ impl<'a> Parser<'a> {
     /// A new variable, or an array of them.
     fn unlisted(
         &mut self,
+        name: &str,
         length: Option<usize>,
         kind: &Kind,
         is_auxiliary: bool,
     ) -> Result<Value<'a>, InputError> {
-        let Some(length) = length else { return Ok(Value::Term(self.variable(kind, is_auxiliary))) };
-        self.unlisted = self.unlisted.saturating_add(length);
+        self.unlisted = self.unlisted.saturating_add(length.unwrap_or(0));
         if self.unlisted > MAX_UNLISTED {
             let cause = format!("arrays that list no elements may hold at most {MAX_UNLISTED} variables");
             return Err(self.lexer.error(cause));
         }
-        Ok(Value::Terms((0..length).map(|_| self.variable(kind, is_auxiliary)).collect()))
+        if let Kind::Set(universe) = kind {
+            let name = Rc::from(name);
+            let mut declare = || self.sets.declare(&name, universe.clone(), is_auxiliary);
+            return Ok(match length {
+                Some(length) => Value::List((0..length).map(|_| declare()).collect()),
+                None => declare(),
+            });
+        }
+        Ok(match length {
+            Some(length) => Value::Terms((0..length).map(|_| self.variable(kind, is_auxiliary)).collect()),
+            None => Value::Term(self.variable(kind, is_auxiliary)),
+        })
     }
 
     fn variable(&mut self, kind: &Kind, is_auxiliary: bool) -> Term {
@@ -165,10 +212,11 @@ impl<'a> Parser<'a> {
     /// Holds a given value to its declared type and domain.
     fn restrict(&mut self, value: &Value<'a>, kind: &Kind, is_variable: bool) -> Result<(), String> {
         let terms = match (value, kind) {
-            (_, Kind::Float | Kind::Set) => return Ok(()),
+            (_, Kind::Float(domain)) => return self.restrict_floats(value, domain.as_deref()),
+            (_, Kind::Set(universe)) => return self.restrict_sets(value, universe.as_ref(), is_variable),
             (Value::Term(term), _) => std::slice::from_ref(term),
             (Value::Terms(terms), _) => terms,
-            _ => return Err("is given a value of another type".to_owned()),
+            _ => return Err(OTHER_TYPE.to_owned()),
         };
         for &term in terms {
             match (term, kind) {
@@ -193,10 +241,51 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    fn restrict_floats(&mut self, value: &Value<'a>, domain: Option<&[(f64, f64)]>) -> Result<(), String> {
+        let floats = value.float().map(|float| vec![float]).or_else(|| value.floats()).ok_or(OTHER_TYPE)?;
+        let Some(domain) = domain else { return Ok(()) };
+        let is_inside = |float: &f64| domain.iter().any(|&(low, high)| (low..=high).contains(float));
+        if !floats.iter().all(is_inside) {
+            self.require(Relation::Any([].into()));
+        }
+        Ok(())
+    }
+
+    fn restrict_sets(
+        &mut self,
+        value: &Value<'a>,
+        universe: Option<&ValueSet>,
+        is_variable: bool,
+    ) -> Result<(), String> {
+        if !is_variable && has_set_variables(value) {
+            return Err("is a parameter given a variable".to_owned());
+        }
+        for item in items(value) {
+            match (universe, item) {
+                (Some(universe), _) => {
+                    self.sets.confine(Set::of(item).ok_or(OTHER_TYPE)?, universe, self.lexer.previous_line());
+                }
+                (None, Value::Range(..) | Value::Set(_) | Value::Unbounded(_)) => {}
+                (None, Value::SetVariable(_) | Value::Intervals(_)) => {}
+                (None, _) => return Err(OTHER_TYPE.to_owned()),
+            }
+        }
+        Ok(())
+    }
+
     fn require(&mut self, relation: Relation) {
         let (guard, strength, line) = (Guard::Always, Strength::Default, self.lexer.line());
         self.program.constraints.push(Constraint { relation, guard, strength, line });
     }
+}
+
+/// The elements of an array of anything but terms, or else the value alone.
+fn items<'v, 'a>(value: &'v Value<'a>) -> &'v [Value<'a>] {
+    value.list().unwrap_or(std::slice::from_ref(value))
+}
+
+fn has_set_variables(value: &Value<'_>) -> bool {
+    items(value).iter().any(|item| matches!(item, Value::SetVariable(_)))
 }
 
 /// How to print `value`. An array keeps the index sets of its annotation, which every MiniZinc reads.
@@ -224,17 +313,24 @@ fn output(name: &str, value: &Value<'_>, is_bool: bool, index_sets: Option<Value
         }
         before.push('[');
     }
-    before += &constants.iter().map(literal).collect::<Option<Vec<_>>>()?.join(", ");
-    Some(Output { before, terms, is_bool, after: if index_sets.is_some() { "]);\n" } else { ";\n" } })
+    // Set variables are filled in once they have their Booleans.
+    if !has_set_variables(value) {
+        before += &constants.iter().map(literal).collect::<Option<Vec<_>>>()?.join(", ");
+    }
+    Some(Output {
+        before,
+        terms,
+        is_bool,
+        sets: Vec::new(),
+        after: if index_sets.is_some() { "]);\n" } else { ";\n" },
+    })
 }
 
 /// The text of a set or a float that the compiler has fixed.
 fn literal(value: &Value<'_>) -> Option<String> {
     match value {
         Value::Range(low, high) => Some(format!("{low}..{high}")),
-        Value::Set(set) => {
-            Some(format!("{{{}}}", set.values().map(|value| value.to_string()).collect::<Vec<_>>().join(",")))
-        }
+        Value::Set(set) => Some(crate::output::set(set)),
         _ => value.float().map(|value| format!("{value:?}")),
     }
 }

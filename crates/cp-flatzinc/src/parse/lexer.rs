@@ -67,6 +67,11 @@ impl<'a> Lexer<'a> {
         if self.token == Token::End { self.previous_line } else { self.line }
     }
 
+    /// The line of the token that has just been taken.
+    pub(super) fn previous_line(&self) -> usize {
+        self.previous_line
+    }
+
     /// An error in what has just been taken.
     #[cold]
     pub(super) fn error(&self, cause: impl fmt::Display) -> InputError {

@@ -10,7 +10,9 @@
 mod annotations;
 mod builtins;
 mod declaration;
+mod json;
 mod lexer;
+mod sets;
 mod value;
 
 use std::time::{Duration, Instant};
@@ -22,13 +24,21 @@ use model_kit::{InputError, Source};
 use crate::program::{Constraint, Objective, Program, Strength, Term};
 use crate::search::plan::Plan;
 use lexer::{Lexer, Token};
+use sets::Sets;
 use value::{Place, Value, fits, too_large};
 
-/// Reads a FlatZinc model. Float variables and set variables are refused.
+/// Reads a FlatZinc model, plain or as JSON. Float variables are refused.
 pub fn read(source: &Source, stop: &Stop) -> Result<Program, InputError> {
     let started = Instant::now();
+    let is_json = source.text().trim_start().starts_with('{');
+    let program = if is_json { read_json(source.text(), stop) } else { read_plain(source.text(), stop) };
+    let program = program.map_err(|error| error.in_file(source.name()))?;
+    Ok(Program { name: source.name().to_owned(), read_time: started.elapsed(), ..program })
+}
+
+fn read_plain(text: &str, stop: &Stop) -> Result<Program, InputError> {
     let program = Program {
-        name: source.name().to_owned(),
+        name: String::new(),
         variables: Vec::new(),
         constraints: Vec::new(),
         outputs: Vec::new(),
@@ -37,16 +47,28 @@ pub fn read(source: &Source, stop: &Stop) -> Result<Program, InputError> {
         warnings: Vec::new(),
         read_time: Duration::ZERO,
     };
-    let parse =
-        |lexer| Parser { lexer, program, names: HashMap::new(), terms: Vec::new(), unlisted: 0 }.items();
-    let program =
-        Lexer::new(source.text(), stop).and_then(parse).map_err(|error| error.in_file(source.name()))?;
-    Ok(Program { read_time: started.elapsed(), ..program })
+    let lexer = Lexer::new(text, stop)?;
+    let sets = Sets::default();
+    Parser { lexer, program, sets, stop, names: HashMap::new(), terms: Vec::new(), unlisted: 0 }.items()
+}
+
+/// Reads the JSON as the plain FlatZinc that it stands for, and keeps its own line numbers for messages.
+fn read_json(text: &str, stop: &Stop) -> Result<Program, InputError> {
+    let plain = json::rewrite(text, stop)?;
+    let original_line = plain.original_lines(text);
+    let mut program = read_plain(&plain.text, stop).map_err(|error| match error.line() {
+        Some(line) => InputError::at(original_line(line), error.cause()),
+        None => error,
+    })?;
+    program.constraints.iter_mut().for_each(|constraint| constraint.line = original_line(constraint.line));
+    Ok(program)
 }
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
     program: Program,
+    sets: Sets,
+    stop: &'a Stop,
     names: HashMap<&'a str, Value<'a>>,
     /// Scratch space for the array being read.
     terms: Vec<Term>,
@@ -56,9 +78,6 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn items(mut self) -> Result<Program, InputError> {
-        if self.lexer.peek() == Token::Mark(b'{') {
-            return Err(InputError::new("this looks like FlatZinc-JSON: give the model as plain FlatZinc"));
-        }
         let mut has_goal = false;
         while self.lexer.peek() != Token::End {
             if self.lexer.eat(Token::Name("constraint"))? {
@@ -78,7 +97,11 @@ impl Parser<'_> {
                 return Err(self.lexer.error(self.lexer.unexpected(Token::Mark(b';')).cause()));
             }
         }
-        if has_goal { Ok(self.program) } else { Err(self.lexer.error("the file ends before its solve item")) }
+        if !has_goal {
+            return Err(self.lexer.error("the file ends before its solve item"));
+        }
+        self.sets.lower(&mut self.program, self.stop)?;
+        Ok(self.program)
     }
 
     fn constraint(&mut self) -> Result<(), InputError> {
@@ -86,8 +109,19 @@ impl Parser<'_> {
         let name = self.lexer.name()?;
         self.lexer.expect(Token::Mark(b'('))?;
         let arguments = self.values(b')', Place::Model, 0)?;
-        let (relation, guard) = builtins::translate(&self.program, name, &arguments)
-            .map_err(|cause| InputError::at(line, cause))?;
+        let at_line = |cause| InputError::at(line, cause);
+        if let Some(constraint) = sets::translate(&self.program, name, &arguments).map_err(at_line)? {
+            self.sets.post(constraint, line);
+            return self.strength().map(drop);
+        }
+        let (relation, guard) = builtins::translate(&self.program, name, &arguments).map_err(at_line)?;
+        let strength = self.strength()?;
+        self.program.constraints.push(Constraint { relation, guard, strength, line });
+        Ok(())
+    }
+
+    /// Reads a constraint's annotations, and gives the propagation that they ask for.
+    fn strength(&mut self) -> Result<Strength, InputError> {
         let mut strength = Strength::Default;
         while self.lexer.eat(Token::DoubleColon)? {
             if self.lexer.eat(Token::Text)? {
@@ -102,13 +136,16 @@ impl Parser<'_> {
                 _ => self.skip_arguments()?,
             }
         }
-        self.program.constraints.push(Constraint { relation, guard, strength, line });
-        Ok(())
+        Ok(strength)
     }
 
     fn goal(&mut self) -> Result<(), InputError> {
+        // A search on sets needs their Booleans.
+        self.sets.lower(&mut self.program, self.stop)?;
         while self.lexer.eat(Token::DoubleColon)? {
             let annotation = self.value(Place::Annotation, 0)?;
+            let line = self.lexer.previous_line();
+            let annotation = self.sets.rewrite(&annotation, &mut self.program, line, self.stop)?;
             annotations::follow(&mut self.program, &annotation).map_err(|cause| self.lexer.error(cause))?;
         }
         let maximise = match self.lexer.peek() {

@@ -19,12 +19,18 @@ pub(super) enum Value<'a> {
     /// Kept apart from other sets because an empty index set still has its ends.
     Range(i64, i64),
     Set(ValueSet),
+    /// A set with an infinite end, written as `i64::MIN` or `i64::MAX`. Its ranges are disjoint and ascending.
+    Unbounded(Rc<[(i64, i64)]>),
+    /// A position among the file's set variables.
+    SetVariable(usize),
     Float(f64),
+    /// A set of floats, as closed intervals.
+    Intervals(Rc<[(f64, f64)]>),
     /// An array of anything but integers and Booleans.
     List(Rc<[Value<'a>]>),
     Annotation(&'a str, Rc<[Value<'a>]>),
-    /// A string or a set of floats.
-    Other,
+    /// A string.
+    Text,
 }
 
 impl<'a> Value<'a> {
@@ -86,6 +92,41 @@ pub(super) fn all_fit(terms: &[Term]) -> Result<(), String> {
     })
 }
 
+/// The union of `ranges`, none of which is empty.
+fn set_of_ranges<'a>(mut ranges: Vec<(i64, i64)>) -> Value<'a> {
+    if ranges.iter().all(|&(low, high)| fits(low) && fits(high)) {
+        return Value::Set(ValueSet::from_ranges(ranges.into_iter().map(|(low, high)| low..=high)));
+    }
+    ranges.sort_unstable();
+    ranges.dedup_by(|next, kept| {
+        let touches = next.0 <= kept.1.saturating_add(1);
+        if touches {
+            kept.1 = kept.1.max(next.1);
+        }
+        touches
+    });
+    Value::Unbounded(ranges.into())
+}
+
+/// One end of a range.
+#[derive(Clone, Copy)]
+enum End {
+    Integer(i64),
+    Float(f64),
+    Infinite,
+}
+
+impl End {
+    /// As a float, which is `infinity` for an infinite end.
+    fn or(self, infinity: f64) -> f64 {
+        match self {
+            Self::Integer(value) => value as f64,
+            Self::Float(value) => value,
+            Self::Infinite => infinity,
+        }
+    }
+}
+
 /// Where an expression stands.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Place {
@@ -97,6 +138,42 @@ pub(super) enum Place {
 
 impl<'a> Parser<'a> {
     pub(super) fn value(&mut self, place: Place, depth: usize) -> Result<Value<'a>, InputError> {
+        let value = self.operand(place, depth)?;
+        let is_set =
+            matches!(value, Value::Range(..) | Value::Set(_) | Value::Unbounded(_) | Value::Intervals(_));
+        if is_set && self.lexer.peek() == Token::Name("union") { self.union(value, depth) } else { Ok(value) }
+    }
+
+    /// The rest of a union of constant sets, which is how the compiler writes an infinite set with holes.
+    fn union(&mut self, first: Value<'a>, depth: usize) -> Result<Value<'a>, InputError> {
+        let mut ranges = Vec::new();
+        let mut intervals = Vec::new();
+        let mut next = Some(first);
+        while let Some(operand) = next {
+            match operand {
+                Value::Range(low, high) if low > high => {}
+                Value::Range(low, high) => ranges.push((self.finite_end(low)?, self.finite_end(high)?)),
+                Value::Set(set) => ranges.extend(set.ranges().map(|range| range.into_inner())),
+                Value::Unbounded(more) => ranges.extend_from_slice(&more),
+                Value::Intervals(more) => intervals.extend_from_slice(&more),
+                _ => return Err(self.lexer.error("only constant sets can be joined by union")),
+            }
+            let has_more = self.lexer.eat(Token::Name("union"))?;
+            next = has_more.then(|| self.operand(Place::Model, depth + 1)).transpose()?;
+        }
+        if intervals.is_empty() {
+            return Ok(set_of_ranges(ranges));
+        }
+        intervals.extend(ranges.into_iter().map(|(low, high)| (low as f64, high as f64)));
+        Ok(Value::Intervals(intervals.into()))
+    }
+
+    fn finite_end(&self, end: i64) -> Result<i64, InputError> {
+        if fits(end) { Ok(end) } else { Err(self.lexer.error(too_large(end))) }
+    }
+
+    /// A value that is not a union.
+    fn operand(&mut self, place: Place, depth: usize) -> Result<Value<'a>, InputError> {
         self.check_depth(depth)?;
         let token = self.lexer.peek();
         if !matches!(token, Token::Mark(b'[' | b'{') | Token::Name(_) | Token::Integer(_) | Token::Float(_))
@@ -106,15 +183,15 @@ impl<'a> Parser<'a> {
         }
         self.lexer.advance()?;
         match token {
-            Token::Integer(low) if self.lexer.peek() == Token::Dots => self.range(low),
-            Token::Name("-infinity") if self.lexer.peek() == Token::Dots => self.range(i64::MIN),
+            Token::Integer(low) if self.lexer.peek() == Token::Dots => self.range(End::Integer(low)),
+            Token::Name("-infinity") if self.lexer.peek() == Token::Dots => self.range(End::Infinite),
             Token::Integer(value) => Ok(Value::Term(Term::Constant(value))),
-            Token::Float(_) if self.lexer.peek() == Token::Dots => self.range(0).map(|_| Value::Other),
+            Token::Float(low) if self.lexer.peek() == Token::Dots => self.range(End::Float(low)),
             Token::Float(value) => Ok(Value::Float(value)),
             Token::Name(name) => self.named(name, place, depth),
             Token::Mark(b'[') => self.array(place, depth),
             Token::Mark(_) => self.set(depth),
-            _ => Ok(Value::Other),
+            _ => Ok(Value::Text),
         }
     }
 
@@ -126,16 +203,23 @@ impl<'a> Parser<'a> {
     }
 
     /// The rest of a range, from its dots on.
-    fn range(&mut self, low: i64) -> Result<Value<'a>, InputError> {
+    fn range(&mut self, low: End) -> Result<Value<'a>, InputError> {
         self.lexer.advance()?;
-        let range = match self.lexer.peek() {
-            Token::Integer(high) => Value::Range(low, high),
-            Token::Name("infinity") => Value::Range(low, i64::MAX),
-            Token::Float(_) => Value::Other,
+        let high = match self.lexer.peek() {
+            Token::Integer(high) => End::Integer(high),
+            Token::Name("infinity") => End::Infinite,
+            Token::Float(high) => End::Float(high),
             _ => return Err(self.lexer.unexpected("the end of the range")),
         };
         self.lexer.advance()?;
-        Ok(range)
+        let unbounded = |low, high| Value::Unbounded([(low, high)].into());
+        Ok(match (low, high) {
+            (End::Integer(low), End::Integer(high)) => Value::Range(low, high),
+            (End::Integer(low), End::Infinite) => unbounded(self.finite_end(low)?, i64::MAX),
+            (End::Infinite, End::Integer(high)) => unbounded(i64::MIN, self.finite_end(high)?),
+            (End::Infinite, End::Infinite) => unbounded(i64::MIN, i64::MAX),
+            _ => Value::Intervals([(low.or(f64::NEG_INFINITY), high.or(f64::INFINITY))].into()),
+        })
     }
 
     fn named(&mut self, name: &'a str, place: Place, depth: usize) -> Result<Value<'a>, InputError> {
@@ -208,17 +292,21 @@ impl<'a> Parser<'a> {
     }
 
     fn set(&mut self, depth: usize) -> Result<Value<'a>, InputError> {
-        let (mut members, mut has_floats) = (Vec::new(), false);
+        let (mut members, mut floats) = (Vec::new(), Vec::new());
         self.separated(b'}', |parser| {
             match parser.value(Place::Model, depth + 1)? {
                 Value::Term(Term::Constant(value)) if fits(value) => members.push(value),
                 Value::Term(Term::Constant(value)) => return Err(parser.lexer.error(too_large(value))),
-                Value::Float(_) => has_floats = true,
+                Value::Float(value) => floats.push(value),
                 _ => return Err(parser.lexer.error("a set can only hold numbers")),
             }
             Ok(())
         })?;
-        Ok(if has_floats { Value::Other } else { Value::Set(members.into_iter().collect()) })
+        if floats.is_empty() {
+            return Ok(Value::Set(members.into_iter().collect()));
+        }
+        floats.extend(members.into_iter().map(|value| value as f64));
+        Ok(Value::Intervals(floats.into_iter().map(|value| (value, value)).collect()))
     }
 
     /// Passes over the arguments in round brackets, if any come next.

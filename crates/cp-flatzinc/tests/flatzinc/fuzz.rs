@@ -51,10 +51,11 @@ fn damaged_models_cause_no_panic() {
     let (total, mut solved) = (cases(3000), 0);
     for seed in 0..total {
         let rng = &mut Rng::new(seed);
-        let sound = if seed % 4 == 0 {
-            EVERY_FORM.to_owned()
-        } else {
-            Problem::draw(seed, rng.below(6).saturating_sub(3)).text
+        let sound = match seed % 8 {
+            0 | 4 => EVERY_FORM.to_owned(),
+            1 => crate::json::EVERY_FORM.to_owned(),
+            2 => crate::sets::SetProblem::draw(seed).text,
+            _ => Problem::draw(seed, rng.below(6).saturating_sub(3)).text,
         };
         let mut text = sound.into_bytes();
         (0..=rng.below(3)).for_each(|_| damage(rng, &mut text));

@@ -2,10 +2,12 @@
 
 mod fuzz;
 mod generator;
+mod json;
 mod protocol;
 mod random;
 mod reading;
 mod search;
+mod sets;
 mod unbounded;
 
 use cp_core::Stop;

@@ -16,6 +16,8 @@ array [1..0] of bool: none = [];
 var {1, 3, 9}: a :: output_var :: mzn_path("model.mzn|3|\"a\"); |");
 var 0..9: größe :: output_var :: is_defined_var = a;
 var bool: 'a flag' :: output_var = true;
+var 0.0..1.0: part = half;
+var set of 1..2: chosen;
 var set of 1..3: fixed :: output_var = {1, 3};
 array [1..2] of var 3..4: old :: output_array([0..1]);
 array [1..4] of var int: grid :: output_array([1..2, -1..0]) = [a, 2, old[1], seven,];
@@ -24,6 +26,8 @@ constraint set_in(a, odd) :: mzn_constraint_name("odd") :: unheard_of([1.5, f(g)
 constraint int_lin_eq(weights, [old[1], a], 1) /* across
 lines */ :: defines_var(a);
 constraint fzn_all_different_int(old);
+constraint array_set_element(1, sets, chosen);
+constraint set_in(a, -infinity..1 union {} union 3..infinity);
 solve :: seq_search([int_search(old, input_order, indomain_min), float_search([], half, a, b, c)]) satisfy;
 "#;
 
@@ -56,9 +60,17 @@ fn layout_does_not_matter() {
 
 #[test]
 fn a_given_value_is_held_to_its_domain() {
-    for declaration in
-        ["var 1..3: x = 4", "var {1, 5}: x = 4", "array [1..1] of var 5..6: x = [4]", "var 1..0: x"]
-    {
+    for declaration in [
+        "var 1..3: x = 4",
+        "var {1, 5}: x = 4",
+        "array [1..1] of var 5..6: x = [4]",
+        "var 1..0: x",
+        "var 3..infinity: x = 2",
+        "var set of 1..3: s :: output_var = {7}",
+        "array [1..2] of var set of {1, 3}: s = [{1}, 1..3]",
+        "var 1.0..2.0: f :: output_var = 2.5",
+        "array [1..2] of var {1.0, 2.0}: f = [1.0, 1.5]",
+    ] {
         assert_eq!(run_all(&format!("{declaration}; solve satisfy;")).text, UNSATISFIABLE, "{declaration}");
     }
 }
@@ -70,10 +82,13 @@ fn an_error_names_the_file_the_line_and_the_cause() {
     let faults = [
         ("var float: f;", "\"f\" is a float variable"),
         ("var 0.0..1.0: f;", "\"f\" is a float variable"),
-        (
-            "var set of 1..3: s;",
-            "\"s\" is a set variable: compile the model with `minizinc --solver postpone`",
-        ),
+        ("var set of int: s :: output_var;", "the set variable \"s\" needs a finite domain"),
+        ("var set of 1..999999999: s :: output_var;", "\"s\" is too wide"),
+        ("var set of 1..3: s = 2;", "\"s\" is given a value of another type"),
+        ("var float: f = x;", "\"f\" is given a value of another type"),
+        ("constraint set_card(x, 1);", "argument 1 of set_card should be a set of integers"),
+        ("constraint set_card(1..infinity, x);", "too large to count"),
+        ("constraint set_in(x, 1..2 union x);", "only constant sets can be joined"),
         ("constraint float_le(1.0, 2.0);", "integers and Booleans only"),
         ("constraint gecode_sort([x], [x]);", "the constraint \"gecode_sort\" is not supported"),
         ("constraint int_abs_reif(x, x, true);", "is not supported"),
