@@ -1,24 +1,38 @@
-//! `postpone fzn`, which MiniZinc calls, and `postpone minizinc-install`, which tells it how.
+//! `postpone fzn`, which MiniZinc calls.
 
-use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::str::FromStr;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args};
 use cp_core::Stop;
-use cp_flatzinc::{Options, SolveError};
-use model_kit::{Branching, Source, StrategyKind};
-use serde_json::json;
+use cp_flatzinc::{Options, Program, SolveError};
+use model_kit::{Branching, InputError, Source, StrategyKind};
 
 use crate::failure::Failure;
-use crate::flags::{not_negative, one_of};
+use crate::flags::not_negative;
 use crate::{output, signals};
+
+/// The value of a search flag that leaves the choice to the model's annotations.
+pub(crate) const AS_ANNOTATED: &str = "model";
+
+/// The value of `--fail-limit` that sets none.
+pub(crate) const NO_LIMIT: &str = "none";
+
+/// How often the stop is looked at while a pipe is silent.
+const TICK: Duration = Duration::from_millis(10);
+
+/// A flag's value, or `None` for its default. MiniZinc's tools need a word for that. The alias hides the
+/// `Option` from clap, which would take it for a flag without a default.
+type Choice<T> = Option<T>;
 
 #[derive(Args)]
 pub(crate) struct FznArgs {
-    /// The FlatZinc model, or - for standard input
+    /// The FlatZinc model, plain or as JSON, or - for standard input
     file: PathBuf,
     /// Print every solution or, when optimising, each better one
     #[arg(short, long)]
@@ -59,20 +73,36 @@ pub(crate) struct FznArgs {
     time_limit: Option<f64>,
 
     /// One branch for each value, or for each tie of values, in place of what the annotations say
-    #[arg(long, help_heading = "Search", value_parser = one_of::<Branching>(Branching::NAMES))]
-    branching: Option<Branching>,
+    #[arg(long, help_heading = "Search", default_value = AS_ANNOTATED, value_parser = named::<Branching>(Branching::NAMES))]
+    branching: Choice<Branching>,
     /// The order in which branches are visited
-    #[arg(long, help_heading = "Search", value_parser = one_of::<StrategyKind>(StrategyKind::NAMES))]
-    strategy: Option<StrategyKind>,
+    #[arg(long, help_heading = "Search", default_value = AS_ANNOTATED, value_parser = named::<StrategyKind>(StrategyKind::NAMES))]
+    strategy: Choice<StrategyKind>,
     /// The width of a tie, in the units of the scores
-    #[arg(long, help_heading = "Search", value_name = "X", value_parser = not_negative, allow_negative_numbers = true)]
-    tolerance: Option<f64>,
+    #[arg(long, help_heading = "Search", value_name = "X", allow_negative_numbers = true)]
+    #[arg(default_value = AS_ANNOTATED, value_parser = |text: &str| unless(AS_ANNOTATED, text, not_negative))]
+    tolerance: Choice<f64>,
     /// Leave out the branches of a higher total discrepancy
     #[arg(long, help_heading = "Search", value_name = "K")]
-    max_discrepancy: Option<u64>,
+    #[arg(default_value = AS_ANNOTATED, value_parser = |text: &str| unless(AS_ANNOTATED, text, u64::from_str))]
+    max_discrepancy: Choice<u64>,
     /// Stop after this many fails
     #[arg(long, help_heading = "Search", value_name = "N")]
-    fail_limit: Option<u64>,
+    #[arg(default_value = NO_LIMIT, value_parser = |text: &str| unless(NO_LIMIT, text, u64::from_str))]
+    fail_limit: Choice<u64>,
+}
+
+/// What `parse` makes of `text`, unless that is the word for the `default`.
+fn unless<T, E>(default: &str, text: &str, parse: fn(&str) -> Result<T, E>) -> Result<Choice<T>, E> {
+    (text != default).then(|| parse(text)).transpose()
+}
+
+fn named<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = Choice<T>>
+where
+    T: FromStr<Err: std::error::Error + Send + Sync> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new([AS_ANNOTATED].iter().chain(names))
+        .try_map(|name| unless(AS_ANNOTATED, &name, T::from_str))
 }
 
 impl FznArgs {
@@ -99,14 +129,34 @@ impl FznArgs {
     }
 }
 
+/// Reads the model. A pipe or a terminal may stay silent for ever, so another thread waits for it.
+fn read(path: &Path, stop: &Stop) -> Result<Program, InputError> {
+    if path != Path::new("-") && path.is_file() {
+        return cp_flatzinc::read(&Source::open(path, stop)?, stop);
+    }
+    let (sender, opened) = mpsc::channel();
+    let (path, reader_stop) = (path.to_owned(), stop.clone());
+    std::thread::spawn(move || sender.send(Source::open(path, &reader_stop)));
+    loop {
+        match opened.recv_timeout(TICK) {
+            Ok(source) => return cp_flatzinc::read(&source?, stop),
+            Err(RecvTimeoutError::Timeout) => InputError::poll(stop)?,
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(InputError::new("the input could not be read"));
+            }
+        }
+    }
+}
+
 /// MiniZinc takes any other status for a crash, so a run that ends unknown exits with 0 too.
 pub(crate) fn run(args: &FznArgs) -> Result<ExitCode, Failure> {
     let mut options = args.options();
     signals::catch(&mut options.settings.stop);
     signals::exit_on_second();
     let stop = &options.settings.stop;
-    let program = match Source::open(&args.file, stop).and_then(|source| cp_flatzinc::read(&source, stop)) {
-        Err(error) if error.is_stopped() => {
+    let program = match read(&args.file, stop) {
+        // Ctrl-C also ends the program that feeds a pipe, which leaves the input cut short.
+        Err(error) if error.is_stopped() || stop.is_cancelled() => {
             output::print(|out| out.write_all(cp_flatzinc::UNKNOWN.as_bytes()))?;
             return Ok(ExitCode::SUCCESS);
         }
@@ -126,73 +176,4 @@ pub(crate) fn run(args: &FznArgs) -> Result<ExitCode, Failure> {
         Err(error) => return Err(error.into()),
     }
     Ok(ExitCode::SUCCESS)
-}
-
-#[derive(Args)]
-pub(crate) struct InstallArgs {
-    /// Install here, for use as MZN_SOLVER_PATH [default: where MiniZinc looks for your own solvers]
-    #[arg(long)]
-    dir: Option<PathBuf>,
-}
-
-pub(crate) fn install(args: &InstallArgs) -> Result<ExitCode, Failure> {
-    let directory = args.dir.clone().or_else(user_solvers);
-    let directory =
-        std::path::absolute(directory.ok_or(Failure("there is no home directory: use --dir".into()))?)?;
-    // Each version has its own folder, so that no file of another is left in force.
-    let library = format!("postpone-{}", env!("CARGO_PKG_VERSION"));
-    for (name, text) in cp_flatzinc::library() {
-        write(&directory.join(&library), name, text)?;
-    }
-    write(&directory, "postpone.msc", &configuration(&library)?)?;
-    output::print(|out| {
-        let directory = directory.display();
-        writeln!(out, "Installed in {directory}. To solve a model:")?;
-        let prefix =
-            if args.dir.is_some() { format!("MZN_SOLVER_PATH='{directory}' ") } else { String::new() };
-        writeln!(out, "  {prefix}minizinc --solver postpone MODEL.mzn")
-    })?;
-    Ok(ExitCode::SUCCESS)
-}
-
-fn user_solvers() -> Option<PathBuf> {
-    match cfg!(windows) {
-        true => std::env::var_os("APPDATA").map(|data| Path::new(&data).join("MiniZinc/solvers")),
-        false => std::env::home_dir().map(|home| home.join(".minizinc/solvers")),
-    }
-}
-
-fn write(directory: &Path, name: &str, text: &str) -> Result<(), Failure> {
-    let path = directory.join(name);
-    let written = fs::create_dir_all(directory).and_then(|()| fs::write(&path, text));
-    written.map_err(|error| Failure(format!("{}: cannot be written: {error}", path.display())))
-}
-
-/// The solver configuration, which names this very executable.
-fn configuration(library: &str) -> Result<String, Failure> {
-    let executable = std::env::current_exe()?;
-    let executable =
-        executable.to_str().ok_or(Failure("MiniZinc needs this program's path in UTF-8".into()))?;
-    let choice = |names: &[&str]| format!("opt:{}", names.join(":"));
-    let configuration = json!({
-        "id": "org.postpone.postpone",
-        "name": "Postpone",
-        "description": "A constraint solver that can branch on ties of values",
-        "version": env!("CARGO_PKG_VERSION"),
-        "mznlib": library,
-        "executable": [executable, "fzn"],
-        "tags": ["cp", "int", "restart"],
-        "stdFlags": ["-a", "-n", "-i", "-f", "-s", "-v", "-p", "-r", "-t"],
-        "extraFlags": [
-            ["--branching", "One branch for each value, or for each tie", choice(Branching::NAMES), "label"],
-            ["--strategy", "The order in which branches are visited", choice(StrategyKind::NAMES), "dfs"],
-            ["--tolerance", "The width of a tie", "float", "0"],
-            ["--max-discrepancy", "Leave out the branches of a higher total discrepancy", "int", "1000000"],
-            ["--fail-limit", "Stop after this many fails", "int", "1000000"],
-        ],
-        "supportsMzn": false,
-        "supportsFzn": true,
-        "needsSolns2Out": true,
-    });
-    Ok(format!("{configuration:#}\n"))
 }

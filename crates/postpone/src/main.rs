@@ -7,6 +7,7 @@ mod failure;
 mod flags;
 mod fzn;
 mod generate;
+mod install;
 mod output;
 mod picture;
 mod route;
@@ -54,7 +55,7 @@ enum Command {
     /// Solve a FlatZinc model, as MiniZinc calls for
     Fzn(fzn::FznArgs),
     /// Install the library and the configuration that `minizinc --solver postpone` needs
-    MinizincInstall(fzn::InstallArgs),
+    MinizincInstall(install::InstallArgs),
 }
 
 fn main() -> ExitCode {
@@ -71,7 +72,7 @@ fn main() -> ExitCode {
         Command::Check(args) => check::run(&args),
         Command::Generate(args) => generate::run(args).map(|()| ExitCode::SUCCESS),
         Command::Fzn(args) => fzn::run(&args),
-        Command::MinizincInstall(args) => fzn::install(&args),
+        Command::MinizincInstall(args) => install::run(&args),
     };
     ended.unwrap_or_else(|failure| {
         terminal::clear_progress();

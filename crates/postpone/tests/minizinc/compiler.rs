@@ -19,7 +19,7 @@ fn scratch() -> PathBuf {
 }
 
 fn minizinc() -> Command {
-    let mut command = Command::new("minizinc");
+    let mut command = Command::new(std::env::var_os("MINIZINC").unwrap_or("minizinc".into()));
     command.env("MZN_SOLVER_PATH", scratch());
     command
 }
@@ -32,7 +32,12 @@ fn solve(solver: &str, model: &Path, flags: &[&str]) -> Option<String> {
     }
     // Debian's Gecode library does not fit its compiler.
     let own: &[&str] = if solver == "gecode" { &["-G", "std"] } else { &[] };
-    Some(stdout(minizinc().args(["--solver", solver]).args(own).args(flags).arg(model).output().unwrap()))
+    let output = minizinc().args(["--solver", solver]).args(own).args(flags).arg(model).output().unwrap();
+    if String::from_utf8_lossy(&output.stderr).contains("compiled without built-in Gecode") {
+        skip(&format!("{}: this build of MiniZinc has no regular expressions", model.file_name()?.display()));
+        return None;
+    }
+    Some(stdout(output))
 }
 
 #[derive(Debug, PartialEq)]
@@ -162,7 +167,8 @@ fn the_standard_global_constraints_work() {
     let known =
         lines.filter(|line| !line.contains("[<>, <>, <>]")).map(|line| format!("constraint {line}\n"));
     std::fs::write(&data, known.collect::<String>()).unwrap();
-    if let Some(printed) = solve("gecode", &model, &[data.to_str().unwrap()]) {
+    // The model goes first: MiniZinc 2.10 misjudges `alternative` on optional variables that are already fixed.
+    if let Some(printed) = solve("gecode", &data, &[model.to_str().unwrap()]) {
         assert!(printed.ends_with("----------\n"), "{printed}");
     }
     if std::env::var_os("FUZZ_FACTOR").is_some() {
@@ -180,7 +186,102 @@ fn our_global_constraints_reach_the_solver_whole() {
         "cumulative(X, [2, 1, 2], Y, N)",
         "disjunctive(X, [1, 1, 2])",
     ];
-    let flags = ["--compile", "--output-fzn-to-stdout", "--no-output-ozn"];
-    let Some(flat) = solve("postpone", &model_of("our_globals.mzn", &constraints), &flags) else { return };
+    let Some(flat) = solve("postpone", &model_of("our_globals.mzn", &constraints), &COMPILE) else { return };
     assert_eq!(flat.matches("\nconstraint ").count(), constraints.len(), "{flat}");
+}
+
+/// A model of `text`, in a file called `name`.
+fn model_file(name: &str, text: &str) -> PathBuf {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    std::fs::write(&path, format!("include \"globals.mzn\";\n{text}")).unwrap();
+    path
+}
+
+const COMPILE: [&str; 3] = ["--compile", "--output-fzn-to-stdout", "--no-output-ozn"];
+
+#[test]
+fn a_table_without_columns_needs_a_row() {
+    for (kind, rows, solutions) in [("1..2", 0, 0), ("bool", 0, 0), ("1..2", 1, 2), ("bool", 1, 2)] {
+        let element = if kind == "bool" { kind } else { "int" };
+        let text = format!(
+            "var 1..2: y; array[1..0] of var {kind}: x; array[1..{rows}, 1..0] of {element}: t;
+            t = array2d(1..{rows}, 1..0, []); constraint table(x, t);"
+        );
+        let Some((found, _)) = answer("postpone", &model_file("no_columns.mzn", &text)) else { return };
+        assert_eq!(found, Answer::Solutions(solutions), "{text}");
+    }
+}
+
+#[test]
+fn a_set_may_have_infinite_ends() {
+    let text = "var 0..9: x; var int: y; var bool: b;
+        constraint b <-> x in 3..infinity;
+        constraint b xor y in (-infinity..2 union 5..infinity);
+        constraint y = x; solve maximize x;";
+    let Some((found, _)) = answer("postpone", &model_file("infinite_ends.mzn", text)) else { return };
+    assert_eq!(found, Answer::Optimum(4));
+}
+
+#[test]
+fn a_wide_constant_set_stays_whole() {
+    let text = "array[1..2] of set of int: open = [100000..300000, 500000..900000];
+        var 1..2: day; var 0..1000000: t; constraint t in open[day] /\\ t > 400000; solve minimize t;";
+    let model = model_file("wide_sets.mzn", text);
+    let Some(flat) = solve("postpone", &model, &COMPILE) else { return };
+    assert!(flat.lines().count() < 30, "{} lines", flat.lines().count());
+    assert_eq!(answer("postpone", &model).unwrap().0, Answer::Optimum(500_000));
+}
+
+#[test]
+fn set_search_goes_in_the_order_that_it_names() {
+    for (choice, order) in
+        [("outdomain_min", "0 2 1 3"), ("outdomain_max", "0 1 2 3"), ("indomain_max", "3 2 1 0")]
+    {
+        let text = format!(
+            "var set of 1..2: s; solve :: set_search([s], input_order, {choice}) satisfy; output [show(sum(fix(s)))];"
+        );
+        let Some(printed) = solve("postpone", &model_file("set_search.mzn", &text), &["-a"]) else { return };
+        let sums: Vec<_> = printed.lines().filter(|line| line.len() == 1).collect();
+        assert_eq!(sums.join(" "), order, "{choice}");
+    }
+}
+
+/// Whether the compiler's help mentions `flag`, which only the newer ones have.
+fn compiler_has(flag: &str) -> bool {
+    let help = SOLVERS.as_ref().map(|_| stdout(minizinc().arg("--help").output().unwrap()));
+    let has_flag = help.is_some_and(|help| help.contains(flag));
+    if !has_flag {
+        skip(&format!("{flag} needs MiniZinc 2.10"));
+    }
+    has_flag
+}
+
+#[test]
+fn our_library_has_the_standard_parameter_names() {
+    const WARN: &str = "--warn-non-authoritative-names";
+    if !compiler_has(WARN) {
+        return;
+    }
+    let includes: String = cp_flatzinc::library().map(|(name, _)| format!("include \"{name}\";\n")).collect();
+    let model = model_file("whole_library.mzn", &includes);
+    let output = minizinc().args(["--solver", "postpone", WARN]).args(COMPILE).arg(model).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stderr), "");
+}
+
+#[test]
+fn flatzinc_json_gives_the_same_solutions_as_plain_flatzinc() {
+    if !compiler_has("--fzn-format") {
+        return;
+    }
+    for name in ["liars", "langford", "roster", "rucksack", "warehouses", "optional_tasks"] {
+        let printed = ["fzn", "json"].map(|format| {
+            let flags = [&COMPILE[..], &["--fzn-format", format]].concat();
+            let flat = solve("postpone", format!("{HERE}/models/{name}.mzn").as_ref(), &flags).unwrap();
+            assert_eq!(flat.starts_with('{'), format == "json");
+            let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.{format}"));
+            std::fs::write(&file, flat).unwrap();
+            stdout(postpone().args(["fzn", "-a"]).arg(file).output().unwrap())
+        });
+        assert!(printed[0].ends_with("==========\n") && printed[0] == printed[1], "{name}");
+    }
 }

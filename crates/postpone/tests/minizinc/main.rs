@@ -1,6 +1,7 @@
 //! `postpone fzn` as a process, and behind the real MiniZinc compiler.
 //!
-//! The tests that need `minizinc`, or its Gecode, say so and pass when it is not installed.
+//! The tests that need `minizinc`, or its Gecode, say so and pass when it is not installed. `MINIZINC` names
+//! another compiler.
 
 mod compiler;
 mod process;

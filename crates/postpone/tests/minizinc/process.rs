@@ -5,15 +5,15 @@ use std::process::{Child, Command, Stdio};
 
 use crate::{postpone, stdout};
 
-fn start(model: &str, flags: &[&str]) -> Child {
+/// A run that waits for its model.
+fn start_idle(flags: &[&str]) -> Child {
     let mut command = postpone();
-    command
-        .args(["fzn", "-"])
-        .args(flags)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped());
-    let mut child = command.spawn().unwrap();
+    command.args(["fzn", "-"]).args(flags);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+fn start(model: &str, flags: &[&str]) -> Child {
+    let mut child = start_idle(flags);
     child.stdin.take().unwrap().write_all(model.as_bytes()).unwrap();
     child
 }
@@ -63,6 +63,24 @@ fn a_signal_prints_the_best_solution() {
 }
 
 #[test]
+fn an_idle_pipe_does_not_outlast_the_limit() {
+    let mut child = start_idle(&["-t", "50"]);
+    let _open_pipe = child.stdin.take();
+    assert_eq!(finish(child), "=====UNKNOWN=====\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn an_idle_pipe_does_not_outlast_the_first_signal() {
+    let mut child = start_idle(&[]);
+    let mut open_pipe = child.stdin.take().unwrap();
+    // More than a pipe holds: once this returns, the run is reading, and so has its signal handlers.
+    open_pipe.write_all(&vec![b' '; 1 << 21]).unwrap();
+    assert!(Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success());
+    assert_eq!(finish(child), "=====UNKNOWN=====\n");
+}
+
+#[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     let mut child = start("var int: x :: output_var; solve satisfy;", &["-a"]);
     drop(child.stdout.take());
@@ -77,12 +95,42 @@ fn bad_input_exits_with_2() {
     assert!(String::from_utf8_lossy(&output.stderr).contains("line 2: \"f\" is a float variable"));
 }
 
-#[test]
-fn the_whole_library_is_installed() {
+/// A new installation, and its solver configuration.
+fn install() -> (tempfile::TempDir, serde_json::Value) {
     let directory = tempfile::tempdir().unwrap();
     stdout(postpone().args(["minizinc-install", "--dir"]).arg(directory.path()).output().unwrap());
     let configuration = std::fs::read(directory.path().join("postpone.msc")).unwrap();
-    let configuration: serde_json::Value = serde_json::from_slice(&configuration).unwrap();
+    (directory, serde_json::from_slice(&configuration).unwrap())
+}
+
+#[test]
+fn the_executable_is_one_path_and_the_stated_defaults_change_nothing() {
+    let (directory, configuration) = install();
+    let model = directory.path().join("model.fzn");
+    // Any branching, strategy, tolerance or limit but the annotated ones gives other solutions, or another order.
+    let text = "var 1..4: x :: output_var; var 1..4: y :: output_var; var 1..4: z :: output_var;
+        solve :: postpone_partition([x, y, z], input_order, postpone_score([4,1,2,3, 1,2,3,4, 3,4,1,2], 1..4, 1, 0))
+        :: strategy_lds :: max_discrepancy(4) satisfy;";
+    std::fs::write(&model, text).unwrap();
+    let solutions = |flags: &[&str]| {
+        let mut solver = Command::new(configuration["executable"].as_str().unwrap());
+        stdout(solver.arg("-a").args(flags).arg(&model).output().unwrap())
+    };
+    let as_annotated = solutions(&[]);
+    for flag in configuration["extraFlags"].as_array().unwrap() {
+        let name_and_default = [0, 3].map(|position| flag[position].as_str().unwrap());
+        assert_eq!(solutions(&name_and_default), as_annotated, "{flag}");
+    }
+    for flags in
+        [["--branching", "label"], ["--strategy", "dfs"], ["--tolerance", "0"], ["--max-discrepancy", "0"]]
+    {
+        assert_ne!(solutions(&flags), as_annotated, "{flags:?}");
+    }
+}
+
+#[test]
+fn the_whole_library_is_installed() {
+    let (directory, configuration) = install();
     let installed = directory.path().join(configuration["mznlib"].as_str().unwrap());
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../cp-flatzinc/mznlib")).unwrap() {
         let file = file.unwrap();
