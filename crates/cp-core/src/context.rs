@@ -3,6 +3,7 @@
 use std::ops::Deref;
 
 use crate::domain::{Change, Wipeout};
+use crate::learning::{Cause, Journal};
 use crate::queue::Queue;
 use crate::value_set::Repr;
 use crate::{Cell, CellValue, Decision, Domains, IntVar, Restriction, Stop, ValueSet};
@@ -10,6 +11,12 @@ use crate::{Cell, CellValue, Decision, Domains, IntVar, Restriction, Stop, Value
 /// Propagation cannot go on. Pass it up with `?`; [`Context::fail`] makes one.
 #[derive(Debug)]
 pub struct Conflict(());
+
+impl Conflict {
+    pub(crate) fn new() -> Self {
+        Self(())
+    }
+}
 
 /// Everything that propagation changes.
 #[derive(Clone)]
@@ -21,6 +28,8 @@ pub(crate) struct Store {
     pub(crate) interrupted: bool,
     /// The ids of the variables that the last conflict was blamed on.
     pub(crate) blamed: Vec<u32>,
+    /// Kept only by an engine that learns.
+    pub(crate) journal: Option<Box<Journal>>,
 }
 
 /// What a propagator sees while it runs. It reads like the current [`Domains`].
@@ -46,15 +55,21 @@ impl<'a> Context<'a> {
         Self::new(store, usize::MAX)
     }
 
+    /// Applies one operation to a stored variable: in its `plain` form, or in the one that is `recorded`.
     #[inline(always)]
-    fn narrow(
+    fn narrow<A, B>(
         &mut self,
-        var: IntVar,
-        operation: impl FnOnce(&mut Domains, usize) -> Result<Change, Wipeout>,
+        id: usize,
+        (first, second): (A, B),
+        plain: impl FnOnce(&mut Domains, usize, A, B) -> Result<Change, Wipeout>,
+        recorded: impl FnOnce(&mut Store, usize, A, B) -> Result<(), Conflict>,
     ) -> Result<(), Conflict> {
-        let change = operation(&mut self.store.domains, var.id()).map_err(|Wipeout| Conflict(()))?;
+        if self.store.journal.is_some() {
+            return recorded(self.store, id, first, second);
+        }
+        let change = plain(&mut self.store.domains, id, first, second).map_err(|Wipeout| Conflict(()))?;
         if change != Change::NONE {
-            self.store.queue.wake(var.id(), change);
+            self.store.queue.wake(id, change);
         }
         Ok(())
     }
@@ -80,7 +95,7 @@ impl<'a> Context<'a> {
     /// Removes the values outside `low..=high`.
     pub fn keep_range(&mut self, var: IntVar, low: i64, high: i64) -> Result<(), Conflict> {
         let (low, high) = if var.is_negated() { (high, low) } else { (low, high) };
-        self.narrow(var, |domains, id| domains.clip(id, var.inward(low), var.inward(high)))
+        self.narrow(var.id(), (var.inward(low), var.inward(high)), Domains::clip, Store::clip_recorded)
     }
 
     /// Removes `value`.
@@ -92,13 +107,18 @@ impl<'a> Context<'a> {
     /// Removes the values in `low..=high`.
     pub fn remove_range(&mut self, var: IntVar, low: i64, high: i64) -> Result<(), Conflict> {
         let (low, high) = if var.is_negated() { (high, low) } else { (low, high) };
-        self.narrow(var, |domains, id| domains.cut(id, var.inward(low), var.inward(high)))
+        self.narrow(var.id(), (var.inward(low), var.inward(high)), Domains::cut, Store::cut_recorded)
     }
 
     /// Removes all values but `from + i` for each bit `i` of `bits`.
     #[inline]
     pub fn keep_word(&mut self, var: IntVar, from: i64, bits: u64) -> Result<(), Conflict> {
-        self.narrow(var, |domains, id| domains.clip_window(id, var.window(from), var.orient(bits)))
+        self.narrow(
+            var.id(),
+            (var.window(from), var.orient(bits)),
+            Domains::clip_window,
+            Store::clip_window_recorded,
+        )
     }
 
     /// Clears the bits of [`stored_words()[id]`](Domains::stored_words) that are not in `bits`. It is
@@ -106,6 +126,9 @@ impl<'a> Context<'a> {
     #[inline(always)]
     #[doc(hidden)]
     pub fn keep_stored_word(&mut self, id: usize, bits: u64) -> Result<(), Conflict> {
+        if self.store.journal.is_some() {
+            return self.store.mask_recorded(id, bits);
+        }
         let change = self.store.domains.mask_small(id, bits).map_err(|Wipeout| Conflict(()))?;
         if change != Change::NONE {
             self.store.queue.wake(id, change);
@@ -116,7 +139,12 @@ impl<'a> Context<'a> {
     /// Removes `from + i` for each bit `i` of `bits`.
     #[inline]
     pub fn remove_word(&mut self, var: IntVar, from: i64, bits: u64) -> Result<(), Conflict> {
-        self.narrow(var, |domains, id| domains.cut_window(id, var.window(from), var.orient(bits)))
+        self.narrow(
+            var.id(),
+            (var.window(from), var.orient(bits)),
+            Domains::cut_window,
+            Store::cut_window_recorded,
+        )
     }
 
     /// Removes the values that are not in `set`.
@@ -167,6 +195,17 @@ impl<'a> Context<'a> {
         self.store.blamed.push(var.id() as u32);
     }
 
+    /// Labels the deductions that follow in this call, and its failure. [`Reason::hint`](crate::Reason::hint)
+    /// gives the label back, which saves looking for the part of the constraint that was at work.
+    #[inline]
+    pub fn hint(&mut self, label: u32) {
+        if let Some(journal) = &mut self.store.journal
+            && let Cause::Propagator { hint, .. } = &mut journal.cause
+        {
+            *hint = label;
+        }
+    }
+
     /// Reports that the constraint holds whatever values remain, so that the propagator sleeps until
     /// backtracking: `return ctx.entailed()`.
     #[inline]
@@ -214,7 +253,8 @@ impl<'a> Context<'a> {
     /// Gives up if the search is to stop; the engine does not take that for a fail. Call it with `?`
     /// every millisecond or so of a long computation. It may read the clock.
     pub fn checkpoint(&mut self) -> Result<(), Conflict> {
-        self.store.interrupted |= self.store.stop.is_due();
+        let is_journal_full = self.store.journal.as_ref().is_some_and(|journal| journal.is_full());
+        self.store.interrupted |= is_journal_full || self.store.stop.is_due();
         if self.store.interrupted { self.fail() } else { Ok(()) }
     }
 

@@ -6,11 +6,8 @@ use std::any::Any;
 use std::marker::PhantomData;
 
 use crate::domain::Mark;
-use crate::queue::Activity;
-use crate::{Cell, CellValue, Context, Decision, Domains, Model, ModelError, Priority, Propagator, Stop};
-
-/// How much work, in watches of the propagators run, may pass between two looks at the clock.
-const WORK_BETWEEN_POLLS: i64 = 1 << 13;
+use crate::queue::{Activity, WORK_BETWEEN_POLLS};
+use crate::{Cell, CellValue, Context, Decision, Domains, Model, ModelError, Propagator, Stop};
 
 /// How propagation ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,18 +46,29 @@ struct Level {
 /// [`propagate`](Self::propagate) and [`pop`](Self::pop); a clone can walk on another thread.
 #[derive(Clone)]
 pub struct Engine {
-    model: Model,
+    pub(crate) model: Model,
     levels: Vec<Level>,
     /// The propagator whose conflict was the last one, if it was not a decision's.
     culprit: Option<usize>,
     propagations: u64,
+    /// The work done is what has been granted, less what is left until the next look at the clock.
+    work_granted: u64,
     work_until_poll: i64,
+    work_limit: u64,
 }
 
 impl Engine {
     /// An engine at the root, with every propagator waiting.
     pub fn new(model: Model) -> Self {
-        Self { model, levels: Vec::new(), culprit: None, propagations: 0, work_until_poll: 0 }
+        Self {
+            model,
+            levels: Vec::new(),
+            culprit: None,
+            propagations: 0,
+            work_granted: 0,
+            work_until_poll: 0,
+            work_limit: u64::MAX,
+        }
     }
 
     /// Makes propagation give up when `stop` is due.
@@ -138,45 +146,67 @@ impl Engine {
 
     /// Runs the waiting propagators, by priority, until none is left or one fails.
     pub fn propagate(&mut self) -> Propagation {
-        let Model { store, propagators, failed, .. } = &mut self.model;
-        if *failed {
+        if self.model.failed {
             return Propagation::Failed;
         }
-        while let Some(propagator) = store.queue.next() {
-            let entry = store.queue.entries[propagator];
-            if !entry.idempotent {
-                store.queue.activity[propagator] = Activity::Asleep;
-            }
-            self.propagations += 1;
-            store.blamed.clear();
-            let result = propagators[propagator].propagate(&mut Context::new(store, propagator));
-            let activity = &mut store.queue.activity[propagator];
-            if entry.idempotent && *activity == Activity::Awake {
-                *activity = Activity::Asleep;
-            }
-            if std::mem::take(&mut store.interrupted) {
-                store.queue.schedule_afresh(propagator);
-                return Propagation::Stopped;
-            }
-            if result.is_err() {
-                *failed = true;
-                self.culprit = Some(propagator);
-                return Propagation::Failed;
-            }
-            let watches = i64::from(entry.watch_count);
-            self.work_until_poll -= match entry.priority {
-                Priority::Fast | Priority::Normal => watches + 1,
-                Priority::Slow => 8 * watches + 1,
-                Priority::Last => WORK_BETWEEN_POLLS + 1,
-            };
-            if self.work_until_poll < 0 {
-                if store.stop.is_due() {
-                    return Propagation::Stopped;
-                }
-                self.work_until_poll = WORK_BETWEEN_POLLS;
+        while let Some(propagator) = self.model.store.queue.next() {
+            if let Some(end) = self.run(propagator) {
+                return end;
             }
         }
         Propagation::Fixpoint
+    }
+
+    /// Runs a propagator that was taken from the queue. Returns how propagation ends, if it does so here.
+    #[inline(always)]
+    pub(crate) fn run(&mut self, propagator: usize) -> Option<Propagation> {
+        let Model { store, propagators, failed, .. } = &mut self.model;
+        let entry = store.queue.entries[propagator];
+        if !entry.idempotent {
+            store.queue.activity[propagator] = Activity::Asleep;
+        }
+        self.propagations += 1;
+        store.blamed.clear();
+        let result = propagators[propagator].propagate(&mut Context::new(store, propagator));
+        let activity = &mut store.queue.activity[propagator];
+        if entry.idempotent && *activity == Activity::Awake {
+            *activity = Activity::Asleep;
+        }
+        if std::mem::take(&mut store.interrupted) {
+            store.queue.schedule_afresh(propagator);
+            return Some(Propagation::Stopped);
+        }
+        if result.is_err() {
+            *failed = true;
+            self.culprit = Some(propagator);
+            return Some(Propagation::Failed);
+        }
+        self.work_until_poll -= i64::from(entry.cost);
+        (self.work_until_poll < 0 && self.must_pause()).then_some(Propagation::Stopped)
+    }
+
+    /// Whether the stop is due or the work limit is reached. If not, the next look is some work away.
+    #[cold]
+    fn must_pause(&mut self) -> bool {
+        if self.model.store.stop.is_due() || self.work() >= self.work_limit {
+            return true;
+        }
+        self.work_granted += (WORK_BETWEEN_POLLS - self.work_until_poll) as u64;
+        self.work_until_poll = WORK_BETWEEN_POLLS;
+        false
+    }
+
+    /// A measure of the propagators' effort so far, which is the same in every run.
+    #[inline]
+    #[doc(hidden)]
+    pub fn work(&self) -> u64 {
+        self.work_granted.wrapping_sub(self.work_until_poll as u64)
+    }
+
+    /// Makes propagation report `Stopped` soon after [`work`](Self::work) has reached `limit`.
+    #[doc(hidden)]
+    pub fn set_work_limit(&mut self, limit: u64) {
+        self.work_limit = limit;
     }
 
     /// The [ids](crate::IntVar::id) of the variables behind the fail that was just reported: those

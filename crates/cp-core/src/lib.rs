@@ -41,9 +41,12 @@ mod domain;
 mod engine;
 mod error;
 mod expr;
+#[doc(hidden)]
+pub mod learning;
 mod model;
 mod propagator;
 mod queue;
+mod relaxation;
 mod rng;
 mod stop;
 pub mod testing;
@@ -58,8 +61,12 @@ pub use domain::Domains;
 pub use engine::{Engine, Propagation, PropagatorId};
 pub use error::ModelError;
 pub use expr::LinearExpr;
+pub use learning::{Formulation, Reason, Reformulation, Unexplained};
 pub use model::{Constraint, Model};
 pub use propagator::{Event, Priority, Propagator, Setup};
+pub use relaxation::{Quantity, Relaxation};
+#[doc(hidden)]
+pub use relaxation::{Row, Rows};
 pub use rng::Rng;
 pub use stop::Stop;
 pub use value_set::ValueSet;

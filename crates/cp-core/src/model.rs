@@ -53,7 +53,14 @@ impl Model {
         let domains = Domains::new(RandomState::new().hash_one(0u8) as u32);
         let mut queue = Queue::default();
         queue.add_var();
-        let store = Store { domains, queue, stop: Stop::new(), interrupted: false, blamed: Vec::new() };
+        let store = Store {
+            domains,
+            queue,
+            stop: Stop::new(),
+            interrupted: false,
+            blamed: Vec::new(),
+            journal: None,
+        };
         Self { store, propagators: Vec::new(), failed: false, watches: Vec::new() }
     }
 
@@ -134,11 +141,7 @@ impl Model {
 
     /// Refuses variables of another model. Call it before reading the domains of a caller's variables.
     pub fn check_vars(&self, vars: &[IntVar]) -> Result<(), ModelError> {
-        if vars.iter().all(|&var| self.domains().owns(var)) {
-            Ok(())
-        } else {
-            Err(ModelError::ForeignVariable)
-        }
+        self.domains().check_vars(vars)
     }
 
     /// The domains so far.

@@ -4,7 +4,10 @@ use std::any::Any;
 use std::ops::Deref;
 
 use crate::domain::Change;
-use crate::{Cell, CellValue, Cells, Conflict, Context, Domains, IntVar, ModelError};
+use crate::{
+    Cell, CellValue, Cells, Conflict, Context, Domains, Formulation, IntVar, ModelError, Reason,
+    Reformulation, Relaxation, Unexplained,
+};
 
 /// Removes values that belong to no solution of one constraint.
 ///
@@ -12,6 +15,9 @@ use crate::{Cell, CellValue, Cells, Conflict, Context, Domains, IntVar, ModelErr
 /// violate the constraint. Its fields are not restored on backtracking: keep state that must be in
 /// [`Cell`]s. Derive `Clone` too, so that each thread of a search can have a copy.
 /// [`testing`](crate::testing) checks all this against brute force.
+///
+/// It may read a variable that it does not watch. It is not woken by that variable, though, so it must
+/// watch enough to fail by the time that all are fixed.
 pub trait Propagator: Send + Sync + 'static {
     /// Says which changes wake it, and allocates its cells. Called once, when it is posted.
     fn attach(&mut self, setup: &mut Setup<'_>) -> Result<(), ModelError>;
@@ -36,6 +42,25 @@ pub trait Propagator: Send + Sync + 'static {
     fn is_satisfied(&self, _domains: &Domains) -> bool {
         true
     }
+
+    /// Says why the constraint has no solution in the domains that `reason` shows, for a search that
+    /// learns clauses. Those are the domains in which it failed, or in which it made a removal, with
+    /// that variable confined to removed values. Cells have moved on by then, so read only `reason`.
+    ///
+    /// The default gives none, which is always sound. For a propagator that reads only what it watches,
+    /// [`reason.watched_domains()`](Reason::watched_domains) does better in one line.
+    fn explain(&mut self, _reason: &mut Reason<'_>) -> Result<(), Unexplained> {
+        Err(Unexplained)
+    }
+
+    /// Called once, at the root, on the copy that an engine which learns will run. It may change how
+    /// it filters, or post clauses and constraints that take its place. By default it stays as it is.
+    fn reformulate(&mut self, _model: &mut Reformulation<'_>) -> Result<Formulation, ModelError> {
+        Ok(Formulation::Kept)
+    }
+
+    /// Adds linear rows that every solution meets, for the search's relaxation. By default it adds none.
+    fn relax(&self, _relaxation: &mut Relaxation<'_>) {}
 
     /// A name for messages.
     fn name(&self) -> &'static str {
@@ -113,9 +138,7 @@ impl Setup<'_> {
     /// Wakes the propagator on `event` of `var`. Watches are numbered from 0 in the order they are
     /// made, and [`Context::next_changed`] reports those numbers.
     pub fn watch(&mut self, var: IntVar, event: Event) -> Result<(), ModelError> {
-        if !self.domains.owns(var) {
-            return Err(ModelError::ForeignVariable);
-        }
+        self.check_vars(&[var])?;
         self.watches.push((var.id() as u32, event.flags(var)));
         Ok(())
     }
@@ -123,6 +146,11 @@ impl Setup<'_> {
     /// Watches each of `vars`, in order.
     pub fn watch_all(&mut self, vars: &[IntVar], event: Event) -> Result<(), ModelError> {
         vars.iter().try_for_each(|&var| self.watch(var, event))
+    }
+
+    /// Refuses variables of another model, among those that the propagator reads without watching them.
+    pub fn check_vars(&self, vars: &[IntVar]) -> Result<(), ModelError> {
+        self.domains.check_vars(vars)
     }
 
     /// A new reversible cell.

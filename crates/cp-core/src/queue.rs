@@ -10,6 +10,9 @@ use crate::domain::Change;
 
 const PRIORITIES: usize = 4;
 
+/// How much work, in the [costs](Entry::cost) of the propagators run, may pass between two looks at the clock.
+pub(crate) const WORK_BETWEEN_POLLS: i64 = 1 << 12;
+
 #[derive(Clone, Copy)]
 struct Watch {
     propagator: u32,
@@ -36,6 +39,8 @@ pub(crate) struct Entry {
     /// Where its words start in `Queue::changed`.
     pub(crate) first_word: u32,
     pub(crate) watch_count: u32,
+    /// A rough guess at the work of one run.
+    pub(crate) cost: u32,
     /// Where its variables start in `Queue::scopes`.
     first_watch: u32,
 }
@@ -118,13 +123,14 @@ impl Queue {
             }
         }
         self.changed.resize(self.changed.len() + watches.len().div_ceil(64), 0);
-        self.entries.push(Entry {
-            priority,
-            idempotent,
-            first_word,
-            watch_count: watches.len() as u32,
-            first_watch,
-        });
+        let watch_count = watches.len() as u32;
+        let cost = match priority {
+            Priority::Fast => 2 + watch_count / 16,
+            Priority::Normal => 2 + watch_count / 2,
+            Priority::Slow => watch_count.saturating_mul(4).saturating_add(2),
+            Priority::Last => WORK_BETWEEN_POLLS as u32 + 1,
+        };
+        self.entries.push(Entry { cost, priority, idempotent, first_word, watch_count, first_watch });
         self.activity.push(Activity::Asleep);
         self.waiting[priority as usize].add_member();
         self.schedule_afresh(propagator as usize);
@@ -191,6 +197,13 @@ impl Queue {
     pub(crate) fn entail(&mut self, propagator: usize) {
         if std::mem::replace(&mut self.activity[propagator], Activity::Entailed) != Activity::Entailed {
             self.entailed.push(propagator as u32);
+        }
+    }
+
+    /// At the root, where entailment is for good: spares later changes the watches of entailed propagators.
+    pub(crate) fn drop_entailed_watches(&mut self) {
+        for watches in &mut self.watches {
+            watches.retain(|watch| self.activity[watch.propagator as usize] != Activity::Entailed);
         }
     }
 

@@ -17,11 +17,12 @@ mod holes;
 mod members;
 mod narrow;
 mod read;
+mod stored;
 
 pub(crate) use narrow::{Change, Wipeout};
 
-use crate::IntVar;
 use crate::cell::{Cell, CellStore, CellValue, Cells};
+use crate::{IntVar, ModelError};
 use holes::Holes;
 
 /// The widest domain whose holes are a bitset.
@@ -123,8 +124,9 @@ impl Domains {
         IntVar::stored(0, self.model)
     }
 
-    pub(crate) fn owns(&self, var: IntVar) -> bool {
-        var.model == self.model && var.id() < self.vars.len()
+    pub(crate) fn check_vars(&self, vars: &[IntVar]) -> Result<(), ModelError> {
+        let is_own = |var: &IntVar| var.model == self.model && var.id() < self.vars.len();
+        if vars.iter().all(is_own) { Ok(()) } else { Err(ModelError::ForeignVariable) }
     }
 
     pub(crate) fn allocate<T: CellValue>(&mut self, count: usize, initial: T) -> Cells<T> {

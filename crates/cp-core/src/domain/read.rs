@@ -154,6 +154,13 @@ impl Domains {
         (0..self.vars.len()).map(move |index| IntVar::stored(index, model))
     }
 
+    /// The stored variable with this [id](IntVar::id).
+    #[inline]
+    #[doc(hidden)]
+    pub fn stored_var(&self, id: usize) -> IntVar {
+        IntVar::stored(id, self.model)
+    }
+
     /// The value of every variable, if all are fixed.
     pub fn assignment(&self) -> Option<Assignment> {
         let states = || self.vars.iter().map(|domain| &domain.state);

@@ -3,3 +3,4 @@
 mod domains;
 mod harness;
 mod propagation;
+mod reasons;

@@ -2,7 +2,8 @@
 //!
 //! Each case is searched to the end with random decisions of every kind. At each node, no solution is
 //! lost, none is invented, the claimed consistency holds, and backtracking restores the domains.
-//! Variables come with holes, in every representation, as views and as constants.
+//! Then it is searched by an engine that learns, and each reason, learned clause and row of the
+//! relaxation must keep every solution. Variables come with holes, in every representation, as views and as constants.
 //!
 //! ```
 //! use cp_core::Decision;
@@ -16,9 +17,12 @@
 //! });
 //! ```
 
+mod reasons;
+
 use std::ops::RangeInclusive;
 
 use crate::{Constraint, Decision, Engine, IntVar, Model, Propagation, Rng, ValueSet};
+use reasons::ReasonWalk;
 
 /// The consistency that a constraint claims. It is not checked in a case that repeats a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -127,7 +131,28 @@ impl Case {
 ///
 /// # Panics
 /// At the first fault, with the seed and the domains.
-pub fn check<P: Fn(&[i64]) -> bool>(cases: u64, consistency: Claim, mut build: impl FnMut(&mut Case) -> P) {
+pub fn check<P: Fn(&[i64]) -> bool>(cases: u64, consistency: Claim, build: impl FnMut(&mut Case) -> P) {
+    run_cases(cases, consistency, false, build);
+}
+
+/// Like [`check`], and it is also a fault if a propagator leaves anything [`Unexplained`](crate::Unexplained).
+///
+/// # Panics
+/// At the first fault, with the seed and the domains.
+pub fn check_explained<P: Fn(&[i64]) -> bool>(
+    cases: u64,
+    consistency: Claim,
+    build: impl FnMut(&mut Case) -> P,
+) {
+    run_cases(cases, consistency, true, build);
+}
+
+fn run_cases<P: Fn(&[i64]) -> bool>(
+    cases: u64,
+    consistency: Claim,
+    requires_reasons: bool,
+    mut build: impl FnMut(&mut Case) -> P,
+) {
     for seed in 0..cases {
         let (model, vars, declared) = Default::default();
         let mut case = Case { rng: Rng::new(seed), model, vars, declared, may_repeat: false, repeats: false };
@@ -140,9 +165,19 @@ pub fn check<P: Fn(&[i64]) -> bool>(cases: u64, consistency: Claim, mut build: i
                 solutions.push(tuple.to_vec());
             }
         });
-        let mut walk =
-            Walk { seed, rng, engine: Engine::new(model), vars, declared, consistency, holds: &holds };
+        let mut walk = Walk {
+            seed,
+            rng,
+            engine: Engine::new(model.clone()),
+            vars,
+            declared,
+            consistency,
+            holds: &holds,
+        };
         walk.visit(&solutions.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        let Walk { rng, vars, declared, .. } = walk;
+        let label = format!("seed {seed}, from {declared:?}");
+        ReasonWalk { label, rng, vars: &vars, solutions: &solutions, requires_reasons }.run(model);
     }
 }
 
@@ -216,8 +251,10 @@ impl Walk<'_> {
         self.rng.shuffle(&mut chosen);
         // Sometimes two domains change at once, as they do under other propagators.
         chosen.truncate(if self.rng.chance(0.2) { 2 } else { 1 });
-        let splits: Vec<_> =
-            chosen.iter().map(|&index| self.random_split(self.vars[index], &domains[index])).collect();
+        let splits: Vec<_> = chosen
+            .iter()
+            .map(|&index| random_split(&mut self.rng, self.vars[index], &domains[index]))
+            .collect();
         for sides in 0..1 << splits.len() {
             let mut allowed = solutions.to_vec();
             self.engine.push();
@@ -230,20 +267,6 @@ impl Walk<'_> {
             self.engine.pop();
             self.require(self.snapshot() == domains, "backtracking did not restore the domains");
         }
-    }
-
-    fn random_split(&mut self, var: IntVar, values: &[i64]) -> Decision {
-        let pivot = values[self.rng.below(values.len() - 1)];
-        let decision = match self.rng.below(3) {
-            0 => Decision::assign(var, pivot),
-            1 => Decision::at_most(var, pivot),
-            _ => {
-                let all_but_last = values[..values.len() - 1].iter().copied();
-                let kept = all_but_last.filter(|&value| value == pivot || self.rng.chance(0.5));
-                Decision::keep(var, kept.collect::<ValueSet>())
-            }
-        };
-        if self.rng.chance(0.5) { decision } else { decision.negated() }
     }
 
     fn is_consistent(&self, domains: &[Vec<i64>], solutions: &[&[i64]]) -> bool {
@@ -288,4 +311,19 @@ impl Walk<'_> {
             completed
         })
     }
+}
+
+/// A decision that keeps some of `values` and not all. There are at least two, in rising order.
+fn random_split(rng: &mut Rng, var: IntVar, values: &[i64]) -> Decision {
+    let pivot = values[rng.below(values.len() - 1)];
+    let decision = match rng.below(3) {
+        0 => Decision::assign(var, pivot),
+        1 => Decision::at_most(var, pivot),
+        _ => {
+            let all_but_last = values[..values.len() - 1].iter().copied();
+            let kept = all_but_last.filter(|&value| value == pivot || rng.chance(0.5));
+            Decision::keep(var, kept.collect::<ValueSet>())
+        }
+    };
+    if rng.chance(0.5) { decision } else { decision.negated() }
 }

@@ -1,0 +1,63 @@
+//! Shows the brute-force harness the reasons that conflict analysis could ask for.
+
+use super::atom::{Exclusion, Values};
+use super::explainer::Tally;
+use super::journal::{Cause, Journal, Narrowing};
+use super::learner::Learner;
+use super::past::Premise;
+
+impl Learner {
+    pub(crate) fn tally(&self) -> Tally {
+        self.tally
+    }
+
+    /// Each deduction of the current level, as all that it removed and as a random part of what is gone
+    /// since, with the reason for that. `bits` draws random words.
+    pub(crate) fn audit_level(&mut self, mut bits: impl FnMut() -> u64) -> Vec<(Exclusion, Vec<Exclusion>)> {
+        let (mut explainer, ..) = self.explainer();
+        let journal = explainer.journal();
+        let start = journal.level_starts.last().map_or(journal.entries.len(), |&start| start as usize);
+        let mut audits = Vec::new();
+        for (entry, position) in journal.entries[start..].iter().zip(start as u32..) {
+            if entry.cause == Cause::Decision {
+                continue;
+            }
+            for values in [entry.narrowing.removed(), sample(entry.narrowing, bits())] {
+                let mut premises = Vec::new();
+                explainer.explain(Premise { position, values }, &mut premises);
+                audits.push((Exclusion { id: entry.id, values }, exclusions(journal, &premises)));
+            }
+        }
+        audits
+    }
+
+    /// The reason for the failure that was just reported.
+    pub(crate) fn audit_conflict(&mut self) -> Vec<Exclusion> {
+        let conflict = self.conflict.filter(|_| !self.is_refuted());
+        let (mut explainer, _, premises) = self.explainer();
+        if let Some(cause) = conflict {
+            explainer.explain_conflict(cause, premises);
+        }
+        exclusions(explainer.journal(), premises)
+    }
+}
+
+fn exclusions(journal: &Journal, premises: &[Premise]) -> Vec<Exclusion> {
+    let exclusion = |premise: &Premise| Exclusion {
+        id: journal.entries[premise.position as usize].id,
+        values: premise.values,
+    };
+    premises.iter().map(exclusion).collect()
+}
+
+/// Some values that are gone after `narrowing`, at least one of them by it.
+fn sample(narrowing: Narrowing, bits: u64) -> Values {
+    match narrowing {
+        Narrowing::Word { before, after } if before & !after & bits != 0 => Values::Mask(!after & bits),
+        Narrowing::Word { after, .. } => Values::Mask(!after),
+        Narrowing::Range { before, low, high } => {
+            let steps = (bits % (high.abs_diff(low) + 1)) as i64;
+            if high == before.1 { Values::Range(high - steps, high) } else { Values::Range(low, low + steps) }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! The store of clauses, and which learned ones to forget.
+//!
+//! All literals lie in one arena: first the model's clauses, then the learned ones. Clauses are added
+//! with their two watched literals in front. They are forgotten only at the root, where none is a
+//! reason, so the arena can be compacted freely. Those with a low LBD (Audemard and Simon, 2009) stay
+//! while there is room, and the others by their activity (Eén and Sörensson, 2003).
+
+use super::atom::{Atom, Kind};
+use super::journal::Journal;
+use super::watches::{Watch, Watches};
+use crate::Domains;
+
+/// The most bytes that the learned clauses of one engine take, with their watches, give or take the
+/// last clause. The vectors that hold them may reserve as much again.
+pub const CLAUSE_MEMORY: usize = 128 << 20;
+
+/// A clause with at most this many distinct levels is forgotten only for want of memory.
+const CORE_LBD: u32 = 3;
+
+/// How many clauses are learned before the first reduction, and how many more before each next one.
+const FIRST_REDUCTION: usize = 2000;
+const REDUCTION_GROWTH: usize = 100;
+
+const ACTIVITY_DECAY: f32 = 0.999;
+
+/// What is known about a learned clause.
+#[derive(Clone, Copy)]
+struct Learned {
+    start: u32,
+    lbd: u32,
+    activity: f32,
+}
+
+#[derive(Clone)]
+pub(super) struct Clauses {
+    /// Each clause is a header and then its literals. A header has the shape of an atom, so that it
+    /// shares their cache line: its `id` is the length and its `data` the position in `learned`.
+    pub(super) arena: Vec<Atom>,
+    pub(super) watches: Watches,
+    /// Where the learned clauses start in the arena.
+    first_learned: usize,
+    learned: Vec<Learned>,
+    bump: f32,
+    /// The number of learned clauses at which the next reduction is due.
+    reduce_at: usize,
+    reduction_interval: usize,
+    pub(super) memory_limit: usize,
+    pub(super) forgotten: u64,
+}
+
+impl Clauses {
+    pub(super) fn new() -> Self {
+        Self {
+            arena: Vec::new(),
+            watches: Watches::default(),
+            first_learned: 0,
+            learned: Vec::new(),
+            bump: 1.0,
+            reduce_at: FIRST_REDUCTION,
+            reduction_interval: FIRST_REDUCTION,
+            memory_limit: CLAUSE_MEMORY,
+            forgotten: 0,
+        }
+    }
+
+    #[inline]
+    pub(super) fn literals(&self, start: u32) -> &[Atom] {
+        let header = start as usize;
+        &self.arena[header + 1..][..self.arena[header].id()]
+    }
+
+    /// Stores a clause of at least two literals, and returns where it starts. Without an `lbd` it is
+    /// the model's, and must come before any that is learned.
+    pub(super) fn add(&mut self, literals: &[Atom], lbd: Option<u32>, journal: &Journal) -> u32 {
+        let start = self.arena.len() as u32;
+        self.arena.push(Atom::new(literals.len(), Kind::In, self.learned.len() as i64));
+        self.arena.extend_from_slice(literals);
+        match lbd {
+            Some(lbd) => self.learned.push(Learned { start, lbd, activity: self.bump }),
+            None => self.first_learned = self.arena.len(),
+        }
+        let is_binary = literals.len() == 2;
+        for (literal, blocker) in [(literals[0], literals[1]), (literals[1], literals[0])] {
+            self.watches.add(Watch { literal, blocker, clause: start, is_binary }, journal);
+        }
+        start
+    }
+
+    /// Notes that a clause took part in a conflict.
+    #[inline]
+    pub(super) fn touch(&mut self, start: u32) {
+        if start as usize >= self.first_learned {
+            self.learned[self.arena[start as usize].data as usize].activity += self.bump;
+        }
+    }
+
+    /// Makes later conflicts count for more.
+    pub(super) fn decay(&mut self) {
+        self.bump /= ACTIVITY_DECAY;
+        if self.bump > 1e20 {
+            self.learned.iter_mut().for_each(|clause| clause.activity /= self.bump);
+            self.bump = 1.0;
+        }
+    }
+
+    fn bytes_of(literals: usize) -> usize {
+        (literals + 1) * size_of::<Atom>() + 2 * size_of::<Watch>() + size_of::<Learned>()
+    }
+
+    /// The memory that the learned clauses take.
+    pub(super) fn bytes(&self) -> usize {
+        let literals = self.arena.len() - self.first_learned - self.learned.len();
+        literals * size_of::<Atom>() + self.learned.len() * Self::bytes_of(0)
+    }
+
+    pub(super) fn is_reduction_due(&self) -> bool {
+        self.learned.len() >= self.reduce_at || self.bytes() >= self.memory_limit
+    }
+
+    /// At the root's fixpoint: forgets the less useful learned clauses, and simplifies the others.
+    pub(super) fn reduce(&mut self, domains: &Domains, journal: &Journal) {
+        let mut kept = std::mem::take(&mut self.learned);
+        let before = kept.len();
+        kept.sort_unstable_by(|a, b| {
+            let is_core = |clause: &Learned| clause.lbd <= CORE_LBD;
+            is_core(b).cmp(&is_core(a)).then(b.activity.total_cmp(&a.activity))
+        });
+        let core = kept.partition_point(|clause| clause.lbd <= CORE_LBD);
+        let mut room = self.memory_limit / 2;
+        let fitting = kept.iter().take_while(|clause| {
+            let left = room.checked_sub(Self::bytes_of(self.literals(clause.start).len()));
+            left.inspect(|&left| room = left).is_some()
+        });
+        let count = fitting.count().min(core + (before - core) / 2);
+        kept.truncate(count);
+        kept.sort_unstable_by_key(|clause| clause.start);
+
+        let offset = self.first_learned;
+        self.watches.remove_from(offset as u32);
+        let old = self.arena.split_off(offset);
+        let mut open = Vec::new();
+        for clause in kept {
+            let header = clause.start as usize - offset;
+            let literals = &old[header + 1..][..old[header].id()];
+            if literals.iter().any(|literal| literal.is_true(domains)) {
+                continue;
+            }
+            // At a fixpoint, a clause that is not satisfied has two literals that are not false.
+            open.clear();
+            open.extend(literals.iter().filter(|literal| !literal.is_false(domains)));
+            if open.len() >= 2 {
+                self.add(&open, Some(clause.lbd), journal);
+                let last = self.learned.len() - 1;
+                self.learned[last].activity = clause.activity;
+            }
+        }
+        self.forgotten += (before - self.learned.len()) as u64;
+        self.reduction_interval += REDUCTION_GROWTH;
+        self.reduce_at = self.learned.len() + self.reduction_interval;
+    }
+}

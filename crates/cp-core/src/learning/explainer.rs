@@ -1,0 +1,181 @@
+//! Gets the reason for an entry of the journal or for a conflict, from a clause or a propagator.
+
+use super::atom::{Atom, Exclusion, Values};
+use super::clauses::Clauses;
+use super::journal::{Cause, Journal, Narrowing};
+use super::past::{Past, Premise, Since};
+use super::reason::{Reason, Summand};
+use crate::context::Store;
+use crate::domain::bits::span;
+use crate::propagator::Stored;
+
+/// How the reasons have gone so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    /// Premises given, and variables that propagators had to look at.
+    pub(crate) work: u64,
+    /// Times that a propagator gave no reason.
+    pub(crate) unexplained: u64,
+    /// Times that a propagator stated something that did not hold.
+    pub(crate) spoilt: u64,
+}
+
+/// The parts of an engine that reasons come from.
+pub(super) struct Explainer<'a> {
+    pub(super) store: &'a Store,
+    pub(super) propagators: &'a mut [Box<dyn Stored>],
+    pub(super) clauses: &'a mut Clauses,
+    pub(super) summands: &'a mut Vec<Summand>,
+    pub(super) tally: &'a mut Tally,
+}
+
+impl<'a> Explainer<'a> {
+    #[inline]
+    pub(super) fn journal(&self) -> &'a Journal {
+        self.store.kept_journal()
+    }
+
+    #[inline]
+    fn before(&self, position: u32) -> Past<'a> {
+        Past { domains: &self.store.domains, journal: self.journal(), position }
+    }
+
+    fn now(&self) -> Past<'a> {
+        self.before(self.journal().entries.len() as u32)
+    }
+
+    /// Appends premises from which `node` follows, all of earlier entries. It must not be a decision's.
+    #[inline]
+    pub(super) fn explain(&mut self, node: Premise, premises: &mut Vec<Premise>) {
+        let entry = &self.journal().entries[node.position as usize];
+        let past = self.before(node.position);
+        let exclusion = |values| Exclusion { id: entry.id, values };
+        match (entry.cause, entry.narrowing) {
+            (Cause::Clause(start), _) => {
+                let literals = self.clauses.literals(start);
+                self.tally.work += literals.len() as u64;
+                for &literal in literals {
+                    literal.for_each_refutation(|mut refutation| {
+                        // Of the implied literal, only the needed values that it allows are left to excuse.
+                        if refutation.id == entry.id {
+                            refutation.values = refutation.values.meet(node.values);
+                        }
+                        push_located(past, refutation, premises);
+                    });
+                }
+            }
+            (cause, Narrowing::Word { before, after }) => {
+                // A propagator that reasons on bounds can refute only one side of the domain at a time.
+                let below = span(0, i64::from(after.trailing_zeros()));
+                let above = span(63 - i64::from(after.leading_zeros()), 63);
+                for side in [below, above, !below & !above] {
+                    let part = node.values.mask() & side;
+                    if part & before != 0 {
+                        self.ask(cause, past, Some(exclusion(Values::Mask(part))), premises);
+                    } else if part != 0 {
+                        push_located(past, exclusion(Values::Mask(part)), premises);
+                    }
+                }
+            }
+            (cause, Narrowing::Range { .. }) => self.ask(cause, past, Some(exclusion(node.values)), premises),
+        }
+    }
+
+    /// Appends premises from which `node` follows, given what its entry removed.
+    pub(super) fn explain_by_decision(&self, node: Premise, premises: &mut Vec<Premise>) {
+        let entry = &self.journal().entries[node.position as usize];
+        let mut push = |values| push_located(self.now(), Exclusion { id: entry.id, values }, premises);
+        match (node.values, entry.narrowing) {
+            (Values::Mask(mask), Narrowing::Word { before, .. }) => push(Values::Mask(mask & !before)),
+            (Values::Range(first, last), Narrowing::Range { before, low, high }) => {
+                push(Values::Range(first, last.min(low - 1)));
+                push(Values::Range(first.max(high + 1), last));
+                // A bound may have jumped over holes that were made before.
+                let is_bound = low == before.0 || high == before.1;
+                for (_, earlier) in
+                    self.journal().chain(entry.id as usize).filter(|link| link.0 < node.position)
+                {
+                    if is_bound {
+                        push(earlier.narrowing.removed().meet(Values::Range(low.max(first), high.min(last))));
+                    }
+                }
+            }
+            _ => unreachable!("a node has the shape of its entry"),
+        }
+    }
+
+    /// Appends premises that cannot all hold, for the conflict that `cause` has just met.
+    pub(super) fn explain_conflict(&mut self, cause: Cause, premises: &mut Vec<Premise>) {
+        let Cause::Clause(start) = cause else { return self.ask(cause, self.now(), None, premises) };
+        self.clauses.touch(start);
+        for &literal in self.clauses.literals(start) {
+            self.refute(literal, premises);
+        }
+    }
+
+    /// Appends the premises that make `atom` false, which it is.
+    pub(super) fn refute(&self, atom: Atom, premises: &mut Vec<Premise>) {
+        atom.for_each_refutation(|refutation| push_located(self.now(), refutation, premises));
+    }
+
+    /// Asks a propagator why `exclusion` followed in `past`, or without one why it failed there.
+    fn ask(&mut self, cause: Cause, past: Past, exclusion: Option<Exclusion>, premises: &mut Vec<Premise>) {
+        let start = premises.len();
+        if let Cause::Propagator { index, hint } = cause {
+            let scope = self.store.queue.scope(index as usize);
+            let mut reason = Reason::new(past, premises, self.summands);
+            if let Some(exclusion) = exclusion {
+                reason.suppose_not(exclusion);
+            }
+            reason.address(scope, hint, past.journal.wiped_out);
+            let answer = self.propagators[index as usize].explain(&mut reason);
+            let is_spoilt = reason.is_spoilt();
+            self.tally.work += 4 + scope.len() as u64 / 4 + (premises.len() - start) as u64;
+            if answer.is_ok() && !is_spoilt {
+                return;
+            }
+            self.tally.spoilt += u64::from(is_spoilt);
+            self.tally.unexplained += u64::from(answer.is_err());
+        }
+        // Whatever it read, watched or not, followed from the root and the decisions before it.
+        premises.truncate(start);
+        for position in past.journal.decisions().take_while(|&position| position < past.position) {
+            let values = past.journal.entries[position as usize].narrowing.removed();
+            premises.push(Premise { position, values });
+        }
+        self.tally.work += (premises.len() - start) as u64;
+    }
+
+    /// Notes that the reason of an entry helped to learn a clause.
+    #[inline]
+    pub(super) fn credit(&mut self, position: u32) {
+        if let Cause::Clause(start) = self.journal().entries[position as usize].cause {
+            self.clauses.touch(start);
+        }
+    }
+
+    /// Whether the reason of an entry is quick to get.
+    #[inline]
+    pub(super) fn is_cheap(&self, cause: Cause) -> bool {
+        /// The most watches of a propagator that counts as small.
+        const FEW_WATCHES: u32 = 16;
+        match cause {
+            Cause::Decision => false,
+            Cause::Clause(_) => true,
+            // A hint takes a propagator straight to its reason.
+            Cause::Propagator { index, hint } => {
+                hint != 0 || self.store.queue.entries[index as usize].watch_count <= FEW_WATCHES
+            }
+        }
+    }
+}
+
+/// Appends an exclusion that holds in `past`, unless it does so at the root.
+#[inline(always)]
+fn push_located(past: Past, exclusion: Exclusion, premises: &mut Vec<Premise>) {
+    match past.locate(exclusion) {
+        Since::Root => {}
+        Since::Entry(premise) if premise.position < past.position => premises.push(premise),
+        Since::Entry(_) | Since::Never => panic!("a clause was applied before its literals were false"),
+    }
+}

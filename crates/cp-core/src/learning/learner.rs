@@ -1,0 +1,377 @@
+//! An engine that learns a clause from each conflict, and jumps back to where that clause propagates.
+//!
+//! A level holds one decision, an atom, and is opened only at a fixpoint. Clauses run before every
+//! propagator.
+
+use super::analysis::Analysis;
+use super::atom::{Atom, Kind};
+use super::clauses::Clauses;
+use super::explainer::{Explainer, Tally};
+use super::journal::{Cause, Journal};
+use super::past::Premise;
+use super::reason::Summand;
+use super::reformulation::reformulate;
+use super::subject::Subject;
+use super::watches::Falsified;
+use crate::{Domains, Engine, IntVar, Model, ModelError, Propagation};
+
+/// How much work on clauses may pass between two looks at the clock.
+const WORK_BETWEEN_POLLS: u64 = 1 << 15;
+
+/// What a conflict taught.
+#[derive(Clone, Copy, Debug)]
+pub struct Lesson {
+    /// The decisions up to this level have no solution. It is 0 when the model has none.
+    pub level: usize,
+    /// The number of distinct levels in the learned clause.
+    pub lbd: u32,
+}
+
+/// An [`Engine`] that learns.
+#[derive(Clone)]
+pub struct Learner {
+    engine: Engine,
+    clauses: Clauses,
+    analysis: Analysis,
+    /// The first entry of the journal that the clauses have not seen.
+    head: usize,
+    /// What met the conflict that has not been analysed yet.
+    pub(super) conflict: Option<Cause>,
+    is_refuted: bool,
+    orderings: Vec<[IntVar; 3]>,
+    clause_work: u64,
+    next_poll: u64,
+    pub(super) tally: Tally,
+    premises: Vec<Premise>,
+    summands: Vec<Summand>,
+}
+
+impl Learner {
+    /// Takes an engine back to its root, and lets its propagators reformulate themselves.
+    pub fn new(mut engine: Engine) -> Result<Self, ModelError> {
+        engine.pop_to(0);
+        let additions = reformulate(&mut engine.model)?;
+        engine.model.store.journal = Some(Box::new(Journal::new(engine.domains())));
+        let mut clauses = Clauses::new();
+        clauses.watches.cover(engine.domains().var_count());
+        let mut learner = Self {
+            is_refuted: engine.model.failed,
+            engine,
+            clauses,
+            analysis: Analysis::default(),
+            head: 1,
+            conflict: None,
+            orderings: additions.orderings,
+            clause_work: 0,
+            next_poll: 0,
+            tally: Tally::default(),
+            premises: Vec::new(),
+            summands: Vec::new(),
+        };
+        let mut start = 0;
+        for end in additions.ends {
+            learner.store_at_root(&additions.literals[start..end], None);
+            start = end;
+        }
+        Ok(learner)
+    }
+
+    /// The current domains.
+    #[inline]
+    pub fn domains(&self) -> &Domains {
+        self.engine.domains()
+    }
+
+    /// The engine, to check a solution or count its work.
+    #[inline]
+    pub fn engine(&self) -> &Engine {
+        &self.engine
+    }
+
+    /// The engine, to set cells, reach a propagator or set the stop. It must not be moved or narrowed.
+    #[inline]
+    pub fn engine_mut(&mut self) -> &mut Engine {
+        &mut self.engine
+    }
+
+    /// The number of decisions in force.
+    #[inline]
+    pub fn level(&self) -> usize {
+        self.engine.level()
+    }
+
+    /// A measure of the effort so far, which is the same in every run.
+    #[inline]
+    pub fn work(&self) -> u64 {
+        self.engine.work() + self.clause_work + self.tally.work
+    }
+
+    /// Each [ordering](crate::Reformulation::ordering): its Boolean and its two starts.
+    pub fn orderings(&self) -> &[[IntVar; 3]] {
+        &self.orderings
+    }
+
+    /// Whether the model, with the facts added to it, is known to have no solution.
+    #[inline]
+    pub fn is_refuted(&self) -> bool {
+        self.is_refuted
+    }
+
+    /// The bounds of `var` at the root's last fixpoint.
+    #[inline]
+    pub fn root_bounds(&self, var: IntVar) -> (i64, i64) {
+        let root = self.journal().root[var.id()];
+        let (a, b) = (var.outward(root.min), var.outward(root.max));
+        (a.min(b), a.max(b))
+    }
+
+    #[inline]
+    fn journal(&self) -> &Journal {
+        self.engine.model.store.kept_journal()
+    }
+
+    /// Goes to the root and lets `extend` add variables and propagators. It must not post a decision.
+    pub fn extend<T>(&mut self, extend: impl FnOnce(&mut Model) -> T) -> T {
+        self.backjump(0);
+        let result = extend(&mut self.engine.model);
+        let store = &mut self.engine.model.store;
+        self.clauses.watches.cover(store.domains.var_count());
+        if let Some(journal) = &mut store.journal {
+            journal.cover(&store.domains);
+        }
+        result
+    }
+
+    /// Goes to the root and adds a clause, which may be forgotten again unless it has one literal.
+    pub fn add_clause(&mut self, literals: &[Atom], lbd: u32) {
+        self.backjump(0);
+        self.store_at_root(literals, Some(lbd));
+    }
+
+    fn store_at_root(&mut self, literals: &[Atom], lbd: Option<u32>) {
+        let store = &mut self.engine.model.store;
+        let open = &mut self.analysis.clause;
+        open.clear();
+        open.extend(literals.iter().filter(|literal| !literal.is_false(&store.domains)));
+        open.sort_unstable_by_key(|literal| (literal.id, literal.kind as u8, literal.data, literal.high()));
+        open.dedup_by(|next, kept| {
+            let are_masks = next.id == kept.id && kept.kind == Kind::In;
+            if are_masks {
+                kept.data |= next.data;
+            }
+            are_masks || next == kept
+        });
+        match open[..] {
+            _ if open.iter().any(|literal| literal.is_true(&store.domains)) => {}
+            [] => self.is_refuted = true,
+            [only] => self.is_refuted |= store.impose(only, Cause::Decision).is_err(),
+            _ => _ = self.clauses.add(open, lbd, store.kept_journal()),
+        }
+    }
+
+    /// Opens a level on which `atom` holds. The engine must be at a fixpoint.
+    ///
+    /// # Panics
+    /// If the atom is false.
+    #[inline]
+    pub fn decide(&mut self, atom: Atom) {
+        self.engine.push();
+        let store = &mut self.engine.model.store;
+        store.kept_journal_mut().open_level();
+        store.impose(atom, Cause::Decision).expect("a decision is not false");
+    }
+
+    /// Undoes the decisions above `level`.
+    #[inline]
+    pub fn backjump(&mut self, level: usize) {
+        if level < self.level() {
+            self.engine.pop_to(level);
+            let journal = self.engine.model.store.kept_journal_mut();
+            journal.pop_to(level);
+            self.head = journal.entries.len();
+            self.conflict = None;
+        }
+    }
+
+    /// The ids of the variables that were narrowed above `level`, as often as they were.
+    #[inline]
+    pub fn narrowed_above(&self, level: usize) -> impl ExactSizeIterator<Item = usize> {
+        let journal = self.journal();
+        let start = journal.level_starts.get(level).map_or(journal.entries.len(), |&start| start as usize);
+        journal.entries[start..].iter().map(|entry| entry.id as usize)
+    }
+
+    /// Runs the clauses and the propagators to their fixpoint. After a failure, [`analyse`](Self::analyse)
+    /// or jump back. It is also `Stopped` when the journal [is full](Self::is_journal_full).
+    pub fn propagate(&mut self) -> Propagation {
+        if self.is_refuted || self.conflict.is_some() {
+            return Propagation::Failed;
+        }
+        let result = self.reach_fixpoint();
+        self.is_refuted = result == Propagation::Failed && self.level() == 0;
+        result
+    }
+
+    #[inline]
+    fn reach_fixpoint(&mut self) -> Propagation {
+        loop {
+            if let Some(end) = self.propagate_clauses() {
+                return end;
+            }
+            let store = &mut self.engine.model.store;
+            let Some(propagator) = store.queue.next() else { return Propagation::Fixpoint };
+            let journal = store.kept_journal_mut();
+            journal.cause = Cause::Propagator { index: propagator as u32, hint: 0 };
+            journal.wiped_out = None;
+            if let Some(end) = self.engine.run(propagator) {
+                self.conflict = (end == Propagation::Failed).then_some(self.journal().cause);
+                return end;
+            }
+        }
+    }
+
+    /// Shows the clauses the new entries. Returns how propagation ends, if it does so here.
+    #[inline]
+    fn propagate_clauses(&mut self) -> Option<Propagation> {
+        while self.head < self.journal().entries.len() {
+            if self.clause_work >= self.next_poll {
+                if self.engine.model.store.stop.is_due() || self.is_journal_full() {
+                    return Some(Propagation::Stopped);
+                }
+                self.next_poll = self.clause_work + WORK_BETWEEN_POLLS;
+            }
+            let store = &mut self.engine.model.store;
+            self.clause_work += 3;
+            if let Err(Falsified(clause)) =
+                self.clauses.propagate_entry(store, self.head, &mut self.clause_work)
+            {
+                self.conflict = Some(Cause::Clause(clause));
+                return Some(Propagation::Failed);
+            }
+            self.head += 1;
+        }
+        if self.level() == 0 && self.head > 1 {
+            let store = &mut self.engine.model.store;
+            if let Some(journal) = &mut store.journal {
+                journal.absorb(&store.domains);
+            }
+            self.head = 1;
+        }
+        None
+    }
+
+    /// Whether so much has been narrowed on the current path that propagation will not go on.
+    pub fn is_journal_full(&self) -> bool {
+        self.journal().is_full()
+    }
+
+    pub(super) fn explainer(&mut self) -> (Explainer<'_>, &mut Analysis, &mut Vec<Premise>) {
+        let Model { store, propagators, .. } = &mut self.engine.model;
+        let explainer = Explainer {
+            store,
+            propagators,
+            clauses: &mut self.clauses,
+            summands: &mut self.summands,
+            tally: &mut self.tally,
+        };
+        self.premises.clear();
+        (explainer, &mut self.analysis, &mut self.premises)
+    }
+
+    /// Derives a clause from the failure that was just reported. Call [`learn`](Self::learn) next.
+    pub fn analyse(&mut self) -> Lesson {
+        let conflict = self.conflict.filter(|_| !self.is_refuted);
+        let (mut explainer, analysis, premises) = self.explainer();
+        if let Some(cause) = conflict {
+            explainer.explain_conflict(cause, premises);
+        }
+        analysis.learn(premises, &mut explainer);
+        let levels = &analysis.levels;
+        Lesson {
+            level: levels.first().map_or(0, |&level| level as usize),
+            lbd: levels.chunk_by(|a, b| a == b).count() as u32,
+        }
+    }
+
+    /// The level that [`learn`](Self::learn) will jump back to.
+    pub fn backjump_level(&self) -> usize {
+        match self.analysis.levels[..] {
+            [] | [_] => 0,
+            // Two literals share the top level only under a decision that made several holes.
+            [top, second, ..] => second.min(top - 1) as usize,
+        }
+    }
+
+    /// Stores the clause of the last analysis, jumps back, and makes its first literal true if that is
+    /// the only one left.
+    pub fn learn(&mut self, lesson: Lesson) {
+        self.backjump(self.backjump_level());
+        self.clauses.decay();
+        let store = &mut self.engine.model.store;
+        let (unit, cause) = match self.analysis.clause[..] {
+            [] => return self.is_refuted = true,
+            [only] => (only, Cause::Decision),
+            [first, second, ..] => {
+                let start = self.clauses.add(&self.analysis.clause, Some(lesson.lbd), store.kept_journal());
+                if !second.is_false(&store.domains) {
+                    return;
+                }
+                (first, Cause::Clause(start))
+            }
+        };
+        // One of the two literals that cover a long range may have been false for longer.
+        if store.impose(unit, cause).is_err() {
+            self.conflict = Some(cause);
+        }
+    }
+
+    /// The clause of the last analysis, until another clause is added.
+    pub fn learned_clause(&self) -> &[Atom] {
+        &self.analysis.clause
+    }
+
+    /// What the last analysis met: the id of a variable, and what was asked about it.
+    pub fn involved(&self) -> impl Iterator<Item = (usize, Subject)> {
+        self.analysis
+            .involved
+            .iter()
+            .map(|&exclusion| (exclusion.id as usize, Subject::of(exclusion, self.domains(), self.journal())))
+    }
+
+    /// The levels of some decisions that together make `atom` false, which it is. Highest first.
+    pub fn decisions_against(&mut self, atom: Atom) -> Vec<usize> {
+        let mut levels = Vec::new();
+        let (mut explainer, analysis, premises) = self.explainer();
+        explainer.refute(atom, premises);
+        analysis.trace_to_decisions(premises, &mut explainer, &mut levels);
+        levels
+    }
+
+    /// Whether it is time to go to the root's fixpoint and [`reduce`](Self::reduce).
+    #[inline]
+    pub fn is_reduction_due(&self) -> bool {
+        self.clauses.is_reduction_due()
+    }
+
+    /// Forgets the less useful learned clauses. The engine must be at the root's fixpoint.
+    pub fn reduce(&mut self) {
+        assert!(self.level() == 0 && self.head == self.journal().entries.len(), "not at the root's fixpoint");
+        let store = &self.engine.model.store;
+        self.clauses.reduce(&store.domains, store.kept_journal());
+    }
+
+    /// Replaces [`CLAUSE_MEMORY`](super::CLAUSE_MEMORY).
+    pub fn set_clause_memory(&mut self, bytes: usize) {
+        self.clauses.memory_limit = bytes;
+    }
+
+    /// The memory that learned clauses take now.
+    pub fn clause_bytes(&self) -> usize {
+        self.clauses.bytes()
+    }
+
+    /// The number of learned clauses that have been forgotten.
+    pub fn forgotten(&self) -> u64 {
+        self.clauses.forgotten
+    }
+}

@@ -1,0 +1,125 @@
+//! Before an engine starts to learn, each propagator may put something that learns better in its place.
+
+use std::ops::{Deref, DerefMut};
+
+use super::atom::Atom;
+use crate::propagator::Stored;
+use crate::queue::Activity;
+use crate::{Conflict, Context, Decision, IntVar, Model, ModelError, Propagator, Setup};
+
+/// What becomes of a propagator when the engine learns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Formulation {
+    /// It goes on filtering.
+    Kept,
+    /// Something else enforces its constraint. It only [checks](Propagator::is_satisfied) solutions.
+    Replaced,
+}
+
+/// The model of an engine that is about to learn. It takes variables and constraints as any [`Model`]
+/// does, and clauses too. Nothing that is added may rule out a solution.
+pub struct Reformulation<'a> {
+    model: &'a mut Model,
+    additions: &'a mut Additions,
+}
+
+/// What reformulating adds, besides variables and propagators.
+#[derive(Default)]
+pub(super) struct Additions {
+    pub(super) literals: Vec<Atom>,
+    /// Where each clause ends in `literals`.
+    pub(super) ends: Vec<usize>,
+    pub(super) orderings: Vec<[IntVar; 3]>,
+}
+
+impl Reformulation<'_> {
+    /// Adds the clause that at least one of `literals` holds.
+    ///
+    /// # Errors
+    /// If a variable belongs to another model, or a literal keeps or excludes a set that is not a value
+    /// or a bound on a variable that was made with more than 64 values.
+    pub fn clause(&mut self, literals: impl IntoIterator<Item = Decision>) -> Result<(), ModelError> {
+        let atoms = &mut self.additions.literals;
+        let start = atoms.len();
+        for literal in literals {
+            let before = atoms.len();
+            let spelt = self.model.check_vars(&[literal.var()]).and_then(|()| {
+                Atom::spell_out(self.model.domains(), &literal, atoms);
+                let cause = "a clause cannot hold a set of values of a wide variable";
+                if atoms.len() == before + 1 {
+                    Ok(())
+                } else {
+                    Err(ModelError::InvalidArgument(cause.into()))
+                }
+            });
+            spelt.inspect_err(|_| atoms.truncate(start))?;
+        }
+        self.additions.ends.push(atoms.len());
+        Ok(())
+    }
+
+    /// Whether a [clause](Self::clause) can hold any set of values of `var`.
+    pub fn takes_sets(&self, var: IntVar) -> bool {
+        self.model.domains().small_base(var.id()).is_some()
+    }
+
+    /// A new Boolean that the caller makes 1 when the task that starts at `first` goes before the one
+    /// that starts at `second`, and 0 when it goes after. Neighbourhood search keeps such orders, where
+    /// it would otherwise keep the starts.
+    pub fn ordering(&mut self, first: IntVar, second: IntVar) -> Result<IntVar, ModelError> {
+        self.model.check_vars(&[first, second])?;
+        let is_before = self.model.bool_var()?;
+        self.additions.orderings.push([is_before, first, second]);
+        Ok(is_before)
+    }
+}
+
+impl Deref for Reformulation<'_> {
+    type Target = Model;
+
+    fn deref(&self) -> &Model {
+        self.model
+    }
+}
+
+impl DerefMut for Reformulation<'_> {
+    fn deref_mut(&mut self) -> &mut Model {
+        self.model
+    }
+}
+
+/// Holds a propagator's place while it is being asked.
+#[derive(Clone)]
+struct Placeholder;
+
+impl Propagator for Placeholder {
+    fn attach(&mut self, _: &mut Setup) -> Result<(), ModelError> {
+        Ok(())
+    }
+
+    fn propagate(&mut self, _: &mut Context) -> Result<(), Conflict> {
+        Ok(())
+    }
+}
+
+/// Asks each propagator that is not entailed, those that are posted meanwhile too. A stop leaves the
+/// rest as they are, which is as right.
+pub(super) fn reformulate(model: &mut Model) -> Result<Additions, ModelError> {
+    let mut additions = Additions::default();
+    let mut index = 0;
+    while index < model.propagators.len() && !(index % 256 == 255 && model.store.stop.is_due()) {
+        if model.store.queue.activity[index] != Activity::Entailed {
+            let placeholder: Box<dyn Stored> = Box::new(Placeholder);
+            let mut propagator = std::mem::replace(&mut model.propagators[index], placeholder);
+            let formulation = propagator.reformulate(&mut Reformulation { model, additions: &mut additions });
+            model.propagators[index] = propagator;
+            if formulation? == Formulation::Replaced {
+                model.store.queue.entail(index);
+            }
+        }
+        index += 1;
+    }
+    model.store.queue.drop_entailed_watches();
+    Ok(additions)
+}

@@ -1,0 +1,198 @@
+//! Unit propagation with two watched literals (Moskewicz et al., 2001).
+//!
+//! Invariant: once the journal has been read to its end, a clause with a false watched literal has a
+//! true one that is no younger. So no unit or conflicting clause goes unnoticed, and backtracking has
+//! nothing to repair.
+//!
+//! A variable has four lists of watches, by the event that can make the literal false. An entry of the
+//! journal scans only the lists that it may concern, and visits only the clauses whose literal it is
+//! the one to falsify.
+
+use super::atom::{Atom, Kind};
+use super::clauses::Clauses;
+use super::journal::{Cause, Journal, Narrowing};
+use crate::context::Store;
+
+/// The lists of a variable. The literals of each become false only when: the minimum rises,
+const ON_MIN: usize = 0;
+/// the maximum falls,
+const ON_MAX: usize = 1;
+/// the domain shrinks into a value or a range that they forbid,
+const ON_FIXED: usize = 2;
+/// or any value goes.
+const ON_REMOVAL: usize = 3;
+
+#[derive(Clone, Copy)]
+pub(super) struct Watch {
+    pub(super) literal: Atom,
+    /// Another literal of the clause. While it is true, the clause need not be looked at.
+    pub(super) blocker: Atom,
+    pub(super) clause: u32,
+    /// The blocker is all the rest of the clause.
+    pub(super) is_binary: bool,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Watches {
+    lists: Vec<[Vec<Watch>; 4]>,
+}
+
+impl Watches {
+    pub(super) fn cover(&mut self, var_count: usize) {
+        self.lists.resize_with(var_count, Default::default);
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, watch: Watch, journal: &Journal) {
+        let literal = watch.literal;
+        let list = match literal.kind {
+            Kind::In => list_of_mask(literal.mask(), journal.root[literal.id()].word),
+            Kind::AtMost => ON_MIN,
+            Kind::AtLeast => ON_MAX,
+            Kind::Outside => ON_FIXED,
+            Kind::Within => ON_REMOVAL,
+        };
+        self.lists[literal.id()][list].push(watch);
+    }
+
+    /// Drops the watches of the clauses that start at `first` or later.
+    pub(super) fn remove_from(&mut self, first: u32) {
+        for list in self.lists.iter_mut().flatten().filter(|list| list.capacity() > 0) {
+            list.retain(|watch| watch.clause < first);
+            // Watches wander, and each list would otherwise keep the most room that it ever needed.
+            if list.capacity() > 4 * list.len() + 16 {
+                list.shrink_to(2 * list.len());
+            }
+        }
+    }
+}
+
+/// The list for the literal `mask` of a small domain that is `root` at the root.
+#[inline]
+fn list_of_mask(mask: u64, root: u64) -> usize {
+    let (allowed, forbidden) = (root & mask, root & !mask);
+    let is_below = |low: u64, high: u64| u64::BITS - low.leading_zeros() <= high.trailing_zeros();
+    if is_below(allowed, forbidden) {
+        ON_MIN
+    } else if is_below(forbidden, allowed) {
+        ON_MAX
+    } else if forbidden.is_power_of_two() {
+        ON_FIXED
+    } else {
+        ON_REMOVAL
+    }
+}
+
+/// Every literal of the clause that starts here is false.
+pub(super) struct Falsified(pub(super) u32);
+
+impl Clauses {
+    /// Visits the clauses whose watched literal the entry at `position` made false. Adds to `work`.
+    #[inline]
+    pub(super) fn propagate_entry(
+        &mut self,
+        store: &mut Store,
+        position: usize,
+        work: &mut u64,
+    ) -> Result<(), Falsified> {
+        let entry = &store.kept_journal().entries[position];
+        let id = entry.id as usize;
+        match entry.narrowing {
+            Narrowing::Word { before, after } => {
+                let falls =
+                    |literal: Atom, _: &Store| literal.mask() & after == 0 && literal.mask() & before != 0;
+                let events = [
+                    (ON_MIN, before.trailing_zeros() != after.trailing_zeros()),
+                    (ON_MAX, before.leading_zeros() != after.leading_zeros()),
+                    (ON_FIXED, after.is_power_of_two()),
+                    (ON_REMOVAL, true),
+                ];
+                for (list, has_happened) in events {
+                    if has_happened {
+                        self.scan(store, id, list, work, falls)?;
+                    }
+                }
+                Ok(())
+            }
+            Narrowing::Range { before: (min, max), low, high } => {
+                let is_passed = |literal: Atom, _: &Store| (low..=high).contains(&literal.data);
+                if low == min {
+                    self.scan(store, id, ON_MIN, work, is_passed)?;
+                } else if high == max {
+                    self.scan(store, id, ON_MAX, work, is_passed)?;
+                }
+                if low == min || high == max {
+                    self.scan(store, id, ON_FIXED, work, |literal, store| literal.is_false(&store.domains))?;
+                }
+                self.scan(store, id, ON_REMOVAL, work, |literal, store| {
+                    literal.data <= high && literal.high() >= low && literal.is_false(&store.domains)
+                })
+            }
+        }
+    }
+
+    /// Revises the clause of each watch in one list whose literal `falls`.
+    #[inline(always)]
+    fn scan(
+        &mut self,
+        store: &mut Store,
+        id: usize,
+        list: usize,
+        work: &mut u64,
+        falls: impl Fn(Atom, &Store) -> bool,
+    ) -> Result<(), Falsified> {
+        if self.watches.lists[id][list].is_empty() {
+            return Ok(());
+        }
+        let mut watches = std::mem::take(&mut self.watches.lists[id][list]);
+        *work += watches.len() as u64 / 8;
+        let mut result = Ok(());
+        let mut next = 0;
+        while let Some(watch) = watches.get_mut(next) {
+            if !falls(watch.literal, store) || watch.blocker.is_true(&store.domains) {
+                next += 1;
+                continue;
+            }
+            *work += 2;
+            if !watch.is_binary && self.move_watch(store, watch) {
+                watches.swap_remove(next);
+                continue;
+            }
+            // All literals but the blocker are false, or the blocker is true.
+            if watch.blocker.is_false(&store.domains) {
+                result = Err(Falsified(watch.clause));
+                break;
+            }
+            let imposed = store.impose(watch.blocker, Cause::Clause(watch.clause));
+            debug_assert!(imposed.is_ok(), "a literal that is not false can be made true");
+            next += 1;
+        }
+        // A watch may have moved to another literal of this very list.
+        let slot = &mut self.watches.lists[id][list];
+        watches.append(slot);
+        *slot = watches;
+        result
+    }
+
+    /// Watches another literal that is not false, if the clause needs one and has one. Otherwise the
+    /// watch stays, with the other watched literal as its blocker.
+    #[inline(always)]
+    fn move_watch(&mut self, store: &Store, watch: &mut Watch) -> bool {
+        let header = watch.clause as usize;
+        let length = self.arena[header].id();
+        let literals = &mut self.arena[header + 1..][..length];
+        if literals[0] == watch.literal {
+            literals.swap(0, 1);
+        }
+        watch.blocker = literals[0];
+        if watch.blocker.is_true(&store.domains) {
+            return false;
+        }
+        let Some(offset) = literals[2..].iter().position(|literal| !literal.is_false(&store.domains)) else {
+            return false;
+        };
+        literals.swap(1, offset + 2);
+        self.watches.add(Watch { literal: literals[1], ..*watch }, store.kept_journal());
+        true
+    }
+}

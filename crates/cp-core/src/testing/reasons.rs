@@ -1,0 +1,210 @@
+//! Walks one case with an engine that learns, and checks every reason, clause and row by brute force.
+//!
+//! A reason is right if its statements held when the deduction was made, which the engine checks, and
+//! no solution meets them all while taking a removed value.
+
+use super::random_split;
+use crate::domain::bits::realign;
+use crate::learning::{Atom, Exclusion, Learner, Values};
+use crate::{Domains, Engine, IntVar, Model, Propagation, Quantity, Rng, Row};
+
+/// How many times a case is searched from the root, each to a leaf or a conflict.
+const DIVES: usize = 12;
+
+/// The most values for the variables that a constraint made itself that are tried for one solution.
+const COMPLETIONS: usize = 4;
+
+/// The most solutions that are completed so.
+const COMPLETED_SOLUTIONS: usize = 300;
+
+pub(super) struct ReasonWalk<'a> {
+    /// Names the case in messages.
+    pub(super) label: String,
+    pub(super) rng: Rng,
+    pub(super) vars: &'a [IntVar],
+    pub(super) solutions: &'a [Vec<i64>],
+    /// Whether it is a fault to give no reason.
+    pub(super) requires_reasons: bool,
+}
+
+impl ReasonWalk<'_> {
+    pub(super) fn run(&mut self, model: Model) {
+        let mut engine = Engine::new(model);
+        // A search reformulates at the root's fixpoint, but a stop may come before that.
+        if self.rng.chance(0.5) {
+            let _ = engine.propagate();
+        }
+        let rows = engine.rows();
+        let mut learner = Learner::new(engine).expect("the reformulation was refused");
+        if learner.propagate() == Propagation::Failed {
+            return self.require(self.solutions.is_empty(), "the reformulation has no solution", &learner);
+        }
+        let witnesses = self.witnesses(&mut learner);
+        for row in &rows.rows {
+            let is_valid = witnesses.iter().all(|witness| meets(row, witness));
+            self.require(is_valid, &format!("{row:?} rules out a solution"), &learner);
+        }
+        for _ in 0..DIVES {
+            // Clauses soon do all the propagator's work, so most dives start without them.
+            let mut diver = learner.clone();
+            for _ in 0..3 {
+                self.dive(&mut diver, &witnesses);
+            }
+        }
+    }
+
+    #[track_caller]
+    fn require(&self, condition: bool, fault: &str, learner: &Learner) {
+        assert!(condition, "{fault}: {}, with {:?} now {:?}", self.label, self.vars, learner.domains());
+    }
+
+    /// Solutions as the value of every stored variable.
+    fn witnesses(&mut self, learner: &mut Learner) -> Vec<Vec<i64>> {
+        let domains = learner.domains();
+        let is_declared = |stored: IntVar| self.vars.iter().any(|var| var.id() == stored.id());
+        let has_helpers = domains.vars().any(|stored| !domains.is_fixed(stored) && !is_declared(stored));
+        let at_root: Vec<i64> = domains.vars().map(|stored| domains.min(stored)).collect();
+        let mut witnesses = Vec::new();
+        let stride = if has_helpers { self.solutions.len().div_ceil(COMPLETED_SOLUTIONS).max(1) } else { 1 };
+        for solution in self.solutions.iter().step_by(stride) {
+            let assignments = self.vars.iter().zip(solution);
+            if has_helpers {
+                let atoms: Vec<Atom> =
+                    assignments.map(|(&var, &value)| Atom::equals(learner.domains(), var, value)).collect();
+                let enough = witnesses.len() + COMPLETIONS;
+                complete(learner, &atoms, &mut witnesses, enough);
+                self.require(
+                    witnesses.len() + COMPLETIONS > enough,
+                    "the reformulation lost a solution",
+                    learner,
+                );
+            } else {
+                let mut stored = at_root.clone();
+                assignments.for_each(|(var, &value)| stored[var.id()] = var.inward(value));
+                witnesses.push(stored);
+            }
+        }
+        witnesses
+    }
+
+    /// Takes random decisions until all is fixed or a conflict has been learned from.
+    fn dive(&mut self, learner: &mut Learner, witnesses: &[Vec<i64>]) {
+        loop {
+            let has_failed = learner.propagate() == Propagation::Failed;
+            self.check_deductions(learner, witnesses);
+            if has_failed {
+                return self.check_conflict(learner, witnesses);
+            }
+            let domains = learner.domains();
+            let open: Vec<IntVar> = domains.vars().filter(|&var| !domains.is_fixed(var)).collect();
+            if open.is_empty() {
+                let values: Vec<i64> = self.vars.iter().map(|&var| domains.min(var)).collect();
+                self.require(
+                    self.solutions.contains(&values),
+                    "learning accepted a violating assignment",
+                    learner,
+                );
+                return learner.backjump(0);
+            }
+            let var = open[self.rng.below(open.len())];
+            let values: Vec<i64> = domains.values(var).take(100).collect();
+            let mut atoms = Vec::new();
+            Atom::spell_out(domains, &random_split(&mut self.rng, var, &values), &mut atoms);
+            atoms.retain(|atom| !atom.is_true(domains));
+            learner.decide(atoms[self.rng.below(atoms.len())]);
+        }
+    }
+
+    fn check_deductions(&mut self, learner: &mut Learner, witnesses: &[Vec<i64>]) {
+        for (conclusion, premises) in learner.audit_level(|| self.rng.bits()) {
+            let domains = learner.domains();
+            let refutes = |witness: &&Vec<i64>| {
+                !holds(domains, conclusion, witness) && all_hold(domains, &premises, witness)
+            };
+            if let Some(witness) = witnesses.iter().find(refutes) {
+                self.require(
+                    false,
+                    &format!("{premises:?} is no reason for {conclusion:?}: see {witness:?}"),
+                    learner,
+                );
+            }
+        }
+        self.check_tally(learner);
+    }
+
+    fn check_conflict(&mut self, learner: &mut Learner, witnesses: &[Vec<i64>]) {
+        let premises = learner.audit_conflict();
+        if let Some(witness) =
+            witnesses.iter().find(|witness| all_hold(learner.domains(), &premises, witness))
+        {
+            self.require(false, &format!("{premises:?} is no reason to fail: see {witness:?}"), learner);
+        }
+        let lesson = learner.analyse();
+        self.check_tally(learner);
+        let satisfies = |witness: &Vec<i64>| {
+            learner
+                .learned_clause()
+                .iter()
+                .any(|literal| literal.allows(learner.domains(), witness[literal.id()]))
+        };
+        self.require(witnesses.iter().all(satisfies), "a learned clause rules out a solution", learner);
+        learner.learn(lesson);
+    }
+
+    fn check_tally(&self, learner: &Learner) {
+        let tally = learner.tally();
+        self.require(tally.spoilt == 0, "a reason states something that did not hold", learner);
+        self.require(tally.unexplained == 0 || !self.requires_reasons, "no reason was given", learner);
+    }
+}
+
+fn holds(domains: &Domains, exclusion: Exclusion, witness: &[i64]) -> bool {
+    let id = exclusion.id as usize;
+    match exclusion.values {
+        Values::Mask(mask) => realign(1, witness[id], domains.small_base(id).unwrap_or(0)) & mask == 0,
+        Values::Range(low, high) => !(low..=high).contains(&witness[id]),
+    }
+}
+
+fn meets(row: &Row, witness: &[i64]) -> bool {
+    let value = |quantity: Quantity| match quantity {
+        Quantity::Value(var) => var.outward(witness[var.id()]),
+        Quantity::Is(var, value) => (var.outward(witness[var.id()]) == value).into(),
+    };
+    let sum: i128 = row
+        .terms
+        .iter()
+        .map(|&(coefficient, quantity)| i128::from(coefficient) * i128::from(value(quantity)))
+        .sum();
+    row.guard.is_some_and(|guard| value(guard) == 0)
+        || sum == row.limit
+        || (sum < row.limit && !row.is_equation)
+}
+
+fn all_hold(domains: &Domains, premises: &[Exclusion], witness: &[i64]) -> bool {
+    premises.iter().all(|&premise| holds(domains, premise, witness))
+}
+
+/// Appends full assignments that meet `atoms`, found without learning, until there are `enough`.
+fn complete(learner: &mut Learner, atoms: &[Atom], found: &mut Vec<Vec<i64>>, enough: usize) {
+    let domains = learner.domains();
+    let (alternatives, rest) = match (atoms.split_first(), domains.vars().find(|&var| !domains.is_fixed(var)))
+    {
+        (Some((&atom, rest)), _) => (vec![atom], rest),
+        (None, Some(var)) => {
+            let lower_half = Atom::at_most(domains, var, (domains.min(var) + domains.max(var)) >> 1);
+            (vec![lower_half, !lower_half], atoms)
+        }
+        (None, None) => return found.push(domains.vars().map(|var| domains.min(var)).collect()),
+    };
+    for atom in alternatives {
+        if found.len() < enough && !atom.is_false(learner.domains()) {
+            let level = learner.level();
+            learner.decide(atom);
+            if learner.propagate() == Propagation::Fixpoint {
+                complete(learner, rest, found, enough);
+            }
+            learner.backjump(level);
+        }
+    }
+}
