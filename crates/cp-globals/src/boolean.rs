@@ -4,14 +4,18 @@
 //! literals that are not false (Moskewicz et al., 2001), and so is usually done in O(1).
 
 use cp_core::{
-    Conflict, Context, Decision, Domains, Event, IntVar, Model, ModelError, Priority, Propagator, Setup,
+    Conflict, Context, Decision, Domains, Event, Formulation, IntVar, Model, ModelError, Priority,
+    Propagator, Reason, Reformulation, Relaxation, Setup, Unexplained,
 };
 
 use crate::filter::confine;
-use crate::reify::{Condition, Sides, Switch, reifiable};
+use crate::reify::{Clause, Condition, Sides, Switch, reifiable};
 
 /// The longest clause that is scanned whole.
 const SHORT_CLAUSE: usize = 8;
+
+/// The longest parity constraint that is spelt out as clauses.
+const SHORT_PARITY: usize = 4;
 
 macro_rules! connective {
     ($(#[$doc:meta])* $name:ident) => {
@@ -121,6 +125,14 @@ impl Xor {
     }
 }
 
+fn clause_of(literals: &[IntVar]) -> Clause {
+    literals.iter().map(|&literal| Decision::at_least(literal, 1)).collect()
+}
+
+fn relax_clause(relaxation: &mut Relaxation, literals: &[IntVar]) {
+    relaxation.at_most(literals.iter().map(|&literal| (-1, literal)), -1);
+}
+
 /// Some literal is true. The literals belong to distinct variables.
 #[derive(Clone)]
 struct Any<S>(S);
@@ -158,6 +170,23 @@ impl<S: AsRef<[IntVar]> + Clone + Send + Sync + 'static> Condition for Any<S> {
     fn refute(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         self.0.as_ref().iter().try_for_each(|&literal| ctx.set_max(literal, 0))?;
         ctx.entailed()
+    }
+
+    fn clauses(&self, _: &Reformulation, truth: bool) -> Option<Vec<Clause>> {
+        let literals = self.0.as_ref();
+        Some(if truth {
+            vec![clause_of(literals)]
+        } else {
+            literals.iter().map(|&literal| clause_of(&[!literal])).collect()
+        })
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation, truth: bool) {
+        if truth {
+            relax_clause(relaxation, self.0.as_ref());
+        } else {
+            self.0.as_ref().iter().for_each(|&literal| relax_clause(relaxation, &[!literal]));
+        }
     }
 
     fn holds(&self, domains: &Domains) -> bool {
@@ -206,6 +235,15 @@ impl Propagator for LongClause {
         true
     }
 
+    fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        model.clause(clause_of(&self.literals))?;
+        Ok(Formulation::Replaced)
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        relax_clause(relaxation, &self.literals);
+    }
+
     fn is_satisfied(&self, domains: &Domains) -> bool {
         self.literals.iter().any(|&literal| domains.min(literal) == 1)
     }
@@ -225,6 +263,19 @@ impl<S: AsRef<[IntVar]>> Odd<S> {
                 None => open.is_none().then_some((parity, Some(literal))),
             }
         })
+    }
+
+    /// For a short list: one clause against each assignment that does not have this `truth`.
+    fn forbidding(&self, truth: bool) -> Option<impl Iterator<Item = Vec<IntVar>>> {
+        let literals = Some(self.0.as_ref()).filter(|literals| literals.len() <= SHORT_PARITY)?;
+        let wrong = (0..1u32 << literals.len()).filter(move |ones| (ones.count_ones() % 2 == 1) != truth);
+        Some(wrong.map(move |ones| {
+            literals
+                .iter()
+                .enumerate()
+                .map(|(bit, &literal)| if ones >> bit & 1 == 1 { !literal } else { literal })
+                .collect()
+        }))
     }
 
     fn require(&self, ctx: &mut Context, wanted: i64) -> Result<(), Conflict> {
@@ -251,6 +302,19 @@ impl<S: AsRef<[IntVar]> + Clone + Send + Sync + 'static> Condition for Odd<S> {
 
     fn refute(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         self.require(ctx, 0)
+    }
+
+    fn explain(&mut self, reason: &mut Reason, _: bool) -> Result<(), Unexplained> {
+        self.0.as_ref().iter().for_each(|&literal| reason.bounds(literal));
+        Ok(())
+    }
+
+    fn clauses(&self, _: &Reformulation, truth: bool) -> Option<Vec<Clause>> {
+        Some(self.forbidding(truth)?.map(|literals| clause_of(&literals)).collect())
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation, truth: bool) {
+        self.forbidding(truth).into_iter().flatten().for_each(|literals| relax_clause(relaxation, &literals));
     }
 
     fn holds(&self, domains: &Domains) -> bool {

@@ -4,12 +4,13 @@
 //! of the variable so costs a step per word and one per flag that it settles.
 
 use cp_core::{
-    Cells, Conflict, Constraint, Context, Decision, Domains, Event, IntVar, Model, ModelError, Priority,
-    Propagator, Setup,
+    Cells, Conflict, Constraint, Context, Decision, Domains, Event, Formulation, IntVar, Model, ModelError,
+    Priority, Propagator, Quantity, Reason, Reformulation, Relaxation, Setup, Unexplained,
 };
 
 use crate::Compare;
 use crate::filter::{confine, ones};
+use crate::reasons::MOST_CLAUSAL_FLAGS;
 
 /// For each pair, `flag` is 1 exactly when the variable is `value`. Domain-consistent.
 ///
@@ -137,6 +138,44 @@ impl Propagator for ValueFlags {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        let var = self.var;
+        let is_wrong = |reason: &Reason, &(value, flag): &(i64, IntVar)| match reason.value(flag) {
+            Some(0) => reason.value(var) == Some(value),
+            Some(_) => !reason.contains(var, value),
+            None => false,
+        };
+        // The pair at fault is mostly that of the narrowed flag, or of the variable's value.
+        let value = reason.value(var);
+        let likely = self.pairs.iter().filter(|pair| reason.is_about(pair.1) || Some(pair.0) == value);
+        let &(value, flag) =
+            likely.chain(&self.pairs).find(|pair| is_wrong(reason, pair)).ok_or(Unexplained)?;
+        if reason.min(flag) == 1 {
+            reason.differs(var, value);
+        } else {
+            reason.equals(var, value);
+        }
+        reason.bounds(flag);
+        Ok(())
+    }
+
+    fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        if self.pairs.len() > MOST_CLAUSAL_FLAGS {
+            return Ok(Formulation::Kept);
+        }
+        for &(value, flag) in &self.pairs {
+            model.clause([Decision::assign(flag, 0), Decision::assign(self.var, value)])?;
+            model.clause([Decision::assign(flag, 1), Decision::remove(self.var, value)])?;
+        }
+        Ok(Formulation::Replaced)
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        for &(value, flag) in &self.pairs {
+            relaxation.equals([(1, flag.into()), (-1, Quantity::Is(self.var, value))], 0);
+        }
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

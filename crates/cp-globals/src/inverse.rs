@@ -4,7 +4,8 @@
 //! whole branch of the search costs O(n²).
 
 use cp_core::{
-    Cells, Conflict, Constraint, Context, Domains, Event, IntVar, Model, ModelError, Propagator, Setup,
+    Cells, Conflict, Constraint, Context, Domains, Event, IntVar, Model, ModelError, Propagator, Quantity,
+    Reason, Relaxation, Setup, Unexplained,
 };
 
 use crate::filter::{confine_index, ones, poll_before};
@@ -107,6 +108,34 @@ impl Propagator for Channel {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        // Some variable is fixed to a partner that does not point back. Mostly it is the narrowed one.
+        let narrowed = (0..self.vars.len()).filter(|&watch| reason.is_about(self.vars[watch]));
+        let mismatch = narrowed.chain(0..self.vars.len()).find_map(|watch| {
+            let (var, (partners, lowest, own)) = (self.vars[watch], self.partners(watch));
+            let value = reason.value(var)?;
+            let partner = partners[(value - lowest) as usize];
+            (!reason.contains(partner, own)).then_some((var, value, partner, own))
+        });
+        let (var, value, partner, own) = mismatch.ok_or(Unexplained)?;
+        reason.equals(var, value);
+        reason.differs(partner, own);
+        Ok(())
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        let len = self.vars.len() / 2;
+        if len as u64 > Relaxation::MOST_VALUES {
+            return;
+        }
+        for (watch, &var) in self.vars[..len].iter().enumerate() {
+            let (partners, lowest, own) = self.partners(watch);
+            for (&partner, value) in partners.iter().zip(lowest..) {
+                relaxation.equals([(1, Quantity::Is(var, value)), (-1, Quantity::Is(partner, own))], 0);
+            }
+        }
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

@@ -2,9 +2,12 @@
 //!
 //! All are domain-consistent. The first two cost O(1), the last a step per range of the set.
 
-use cp_core::{Conflict, Context, Decision, Domains, Event, IntVar, Model, ModelError, Setup, ValueSet};
+use cp_core::{
+    Conflict, Context, Decision, Domains, Event, IntVar, Model, ModelError, Quantity, Reason, Reformulation,
+    Relaxation, Setup, Unexplained, ValueSet,
+};
 
-use crate::reify::{Condition, Sides, Switch, reifiable};
+use crate::reify::{Clause, Condition, Sides, Switch, reifiable};
 
 /// A variable takes one of a set of values. Domain-consistent, also when reified.
 ///
@@ -42,8 +45,20 @@ impl Member {
 
 reifiable!(Member);
 
+/// The one clause that says that `decision` has this `truth`.
+fn unit(decision: Decision, truth: bool) -> Vec<Clause> {
+    vec![vec![if truth { decision } else { decision.negated() }]]
+}
+
 #[derive(Clone)]
 struct InSet(IntVar, ValueSet);
+
+impl InSet {
+    /// The values that give it this `truth`.
+    fn values_with(&self, truth: bool) -> ValueSet {
+        if truth { self.1.clone() } else { self.1.complement() }
+    }
+}
 
 impl Condition for InSet {
     fn attach(&mut self, setup: &mut Setup, _: Sides) -> Result<(), ModelError> {
@@ -63,6 +78,29 @@ impl Condition for InSet {
     fn refute(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         ctx.exclude(self.0, &self.1)?;
         ctx.entailed()
+    }
+
+    fn explain(&mut self, reason: &mut Reason, truth: bool) -> Result<(), Unexplained> {
+        self.values_with(truth)
+            .ranges()
+            .for_each(|range| reason.outside(self.0, *range.start(), *range.end()));
+        Ok(())
+    }
+
+    fn clauses(&self, model: &Reformulation, truth: bool) -> Option<Vec<Clause>> {
+        model.takes_sets(self.0).then(|| unit(Decision::keep(self.0, self.1.clone()), truth))
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation, truth: bool) {
+        let (var, allowed) = (self.0, self.values_with(truth));
+        if relaxation.size(var) <= Relaxation::MOST_VALUES {
+            let values = relaxation.values(var).filter(|&value| allowed.contains(value));
+            let terms: Vec<_> = values.map(|value| (-1, Quantity::Is(var, value))).collect();
+            relaxation.at_most(terms, -1);
+        } else if let Some((min, max)) = allowed.min().zip(allowed.max()) {
+            relaxation.at_most([(1, var)], max.into());
+            relaxation.at_most([(-1, var)], (-min).into());
+        }
     }
 
     fn holds(&self, domains: &Domains) -> bool {
@@ -109,6 +147,14 @@ impl Condition for IsValue {
         ctx.entailed()
     }
 
+    fn clauses(&self, _: &Reformulation, truth: bool) -> Option<Vec<Clause>> {
+        Some(unit(Decision::assign(self.0, self.1), truth))
+    }
+
+    fn indicator(&self) -> Option<Quantity> {
+        Some(Quantity::Is(self.0, self.1))
+    }
+
     fn holds(&self, domains: &Domains) -> bool {
         domains.min(self.0) == self.1
     }
@@ -146,6 +192,15 @@ impl Condition for AtMost {
     fn refute(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         ctx.set_min(self.0, self.1 + 1)?;
         ctx.entailed()
+    }
+
+    fn clauses(&self, _: &Reformulation, truth: bool) -> Option<Vec<Clause>> {
+        Some(unit(Decision::at_most(self.0, self.1), truth))
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation, truth: bool) {
+        let (var, limit) = if truth { (self.0, self.1) } else { (-self.0, -self.1 - 1) };
+        relaxation.at_most([(1, var)], limit.into());
     }
 
     fn holds(&self, domains: &Domains) -> bool {

@@ -4,7 +4,8 @@
 //! propagators all come from that one definition, each compiled apart and woken only by what it needs.
 
 use cp_core::{
-    Conflict, Context, Decision, Domains, Event, IntVar, Model, ModelError, Priority, Propagator, Setup,
+    Conflict, Context, Decision, Domains, Event, Formulation, IntVar, Model, ModelError, Priority,
+    Propagator, Quantity, Reason, Reformulation, Relaxation, Setup, Unexplained,
 };
 
 use crate::filter::confine;
@@ -69,6 +70,9 @@ impl Sides {
     }
 }
 
+/// Literals of which at least one holds.
+pub(crate) type Clause = Vec<Decision>;
+
 /// A statement about some variables. Both ways of pushing it must be idempotent.
 pub(crate) trait Condition: Clone + Send + Sync + 'static {
     /// Watches what enforcing or refuting depends on. Those changes also tell when that would fail.
@@ -88,6 +92,25 @@ pub(crate) trait Condition: Clone + Send + Sync + 'static {
 
     fn priority(&self) -> Priority {
         Priority::Fast
+    }
+
+    /// Says why it cannot have this `truth`. A condition that always has [`clauses`](Self::clauses) is
+    /// never asked.
+    fn explain(&mut self, _reason: &mut Reason, _truth: bool) -> Result<(), Unexplained> {
+        Err(Unexplained)
+    }
+
+    /// A few clauses that say that it has this `truth`, if there are such.
+    fn clauses(&self, _model: &Reformulation, _truth: bool) -> Option<Vec<Clause>> {
+        None
+    }
+
+    /// Adds rows that hold if it has this `truth`.
+    fn relax(&self, _relaxation: &mut Relaxation, _truth: bool) {}
+
+    /// The quantity that is 1 exactly when it is true, if there is one.
+    fn indicator(&self) -> Option<Quantity> {
+        None
     }
 }
 
@@ -127,6 +150,11 @@ impl Switch {
         if truth { self.sides.enforce } else { self.sides.refute }
     }
 
+    /// The truths that the flag can demand of the condition.
+    fn bound_truths(self) -> impl Iterator<Item = bool> {
+        [true, false].into_iter().filter(move |&truth| self.binds(truth))
+    }
+
     /// Posts a condition whose truth is known.
     pub(crate) fn post_known(self, model: &mut Model, truth: bool) -> Result<(), ModelError> {
         if self.binds(!truth) { model.post(Decision::assign(self.flag, truth.into())) } else { Ok(()) }
@@ -162,6 +190,20 @@ impl<C: Condition, const TRUTH: bool> Propagator for Required<C, TRUTH> {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        self.0.explain(reason, TRUTH)
+    }
+
+    fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        let Some(clauses) = self.0.clauses(model, TRUTH) else { return Ok(Formulation::Kept) };
+        clauses.into_iter().try_for_each(|clause| model.clause(clause))?;
+        Ok(Formulation::Replaced)
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        self.0.relax(relaxation, TRUTH);
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {
@@ -204,6 +246,38 @@ impl<C: Condition> Propagator for Switched<C> {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        let value = reason.value(self.switch.flag).ok_or(Unexplained)?;
+        reason.equals(self.switch.flag, value);
+        self.condition.explain(reason, value == 1)
+    }
+
+    fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        let mut guarded = Vec::new();
+        for truth in self.switch.bound_truths() {
+            let Some(clauses) = self.condition.clauses(model, truth) else { return Ok(Formulation::Kept) };
+            let is_excused = Decision::remove(self.switch.flag, truth.into());
+            guarded.extend(clauses.into_iter().map(|clause| clause.into_iter().chain([is_excused.clone()])));
+        }
+        guarded.into_iter().try_for_each(|clause| model.clause(clause))?;
+        Ok(Formulation::Replaced)
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        let Switch { flag, sides } = self.switch;
+        if let Some(indicator) = self.condition.indicator() {
+            return match (sides.enforce, sides.refute) {
+                (true, true) => relaxation.equals([(1, flag.into()), (-1, indicator)], 0),
+                (true, false) => relaxation.at_most([(1, flag.into()), (-1, indicator)], 0),
+                (false, _) => relaxation.at_most([(-1, flag.into()), (1, indicator)], 0),
+            };
+        }
+        for truth in self.switch.bound_truths() {
+            relaxation
+                .when(if truth { flag } else { !flag }, |relaxation| self.condition.relax(relaxation, truth));
+        }
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

@@ -3,10 +3,54 @@
 //! It is domain-consistent. A run costs a step for each threshold that a bound has passed and each
 //! Boolean that was fixed, however many others there are.
 
-use cp_core::{Cell, Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Setup};
+use cp_core::{
+    Cell, Conflict, Constraint, Context, Decision, Domains, Event, Formulation, IntVar, MAX_VALUE, MIN_VALUE,
+    Model, ModelError, Priority, Propagator, Reason, Reformulation, Relaxation, Setup, Unexplained,
+};
+
+use crate::filter::confine;
+use crate::reasons::MOST_CLAUSAL_FLAGS;
+
+/// For each pair, `flag` is 1 exactly when the variable is at most `limit`. Domain-consistent.
+///
+/// It means the same as `var.at_most(limit).iff(flag)` for each pair, but a change of the variable wakes
+/// one propagator instead of them all.
+///
+/// ```
+/// # use cp_globals::Thresholds;
+/// # let mut model = cp_core::Model::new();
+/// let (day, is_done_by) = (model.int_var(1..=30)?, model.int_vars(3, 0..=1)?);
+/// model.post(Thresholds::new(day, [7, 14, 21].into_iter().zip(is_done_by)))?;
+/// # Ok::<(), cp_core::ModelError>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "a constraint does nothing until it is posted"]
+pub struct Thresholds {
+    var: IntVar,
+    pairs: Vec<(i64, IntVar)>,
+}
+
+impl Thresholds {
+    /// `pairs` holds each `(limit, flag)`, in any order.
+    pub fn new(var: IntVar, pairs: impl IntoIterator<Item = (i64, IntVar)>) -> Self {
+        Self { var, pairs: pairs.into_iter().collect() }
+    }
+}
+
+impl Constraint for Thresholds {
+    fn post(self, model: &mut Model) -> Result<(), ModelError> {
+        let Self { var, pairs: mut flags } = self;
+        for (limit, flag) in &mut flags {
+            confine(model, *flag, 0, 1)?;
+            *limit = (*limit).clamp(MIN_VALUE - 1, MAX_VALUE);
+        }
+        flags.sort_by_key(|&(limit, _)| limit);
+        model.post(LimitFlags { var, flags, first: Cell::default(), end: Cell::default() })
+    }
+}
 
 #[derive(Clone)]
-pub(super) struct Thresholds {
+struct LimitFlags {
     var: IntVar,
     /// Rising limits, each with the Boolean that says whether `var` is at most that.
     flags: Vec<(i64, IntVar)>,
@@ -15,14 +59,7 @@ pub(super) struct Thresholds {
     end: Cell<usize>,
 }
 
-impl Thresholds {
-    pub(super) fn new(var: IntVar, mut flags: Vec<(i64, IntVar)>) -> Self {
-        flags.sort_by_key(|&(limit, _)| limit);
-        Self { var, flags, first: Cell::default(), end: Cell::default() }
-    }
-}
-
-impl Propagator for Thresholds {
+impl Propagator for LimitFlags {
     fn attach(&mut self, setup: &mut Setup) -> Result<(), ModelError> {
         (self.first, self.end) = (setup.cell(0), setup.cell(self.flags.len()));
         self.flags.iter().try_for_each(|&(_, flag)| setup.watch(flag, Event::Fixed))?;
@@ -70,27 +107,43 @@ impl Propagator for Thresholds {
         true
     }
 
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        let (min, max) = (reason.min(self.var), reason.max(self.var));
+        // A true flag below the minimum, or a false one from the maximum on. The nearest asks least.
+        let below = self.flags[..self.flags.partition_point(|&(limit, _)| limit < min)].iter().rev();
+        let above = self.flags[self.flags.partition_point(|&(limit, _)| limit < max)..].iter();
+        let mut candidates = below.map(|&pair| (pair, 1)).chain(above.map(|&pair| (pair, 0)));
+        let is_wrong = |&((_, flag), value): &((i64, IntVar), i64)| reason.value(flag) == Some(value);
+        let narrowed = candidates.clone().filter(|((_, flag), _)| reason.is_about(*flag)).find(is_wrong);
+        let ((limit, flag), value) = narrowed.or_else(|| candidates.find(is_wrong)).ok_or(Unexplained)?;
+        reason.equals(flag, value);
+        if value == 1 {
+            reason.at_least(self.var, limit + 1);
+        } else {
+            reason.at_most(self.var, limit);
+        }
+        Ok(())
+    }
+
+    fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        if self.flags.len() > MOST_CLAUSAL_FLAGS {
+            return Ok(Formulation::Kept);
+        }
+        for &(limit, flag) in &self.flags {
+            model.clause([Decision::assign(flag, 0), Decision::at_most(self.var, limit)])?;
+            model.clause([Decision::assign(flag, 1), Decision::at_least(self.var, limit + 1)])?;
+        }
+        Ok(Formulation::Replaced)
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        for &(limit, flag) in &self.flags {
+            relaxation.when(flag, |relaxation| relaxation.at_most([(1, self.var)], limit.into()));
+            relaxation.when(!flag, |relaxation| relaxation.at_most([(-1, self.var)], (-limit - 1).into()));
+        }
+    }
+
     fn is_satisfied(&self, domains: &Domains) -> bool {
         self.flags.iter().all(|&(limit, flag)| (domains.min(self.var) <= limit) == (domains.min(flag) == 1))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use cp_core::testing::{Claim, check};
-
-    use super::*;
-
-    #[test]
-    fn thresholds_agree_with_brute_force() {
-        check(300, Claim::Domain, |case| {
-            let var = case.var(-3..=3);
-            let limits: Vec<i64> = (0..5).map(|_| case.rng().between(-4, 4)).collect();
-            let flags = limits.iter().copied().zip(case.vars(5, 0..=1)).collect();
-            case.post(Thresholds::new(var, flags));
-            move |values: &[i64]| {
-                limits.iter().zip(&values[1..]).all(|(&limit, &flag)| (values[0] <= limit) == (flag == 1))
-            }
-        });
     }
 }

@@ -3,11 +3,10 @@
 //! Decompositions are mostly `x != y + c`, `b <-> x = c` and `b <-> x <= c`, dozens to a variable.
 //! Bundled, they prune the same, and a change of the variable wakes one propagator instead of each.
 
-use cp_core::{Conflict, Context, Domains, Event, IntVar, Model, ModelError, Priority, Propagator, Setup};
-use cp_globals::{Compare, Indicators};
+use cp_core::{IntVar, Model, ModelError};
+use cp_globals::{Compare, DiffersFromEach, Indicators, Thresholds};
 
 use super::Views;
-use super::thresholds::Thresholds;
 use crate::presolve::{Alias, solve_for_variable};
 use crate::program::{Comparison, Constraint, Guard, Relation};
 
@@ -74,7 +73,7 @@ impl<'a> Bundles<'a> {
         for (&var, bundle) in self.views.variables().iter().zip(self.bundles) {
             let Some(Bundle { rivals, values, limits }) = bundle.map(|bundle| *bundle) else { continue };
             if !rivals.is_empty() {
-                model.post(Apart { var, rivals })?;
+                model.post(DiffersFromEach::new(var, &rivals))?;
             }
             match values[..] {
                 [] => {}
@@ -88,38 +87,5 @@ impl<'a> Bundles<'a> {
             }
         }
         Ok(())
-    }
-}
-
-/// Once `var` is fixed, no rival takes its value. Each rival has one of these for the other direction.
-#[derive(Clone)]
-struct Apart {
-    var: IntVar,
-    rivals: Vec<IntVar>,
-}
-
-impl Propagator for Apart {
-    fn attach(&mut self, setup: &mut Setup) -> Result<(), ModelError> {
-        setup.watch(self.var, Event::Fixed)
-    }
-
-    fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        let Some(value) = ctx.value(self.var) else { return Ok(()) };
-        for &rival in &self.rivals {
-            if let Err(conflict) = ctx.remove(rival, value) {
-                ctx.blame(self.var);
-                ctx.blame(rival);
-                return Err(conflict);
-            }
-        }
-        Ok(())
-    }
-
-    fn priority(&self) -> Priority {
-        Priority::Fast
-    }
-
-    fn is_satisfied(&self, domains: &Domains) -> bool {
-        self.rivals.iter().all(|&rival| domains.min(rival) != domains.min(self.var))
     }
 }

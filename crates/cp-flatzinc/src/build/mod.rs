@@ -1,7 +1,6 @@
 //! Turns a [`Program`] into a [`Model`], with one stored variable for each class of aliases.
 
 mod bundles;
-mod thresholds;
 
 use cp_core::{IntVar, LinearExpr, Model, ModelError, Stop};
 use cp_globals::{

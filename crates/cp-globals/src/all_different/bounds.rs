@@ -6,7 +6,9 @@
 //!
 //! O(n log n) a call, and about O(n) when the order of the bounds has barely changed.
 
-use cp_core::{Conflict, Context, Event, IntVar, ModelError, Priority, Propagator, Setup};
+use cp_core::{
+    Conflict, Context, Event, IntVar, ModelError, Priority, Propagator, Reason, Setup, Unexplained,
+};
 
 #[derive(Clone)]
 pub(super) struct ByBounds {
@@ -28,6 +30,10 @@ impl Propagator for ByBounds {
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         self.sweeps.iter_mut().try_for_each(|sweep| sweep.raise_minima(&mut self.buckets, ctx))
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        super::hall::explain_interval(reason, &self.sweeps[0].vars)
     }
 
     fn priority(&self) -> Priority {

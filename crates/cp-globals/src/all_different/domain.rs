@@ -7,9 +7,12 @@
 //!
 //! It runs after [`ByValue`](super::value::ByValue), which has dealt with the fixed variables.
 
-use cp_core::{Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Setup};
+use cp_core::{
+    Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Reason, Setup, Unexplained,
+};
 
 use super::graph;
+use super::hall::HallSets;
 use super::unfixed::Unfixed;
 use super::words::Words;
 
@@ -20,6 +23,7 @@ pub(super) struct ByDomain {
     /// How many variables have each size.
     histogram: Vec<usize>,
     words: Words,
+    hall_sets: HallSets,
     /// Leaves everything to the general path, which is the oracle of the others.
     general_only: bool,
 }
@@ -27,7 +31,13 @@ pub(super) struct ByDomain {
 impl ByDomain {
     pub(super) fn new(vars: &[IntVar]) -> Self {
         let (histogram, words) = Default::default();
-        Self { unfixed: Unfixed::new(vars), histogram, words, general_only: false }
+        Self {
+            unfixed: Unfixed::new(vars),
+            histogram,
+            words,
+            hall_sets: HallSets::default(),
+            general_only: false,
+        }
     }
 
     #[cfg(test)]
@@ -80,6 +90,10 @@ impl Propagator for ByDomain {
         } else {
             graph::filter(narrow, wide, ctx)
         }
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        self.hall_sets.explain(reason, self.unfixed.all())
     }
 
     fn priority(&self) -> Priority {

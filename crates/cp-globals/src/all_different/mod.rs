@@ -6,10 +6,14 @@
 //! | `bounds` | Hall intervals |
 //! | `small` | Hall sets, when there are at most 64 variables and their values fit one word |
 //! | `domain` | Hall sets of any domains, found by `words` or, for scattered values, by `graph` |
+//! | `hall` | the reasons for `bounds`, `small` and `domain` |
+//! | `relaxation` | the linear rows |
 
 mod bounds;
 mod domain;
 mod graph;
+mod hall;
+mod relaxation;
 mod small;
 #[cfg(test)]
 mod tests;

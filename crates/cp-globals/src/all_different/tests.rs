@@ -1,6 +1,6 @@
 //! Each path against brute force, and the tuned paths against the general one on larger cases.
 
-use cp_core::testing::{self, Case, check};
+use cp_core::testing::{self, Case, check_explained};
 use cp_core::{Decision, Engine, IntVar, MAX_VALUE, MIN_VALUE, Model, Propagation, Rng, ValueSet};
 
 use super::domain::ByDomain;
@@ -52,7 +52,7 @@ fn small_vars(case: &mut Case) -> Vec<IntVar> {
 fn each_strength_is_as_consistent_as_it_claims() {
     let claims = [testing::Claim::Checking, testing::Claim::Bounds, testing::Claim::Domain];
     for (strength, claim) in STRENGTHS.into_iter().zip(claims) {
-        check(1500, claim, |case| {
+        check_explained(1500, claim, |case| {
             let vars = small_vars(case);
             case.post(AllDifferent::new(&vars).consistency(strength));
             distinct
@@ -63,7 +63,7 @@ fn each_strength_is_as_consistent_as_it_claims() {
 #[test]
 fn the_other_paths_are_domain_consistent_too() {
     for path in [Path::General, Path::Words, Path::Portable] {
-        check(600, testing::Claim::Domain, |case| {
+        check_explained(600, testing::Claim::Domain, |case| {
             let vars = small_vars(case);
             path.post(&vars, case.model());
             distinct

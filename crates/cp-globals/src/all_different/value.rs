@@ -2,7 +2,10 @@
 //!
 //! No variable in `unfixed` has the value of one that has left it. Each fixing costs O(n).
 
-use cp_core::{Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Setup};
+use cp_core::{
+    Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Reason, Relaxation, Setup,
+    Unexplained,
+};
 
 use super::unfixed::Unfixed;
 
@@ -67,6 +70,29 @@ impl Propagator for ByValue {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        let vars = || self.unfixed.all();
+        // The narrowed variable shares its value with another. Without one, any two may.
+        let narrowed = vars().find(|&var| reason.is_about(var)).and_then(|var| {
+            let value = reason.value(var)?;
+            Some((var, vars().find(|&other| other != var && reason.value(other) == Some(value))?))
+        });
+        let (first, second) = narrowed
+            .or_else(|| {
+                let mut fixed: Vec<_> = vars().filter_map(|var| Some((reason.value(var)?, var))).collect();
+                fixed.sort_unstable_by_key(|&(value, _)| value);
+                fixed.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| (pair[0].1, pair[1].1))
+            })
+            .ok_or(Unexplained)?;
+        reason.bounds(first);
+        reason.bounds(second);
+        Ok(())
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        super::relaxation::relax(relaxation, &self.unfixed.all().collect::<Vec<_>>());
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

@@ -2,7 +2,7 @@
 
 use cp_core::{
     Conflict, Constraint, Context, Decision, Domains, Event, IntVar, Model, ModelError, Priority, Propagator,
-    Setup,
+    Reason, Relaxation, Setup, Unexplained,
 };
 
 use crate::filter::{bounds, repeat};
@@ -58,6 +58,34 @@ impl Propagator for AbsBounds {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        let Self { x, result } = *self;
+        let (least, most) = (reason.min(result), reason.max(result));
+        let farthest = reason.max(x).max(-reason.min(x));
+        if farthest < least {
+            let gap = if reason.is_about(x) { farthest + 1 } else { least };
+            reason.at_least(result, gap);
+            reason.at_least(x, 1 - gap);
+            reason.at_most(x, gap - 1);
+        } else if reason.next_value(x, -most).is_none_or(|value| value > most) {
+            reason.at_most(result, most);
+            reason.outside(x, -most, most);
+        } else {
+            return reason.watched_domains();
+        }
+        Ok(())
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        let Self { x, result } = *self;
+        for side in [x, -x] {
+            if relaxation.min(side) >= 0 {
+                return relaxation.equals([(1, side), (-1, result)], 0);
+            }
+            relaxation.at_most([(1, side), (-1, result)], 0);
+        }
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

@@ -3,7 +3,8 @@
 //! A minimum is the maximum of the negated views.
 
 use cp_core::{
-    Conflict, Constraint, Context, Domains, Event, IntVar, Model, ModelError, Priority, Propagator, Setup,
+    Conflict, Constraint, Context, Domains, Event, IntVar, Model, ModelError, Priority, Propagator, Reason,
+    Relaxation, Setup, Unexplained,
 };
 
 use crate::Compare;
@@ -102,6 +103,34 @@ impl<S: AsRef<[IntVar]> + Send + Sync + 'static> Propagator for Largest<S> {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        let (vars, result) = (self.vars.as_ref(), self.result);
+        let most = reason.max(result);
+        let too_large = vars.iter().filter(|&&var| reason.min(var) > most);
+        if let Some(&var) = too_large.min_by_key(|&&var| !reason.is_about(var)) {
+            return reason.sum_exceeds([(1, var), (1, -result)], 0);
+        }
+        // Otherwise a threshold separates all the variables from the result. It is put where the
+        // narrowed variable needs no statement.
+        let highest = vars.iter().map(|&var| reason.max(var)).max().unwrap_or(i64::MIN);
+        if highest >= reason.min(result) {
+            return Err(Unexplained);
+        }
+        let threshold = if reason.is_about(result) { reason.min(result) } else { highest + 1 };
+        reason.at_least(result, threshold);
+        vars.iter().for_each(|&var| reason.at_most(var, threshold - 1));
+        Ok(())
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        let vars = self.vars.as_ref();
+        vars.iter().for_each(|&var| relaxation.at_most([(1, var), (-1, self.result)], 0));
+        // The result exceeds the largest minimum by no more than all of them exceed their own.
+        let minima = || vars.iter().map(|&var| i128::from(relaxation.min(var)));
+        let limit = minima().max().unwrap_or(0) - minima().sum::<i128>();
+        relaxation.at_most(vars.iter().map(|&var| (-1, var)).chain([(1, self.result)]), limit);
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

@@ -2,7 +2,7 @@
 //!
 //! Products saturate at `i64::MAX`, which lies above every domain by more than any value.
 
-use cp_core::{Constraint, Decision, IntVar, Model, ModelError};
+use cp_core::{Constraint, Decision, IntVar, Model, ModelError, Relaxation};
 
 use super::signs::{BySign, Operation, Span};
 use crate::Compare;
@@ -110,6 +110,14 @@ impl Operation for Product {
         narrow_factor(y, *x)
     }
 
+    /// McCormick's envelope: `(x - a)(y - b)` has a known sign at each corner `(a, b)` of the bounds.
+    fn relax([x, y, z]: [IntVar; 3], relaxation: &mut Relaxation) {
+        for (x, y, z) in [(x, y, z), (-x, -y, z), (-x, y, -z), (x, -y, -z)] {
+            let (a, b) = (relaxation.min(x), relaxation.min(y));
+            relaxation.at_most([(b, x), (a, y), (-1, z)], i128::from(a) * i128::from(b));
+        }
+    }
+
     fn apply(x: i64, y: i64) -> Option<i64> {
         x.checked_mul(y)
     }
@@ -126,6 +134,13 @@ impl Operation for Quotient {
         z.keep(x.low / y.high, x.high / y.low)?;
         x.keep(z.low.saturating_mul(y.low), (z.high + 1).saturating_mul(y.high) - 1)?;
         y.keep(x.low / (z.high + 1) + 1, x.high.checked_div(z.low).unwrap_or(i64::MAX))
+    }
+
+    fn relax([x, y, z]: [IntVar; 3], relaxation: &mut Relaxation) {
+        if let Some(divisor) = relaxation.value(y).filter(|&divisor| divisor > 0 && relaxation.min(x) >= 0) {
+            relaxation.at_most([(divisor, z), (-1, x)], 0);
+            relaxation.at_most([(-divisor, z), (1, x)], (divisor - 1).into());
+        }
     }
 
     fn apply(x: i64, y: i64) -> Option<i64> {
@@ -214,6 +229,17 @@ impl Operation for Power {
             x.at_least(root(z.low - 1, y.high) + 1)?;
         }
         Some(())
+    }
+
+    /// A square lies above the chord through each two neighbouring integers. Some are spread over the bounds.
+    fn relax([x, y, z]: [IntVar; 3], relaxation: &mut Relaxation) {
+        const CHORDS: u64 = 16;
+        let (min, max) = (relaxation.min(x), relaxation.max(x));
+        if relaxation.value(y) == Some(2) && max.max(-min) <= i32::MAX.into() {
+            for a in (min..max).step_by((max.abs_diff(min) / CHORDS + 1) as usize) {
+                relaxation.at_most([(2 * a + 1, x), (-1, z)], (a * (a + 1)).into());
+            }
+        }
     }
 
     fn apply(x: i64, y: i64) -> Option<i64> {

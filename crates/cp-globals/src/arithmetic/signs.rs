@@ -6,7 +6,10 @@
 
 use std::marker::PhantomData;
 
-use cp_core::{Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Setup};
+use cp_core::{
+    Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Reason, Relaxation, Setup,
+    Unexplained,
+};
 
 use crate::filter::{bounds, repeat};
 
@@ -66,6 +69,9 @@ pub(super) trait Operation: Clone + Send + Sync + 'static {
 
     /// The definition. `None` is undefined, or beyond every domain.
     fn apply(x: i64, y: i64) -> Option<i64>;
+
+    /// Adds rows on `[x, y, z]`.
+    fn relax(_vars: [IntVar; 3], _relaxation: &mut Relaxation) {}
 }
 
 #[derive(Clone)]
@@ -146,6 +152,37 @@ impl<O: Operation> Propagator for BySign<O> {
 
     fn priority(&self) -> Priority {
         Priority::Fast
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        let is_refuted = |mut spans: [Span; 3]| (0..2).any(|_| O::narrow(&mut spans, [false; 3]).is_none());
+        let mut spans = self.0.map(|var| Span { low: reason.min(var), high: reason.max(var) });
+        if spans.iter().any(|span| span.low < 0) || !is_refuted(spans) {
+            return reason.watched_domains();
+        }
+        // Each bound goes back to the one that is free, if the rest still leave no solution.
+        let mut order = [0, 1, 2];
+        order.sort_by_key(|&index| !reason.is_about(self.0[index]));
+        for index in order {
+            let (low, high) = reason.free_bounds(self.0[index]);
+            let mut wider = spans;
+            wider[index].low = low.max(0);
+            if is_refuted(wider) {
+                spans = wider;
+            }
+            wider = spans;
+            wider[index].high = high;
+            if is_refuted(wider) {
+                spans = wider;
+            }
+            reason.at_least(self.0[index], spans[index].low);
+            reason.at_most(self.0[index], spans[index].high);
+        }
+        Ok(())
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        O::relax(self.0, relaxation);
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

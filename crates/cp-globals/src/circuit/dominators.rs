@@ -8,7 +8,9 @@
 //! Kennedy.
 
 use bit_set::BitSet;
-use cp_core::{Conflict, Context, Event, IntVar, ModelError, Priority, Propagator, Setup};
+use cp_core::{
+    Conflict, Context, Event, Formulation, IntVar, ModelError, Priority, Propagator, Reformulation, Setup,
+};
 use petgraph::Direction::{self, Incoming, Outgoing};
 use petgraph::algo::dominators::simple_fast;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -136,6 +138,11 @@ impl Propagator for Dominators {
         let root = self.shrink(ctx);
         self.filter(ctx, root, Outgoing)?;
         self.filter(ctx, root, Incoming)
+    }
+
+    /// Its reasons would be most of the graph, and clauses soon say what the sub-tours miss.
+    fn reformulate(&mut self, _: &mut Reformulation) -> Result<Formulation, ModelError> {
+        Ok(Formulation::Replaced)
     }
 
     fn priority(&self) -> Priority {

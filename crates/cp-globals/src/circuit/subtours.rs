@@ -3,7 +3,10 @@
 //! The fixed successors form disjoint paths, whose two ends know each other. Fixing one more joins two
 //! paths in constant time.
 
-use cp_core::{Cells, Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Setup};
+use cp_core::{
+    Cells, Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Reason, Relaxation,
+    Setup, Unexplained,
+};
 
 #[derive(Clone)]
 pub(super) struct NoSubtours {
@@ -42,6 +45,19 @@ impl NoSubtours {
         self.keep_open(ctx, first, last, length)
     }
 
+    /// The nodes of a cycle of fixed successors through `start`, if there is one that is too short.
+    fn subtour_through(&self, reason: &Reason, start: usize) -> Option<Vec<usize>> {
+        let mut nodes = vec![start];
+        while nodes.len() < self.next.len() {
+            let to = reason.value(self.next[nodes[nodes.len() - 1]])? as usize;
+            if to == start {
+                return Some(nodes);
+            }
+            nodes.push(to);
+        }
+        None
+    }
+
     fn keep_open(&self, ctx: &mut Context, first: usize, last: usize, length: usize) -> Result<(), Conflict> {
         let var = self.next[last];
         let closes = length == self.next.len();
@@ -76,6 +92,28 @@ impl Propagator for NoSubtours {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        let count = self.next.len();
+        let narrowed = (0..count).filter(|&node| reason.is_about(self.next[node]));
+        let Some(nodes) = narrowed.chain(0..count).find_map(|start| self.subtour_through(reason, start))
+        else {
+            // Two nodes have one successor, or will have.
+            return reason.watched_domains();
+        };
+        if count <= 64 {
+            // No arc leaves these nodes, whatever their order (Francis and Stuckey, 2014).
+            let inside = nodes.iter().fold(0u64, |inside, &node| inside | 1 << node);
+            nodes.iter().for_each(|&node| reason.outside_word(self.next[node], 0, !inside));
+        } else {
+            nodes.iter().for_each(|&node| reason.bounds(self.next[node]));
+        }
+        Ok(())
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        relaxation.circuit(&self.next);
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

@@ -2,10 +2,19 @@
 //!
 //! Domain-consistent. A call visits each value of the index once, and keeps no state.
 
-use cp_core::{Conflict, Constraint, Context, Domains, Event, IntVar, Model, ModelError, Propagator, Setup};
+mod bounds;
+mod reasons;
+mod rows;
+
+use cp_core::{
+    Conflict, Constraint, Context, Domains, Event, Formulation, IntVar, Model, ModelError, Propagator,
+    Reason, Reformulation, Relaxation, Setup, Unexplained,
+};
 
 use crate::Compare;
 use crate::filter::{Supports, bounds, confine_index, equate, intersect, ones, poll_before};
+use crate::reasons::is_wide;
+use bounds::BoundsLookup;
 
 /// `array[index] = result`, which also keeps the index within the array. Domain-consistent.
 ///
@@ -179,6 +188,15 @@ impl Propagator for Lookup<i64> {
         true
     }
 
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        self.explain_constants(reason);
+        Ok(())
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        self.relax_constants(relaxation);
+    }
+
     fn is_satisfied(&self, domains: &Domains) -> bool {
         self.entry(domains.min(self.index)) == domains.min(self.result)
     }
@@ -226,6 +244,23 @@ impl Propagator for Lookup<IntVar> {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        self.explain_variables(reason);
+        Ok(())
+    }
+
+    fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        if !is_wide(bounds(model.domains(), self.result)) {
+            return Ok(Formulation::Kept);
+        }
+        model.post(BoundsLookup(self.clone()))?;
+        Ok(Formulation::Replaced)
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        self.relax_variables(relaxation);
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

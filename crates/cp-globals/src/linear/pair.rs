@@ -1,10 +1,14 @@
 //! Linear conditions on two variables with coefficients of ±1. Both are domain-consistent.
 
-use cp_core::{Conflict, Context, Domains, Event, IntVar, ModelError, Setup};
+use cp_core::{
+    Conflict, Context, Decision, Domains, Event, IntVar, ModelError, Reason, Reformulation, Relaxation,
+    Setup, Unexplained,
+};
 
 use super::sum::inequality;
 use crate::filter::{Supports, equate, intersect};
-use crate::reify::{Condition, Sides};
+use crate::reasons::explain_disjoint;
+use crate::reify::{Clause, Condition, Sides};
 
 /// `x = y`. Views supply the sign and the offset.
 #[derive(Clone)]
@@ -57,6 +61,37 @@ impl Condition for Same {
         ctx.entailed()
     }
 
+    fn explain(&mut self, reason: &mut Reason, truth: bool) -> Result<(), Unexplained> {
+        if truth {
+            explain_disjoint(reason, self.x, self.y);
+        } else {
+            reason.bounds(self.x);
+            reason.bounds(self.y);
+        }
+        Ok(())
+    }
+
+    fn clauses(&self, model: &Reformulation, truth: bool) -> Option<Vec<Clause>> {
+        let (x, y) = (self.x, self.y);
+        if model.domains().size(x) > 2 || model.domains().size(y) > 2 {
+            return None;
+        }
+        let mut clauses = Vec::new();
+        for (from, to) in [(x, y), (y, x)].into_iter().take(if truth { 2 } else { 1 }) {
+            for value in model.domains().values(from) {
+                let follows = if truth { Decision::assign(to, value) } else { Decision::remove(to, value) };
+                clauses.push(vec![Decision::remove(from, value), follows]);
+            }
+        }
+        Some(clauses)
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation, truth: bool) {
+        if truth {
+            relaxation.equals([(1, self.x), (-1, self.y)], 0);
+        }
+    }
+
     fn holds(&self, domains: &Domains) -> bool {
         domains.min(self.x) == domains.min(self.y)
     }
@@ -68,6 +103,14 @@ pub(super) struct PairAtMost {
     pub(super) x: IntVar,
     pub(super) y: IntVar,
     pub(super) limit: i64,
+}
+
+impl PairAtMost {
+    /// The inequality that holds when this one has `truth`.
+    #[inline]
+    fn with_truth(&self, truth: bool) -> Self {
+        if truth { self.clone() } else { Self { x: -self.x, y: -self.y, limit: -self.limit - 1 } }
+    }
 }
 
 impl Condition for PairAtMost {
@@ -90,7 +133,27 @@ impl Condition for PairAtMost {
 
     #[inline]
     fn refute(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        Self { x: -self.x, y: -self.y, limit: -self.limit - 1 }.enforce(ctx)
+        self.with_truth(false).enforce(ctx)
+    }
+
+    fn explain(&mut self, reason: &mut Reason, truth: bool) -> Result<(), Unexplained> {
+        let Self { x, y, limit } = self.with_truth(truth);
+        reason.sum_exceeds([(1, x), (1, y)], limit.into())
+    }
+
+    fn clauses(&self, model: &Reformulation, truth: bool) -> Option<Vec<Clause>> {
+        let Self { x, y, limit } = self.with_truth(truth);
+        let domains = model.domains();
+        let (binary, other) = [(x, y), (y, x)].into_iter().find(|&(var, _)| domains.size(var) <= 2)?;
+        let clause = |value: i64| {
+            vec![Decision::at_most(binary, value - 1), Decision::at_most(other, limit.saturating_sub(value))]
+        };
+        Some(domains.values(binary).map(clause).collect())
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation, truth: bool) {
+        let Self { x, y, limit } = self.with_truth(truth);
+        relaxation.at_most([(1, x), (1, y)], limit.into());
     }
 
     fn holds(&self, domains: &Domains) -> bool {

@@ -5,7 +5,9 @@
 
 use std::cmp::Reverse;
 
-use cp_core::{Conflict, Context, Domains, Event, ModelError, Priority, Setup};
+use cp_core::{
+    Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Reason, Relaxation, Setup, Unexplained,
+};
 
 use super::total::{Term, Total, add_up};
 use crate::filter::{bounds, repeat};
@@ -32,6 +34,12 @@ pub(super) fn value(domains: &Domains, terms: &[Term]) -> i128 {
     terms.iter().map(|term| i128::from(term.weight) * i128::from(domains.min(term.var))).sum()
 }
 
+/// The terms as pairs, of the sum or of its negation.
+#[inline]
+fn signed(terms: &[Term], is_negated: bool) -> impl Iterator<Item = (i64, IntVar)> {
+    terms.iter().map(move |term| (term.weight, if is_negated { -term.var } else { term.var }))
+}
+
 fn watch(setup: &mut Setup, terms: &[Term], event: Event) -> Result<(), ModelError> {
     terms.iter().try_for_each(|term| setup.watch(term.var, event))
 }
@@ -48,6 +56,12 @@ pub(super) struct SumAtMost<T: Total> {
 }
 
 impl<T: Total> SumAtMost<T> {
+    /// The terms and the limit of the inequality that holds when this one has `truth`.
+    fn with_truth(&self, truth: bool) -> (impl Iterator<Item = (i64, IntVar)>, i128) {
+        let limit: i128 = self.limit.into();
+        (signed(self.total.terms(), !truth), if truth { limit } else { -limit - 1 })
+    }
+
     /// Lets no term rise by more than `slack` above its minimum or, if `FALL`, fall by more than that.
     #[inline]
     fn spend<const FALL: bool>(&self, ctx: &mut Context, slack: T::Number) -> Result<(), Conflict> {
@@ -84,6 +98,16 @@ impl<T: Total> Condition for SumAtMost<T> {
     fn refute(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         let (low, high) = self.total.bounds(ctx);
         if low > self.limit { ctx.entailed() } else { self.spend::<true>(ctx, high - self.limit - 1.into()) }
+    }
+
+    fn explain(&mut self, reason: &mut Reason, truth: bool) -> Result<(), Unexplained> {
+        let (terms, limit) = self.with_truth(truth);
+        reason.sum_exceeds(terms, limit)
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation, truth: bool) {
+        let (terms, limit) = self.with_truth(truth);
+        relaxation.at_most(terms, limit);
     }
 
     fn holds(&self, domains: &Domains) -> bool {
@@ -186,6 +210,24 @@ impl<T: Total> Condition for SumEquals<T> {
             _ => {}
         }
         ctx.entailed()
+    }
+
+    fn explain(&mut self, reason: &mut Reason, truth: bool) -> Result<(), Unexplained> {
+        let (terms, limit): (_, i128) = (self.total.terms(), self.limit.into());
+        let is_out_of_reach = truth
+            && (reason.sum_exceeds(signed(terms, false), limit).is_ok()
+                || reason.sum_exceeds(signed(terms, true), -limit).is_ok());
+        if !is_out_of_reach {
+            // Every term is fixed, or the limit is not divisible within these bounds.
+            terms.iter().for_each(|term| reason.bounds(term.var));
+        }
+        Ok(())
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation, truth: bool) {
+        if truth {
+            relaxation.equals(signed(self.total.terms(), false), self.limit.into());
+        }
     }
 
     fn holds(&self, domains: &Domains) -> bool {

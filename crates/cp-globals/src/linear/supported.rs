@@ -3,7 +3,9 @@
 //! The variable with most values is solved for, so a call costs the product of the other sizes. Above a
 //! cap it does nothing: it is always posted beside the bounds propagator, which decides the equation.
 
-use cp_core::{Conflict, Context, Domains, Event, ModelError, Priority, Propagator, Setup};
+use cp_core::{
+    Conflict, Context, Domains, Event, ModelError, Priority, Propagator, Reason, Setup, Unexplained,
+};
 
 use super::sum::value;
 use super::total::Term;
@@ -85,6 +87,10 @@ impl<N: Number> Propagator for SupportedSum<N> {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        reason.watched_domains()
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

@@ -3,7 +3,9 @@
 //! The other rules only move bounds. This one makes holes, which variable orders and other constraints
 //! can use. It costs O(n) for each task that has changed and has such a compulsory part.
 
-use cp_core::{Conflict, Context, Domains, Event, IntVar, ModelError, Propagator, Setup};
+use cp_core::{
+    Conflict, Context, Domains, Event, Formulation, IntVar, ModelError, Propagator, Reformulation, Setup,
+};
 
 use super::Task;
 use crate::filter::{bounds, poll_before};
@@ -66,6 +68,11 @@ impl Propagator for BusyTimes {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    /// Holes in a start make long reasons, and the machine's other rules are enough.
+    fn reformulate(&mut self, _: &mut Reformulation) -> Result<Formulation, ModelError> {
+        Ok(Formulation::Replaced)
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

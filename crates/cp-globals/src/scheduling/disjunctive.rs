@@ -4,15 +4,21 @@
 //! cheapest rule decides the constraint and runs first; the others wait until all else is at rest.
 
 use cp_core::{
-    Cell, Conflict, Constraint, Context, Decision, Domains, Event, IntVar, Model, ModelError, Priority,
-    Propagator, Setup,
+    Cell, Conflict, Constraint, Context, Decision, Domains, Event, Formulation, IntVar, Model, ModelError,
+    Priority, Propagator, Reason, Reformulation, Setup, Unexplained,
 };
 
 use super::busy::BusyTimes;
+use super::energy::EnergyCheck;
+use super::orderings::Orderings;
 use super::sequencing::{Job, Overload, Sequencing};
+use super::timetable::Timetable;
 use super::{Task, are_apart, horizon, require_one_each};
 use crate::filter::partition;
 use crate::number::Number;
+
+/// The most tasks on a machine for which an engine that learns makes a Boolean for each pair.
+const MOST_ORDERED: usize = 128;
 
 /// No two tasks overlap.
 ///
@@ -191,6 +197,33 @@ impl<N: Number> Propagator for Machine<N> {
 
     fn priority(&self) -> Priority {
         if self.stage == Stage::Precedences { Priority::Normal } else { Priority::Slow }
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        reason.watched_domains()
+    }
+
+    /// Clauses over the order of two tasks say far more than clauses over their times.
+    fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        if self.stage == Stage::Sets {
+            return Ok(Formulation::Replaced);
+        }
+        let one = model.constant(1)?;
+        let tasks: Vec<Task> = self.tasks.iter().map(|&task| Task { demand: one, ..task }).collect();
+        let is_ordered = tasks.len() <= MOST_ORDERED && i64::holds(horizon(model.domains(), &tasks));
+        let may_vanish = tasks.iter().any(|task| model.domains().min(task.duration) == 0);
+        if let Some(check) = EnergyCheck::new(model.domains(), &tasks, one) {
+            model.post(check)?;
+        }
+        if is_ordered {
+            Orderings::post(model, &tasks, self.strict)?;
+        }
+        if !is_ordered || may_vanish {
+            let timetable = Timetable::new(model, tasks, one);
+            model.post(timetable)?;
+        }
+        // Time-tabling does not see a task with no duration.
+        Ok(if self.strict && may_vanish && !is_ordered { Formulation::Kept } else { Formulation::Replaced })
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

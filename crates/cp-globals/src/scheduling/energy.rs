@@ -3,7 +3,9 @@
 //! The tasks that must run within a window cannot need more than its length times the capacity. This
 //! only fails sooner than time-tabling would, and so it is left out where energies could overflow.
 
-use cp_core::{Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Setup};
+use cp_core::{
+    Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Reason, Setup, Unexplained,
+};
 
 use super::theta::{Block, Tree};
 use super::{Task, horizon};
@@ -69,6 +71,47 @@ impl Propagator for EnergyCheck {
             }
         }
         Ok(())
+    }
+
+    /// Finds the overloaded window that starts last, and widens it as far as it stays overloaded.
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        let capacity = reason.max(self.capacity);
+        let window_of = |&(_, task): &(i64, Task)| {
+            let duration = reason.min(task.duration);
+            (
+                reason.min(task.start),
+                reason.max(task.start) + duration,
+                duration * reason.min(task.demand),
+                task,
+            )
+        };
+        let mut by_deadline: Vec<_> =
+            self.tasks.iter().map(window_of).filter(|&(_, _, energy, _)| energy > 0).collect();
+        by_deadline.sort_unstable_by_key(|&(_, deadline, ..)| deadline);
+        let mut releases: Vec<i64> = by_deadline.iter().map(|&(release, ..)| release).collect();
+        releases.sort_unstable();
+        for &from in releases.iter().rev() {
+            let inside = by_deadline.iter().filter(|&&(release, ..)| release >= from);
+            let mut total = 0;
+            for (count, &(_, until, energy, _)) in (1..).zip(inside.clone()) {
+                total += energy;
+                let Some(spare) = Some(total - 1 - capacity * (until - from)).filter(|&spare| spare >= 0)
+                else {
+                    continue;
+                };
+                let widening = spare / capacity.max(1);
+                for &(.., task) in inside.take(count) {
+                    let duration = reason.min(task.duration);
+                    reason.at_least(task.start, from - widening / 2);
+                    reason.at_most(task.start, until + (widening - widening / 2) - duration);
+                    reason.at_least(task.duration, duration);
+                    reason.at_least(task.demand, reason.min(task.demand));
+                }
+                reason.at_most(self.capacity, capacity);
+                return Ok(());
+            }
+        }
+        Err(Unexplained)
     }
 
     fn priority(&self) -> Priority {

@@ -4,6 +4,8 @@ mod busy;
 mod cumulative;
 mod disjunctive;
 mod energy;
+mod orderings;
+mod pointwise;
 mod sequencing;
 mod theta;
 mod timetable;

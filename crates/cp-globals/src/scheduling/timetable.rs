@@ -4,10 +4,14 @@
 //! profile of at most 2n steps, and each task must fit on top of what the others put there. Every
 //! start that does not is removed, between the bounds too.
 
-use cp_core::{Cell, Conflict, Context, Domains, Event, IntVar, Model, ModelError, Propagator, Setup};
+use cp_core::{
+    Cell, Conflict, Context, Domains, Event, Formulation, IntVar, Model, ModelError, Propagator, Reason,
+    Reformulation, Setup, Unexplained,
+};
 
 use super::Task;
 use super::busy::avoid;
+use super::pointwise::Pointwise;
 use crate::filter::partition;
 
 /// A time during which the profile has one positive height.
@@ -66,6 +70,8 @@ pub(super) struct Timetable {
     /// When the height changes, and by how much.
     events: Vec<(i64, i64)>,
     profile: Vec<Step>,
+    /// Set in an engine that learns, where it makes no holes.
+    reasons: Option<Box<Pointwise>>,
 }
 
 impl Timetable {
@@ -73,6 +79,7 @@ impl Timetable {
         Self {
             relevant: model.cell(tasks.len()),
             capacity,
+            reasons: None,
             events: Vec::with_capacity(2 * tasks.len()),
             profile: Vec::with_capacity(2 * tasks.len()),
             tasks: tasks.into_iter().map(|task| Known::read(model.domains(), task)).collect(),
@@ -119,12 +126,22 @@ impl Timetable {
         for step in full {
             // A gap that is too short for the task is as good as full.
             if blocked.1 <= step.from - known.duration {
-                avoid(ctx, known.task.start, known.duration, blocked)?;
+                self.avoid(ctx, known, blocked)?;
                 blocked.0 = step.from;
             }
             blocked.1 = step.until;
         }
-        avoid(ctx, known.task.start, known.duration, blocked)
+        self.avoid(ctx, known, blocked)
+    }
+
+    /// Removes the starts from which the task would meet the times `from..until`.
+    #[inline]
+    fn avoid(&self, ctx: &mut Context, known: &Known, (from, until): (i64, i64)) -> Result<(), Conflict> {
+        let start = known.task.start;
+        if self.reasons.is_some() && ctx.min(start) + known.duration <= from && until <= ctx.max(start) {
+            return Ok(());
+        }
+        avoid(ctx, start, known.duration, (from, until))
     }
 
     /// Bounds the duration and the demand.
@@ -185,6 +202,16 @@ impl Propagator for Timetable {
             ctx.set(self.relevant, still);
         }
         if still == 0 { ctx.entailed() } else { Ok(()) }
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        let tasks = self.tasks.iter().map(|known| known.task);
+        self.reasons.as_mut().ok_or(Unexplained)?.explain(reason, tasks, self.capacity)
+    }
+
+    fn reformulate(&mut self, _: &mut Reformulation) -> Result<Formulation, ModelError> {
+        self.reasons = Some(Box::default());
+        Ok(Formulation::Kept)
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

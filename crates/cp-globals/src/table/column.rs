@@ -5,10 +5,11 @@
 
 use std::sync::Arc;
 
-use cp_core::{Cell, Conflict, Context, Domains, IntVar, Model};
+use cp_core::{Cell, Conflict, Context, Domains, IntVar, Model, Reason};
 
 use super::rows::LiveRows;
 use crate::filter::{ones, partition};
+use crate::reasons::{explain_absent, is_free};
 
 /// The most values for which each gets a bitset of rows, which then takes at most 8 words a row.
 const MAX_BITSETS: usize = 512;
@@ -110,6 +111,44 @@ impl Column {
                     gone.fold(word, |word, bit| word ^ 1 << bit)
                 });
                 removed.iter().for_each(|entry| marked[entry.rank as usize] = false);
+            }
+        }
+    }
+
+    /// Clears from `open` the rows whose value here is gone, and states that it is. With `only_free`,
+    /// it keeps to the values that need no statement. `cell` gives the value in a row.
+    pub(super) fn explain_rows(
+        &self,
+        reason: &mut Reason,
+        open: &mut [(usize, u64)],
+        only_free: bool,
+        cell: impl Fn(usize) -> i64,
+    ) {
+        let is_gone = |reason: &Reason, value| {
+            if only_free { is_free(reason, self.var, value) } else { !reason.contains(self.var, value) }
+        };
+        match &self.index {
+            Index::Bitsets { bits, stride } => {
+                for entry in &self.entries {
+                    let rows = &bits[entry.rank as usize * *stride..];
+                    if is_gone(reason, entry.value)
+                        && open.iter().any(|&(block, word)| rows[block] & word != 0)
+                    {
+                        open.iter_mut().for_each(|(block, word)| *word &= !rows[*block]);
+                        explain_absent(reason, self.var, entry.value);
+                    }
+                }
+            }
+            Index::Ranks { .. } => {
+                for (block, word) in open {
+                    for bit in ones(*word) {
+                        let value = cell(64 * *block + bit);
+                        if is_gone(reason, value) {
+                            *word ^= 1 << bit;
+                            explain_absent(reason, self.var, value);
+                        }
+                    }
+                }
             }
         }
     }

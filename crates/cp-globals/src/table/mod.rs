@@ -5,13 +5,14 @@
 //! size of the table, however many distinct values it has.
 
 mod column;
+mod relaxation;
 mod rows;
 
 use std::sync::Arc;
 
 use cp_core::{
-    Conflict, Constraint, Context, Decision, Domains, Event, IntVar, Model, ModelError, Propagator, Setup,
-    ValueSet,
+    Conflict, Constraint, Context, Decision, Domains, Event, IntVar, Model, ModelError, Propagator, Reason,
+    Relaxation, Setup, Unexplained, ValueSet,
 };
 
 use crate::filter::poll_before;
@@ -76,6 +77,7 @@ impl<R: IntoIterator<Item: AsRef<[i64]>>> Constraint for Table<R> {
         model.post(CompactTable {
             columns,
             live,
+            unexplained: Vec::new(),
             rows: possible.iter().flat_map(R::Item::as_ref).copied().collect(),
         })
     }
@@ -87,6 +89,8 @@ struct CompactTable {
     live: LiveRows,
     /// The sorted rows, one after another.
     rows: Arc<[i64]>,
+    /// Scratch space: the rows that a reason has yet to rule out, as words with their numbers.
+    unexplained: Vec<(usize, u64)>,
 }
 
 impl Propagator for CompactTable {
@@ -120,6 +124,32 @@ impl Propagator for CompactTable {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    /// Each row is ruled out by one of its values: one that is gone at no cost, if it has such.
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        let arity = self.columns.len();
+        let count = self.rows.len().checked_div(arity).ok_or(Unexplained)?;
+        let open = &mut self.unexplained;
+        open.clear();
+        open.extend(
+            (0..count.div_ceil(64))
+                .map(|block| (block, u64::MAX >> (64 * (block + 1)).saturating_sub(count))),
+        );
+        for (only_free, is_narrowed) in [(true, true), (true, false), (false, true), (false, false)] {
+            for (position, column) in self.columns.iter().enumerate() {
+                if reason.is_about(column.var) == is_narrowed {
+                    column.explain_rows(reason, open, only_free, |row| self.rows[row * arity + position]);
+                    open.retain(|&(_, word)| word != 0);
+                }
+            }
+        }
+        if open.is_empty() { Ok(()) } else { Err(Unexplained) }
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        let vars: Vec<IntVar> = self.columns.iter().map(|column| column.var).collect();
+        relaxation::relax(relaxation, &vars, &self.rows);
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

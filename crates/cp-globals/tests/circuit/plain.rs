@@ -1,4 +1,4 @@
-use cp_core::testing::{Claim, check};
+use cp_core::testing::{Claim, check_explained};
 use cp_core::{Engine, Model, Propagation, Rng, ValueSet};
 use cp_globals::{Circuit, CircuitFiltering};
 
@@ -32,7 +32,7 @@ fn has_path(graph: &[Vec<i64>], from: usize, to: usize, avoided: usize) -> bool 
 #[test]
 fn every_level_keeps_exactly_the_circuits() {
     for filtering in [CircuitFiltering::Subtours, CircuitFiltering::Matching, CircuitFiltering::Dominators] {
-        check(400, Claim::Checking, |case| {
+        check_explained(400, Claim::Checking, |case| {
             case.allow_repeats();
             let (n, base) = (case.rng().between(0, 6), case.rng().between(-3, 3));
             let next = case.vars(n as usize, base - 1..=base + n);

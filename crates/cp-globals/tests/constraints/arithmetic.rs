@@ -1,4 +1,4 @@
-use cp_core::testing::{Claim, check};
+use cp_core::testing::{Claim, check_explained};
 use cp_core::{Constraint, IntVar, MAX_VALUE, MIN_VALUE};
 use cp_globals::{Abs, Compare, Maximum, Member, Minimum, Power, Product, Quotient, Remainder};
 
@@ -9,7 +9,7 @@ fn check_operation<C: Constraint>(
     apply: fn(i128, i128) -> Option<i128>,
 ) {
     for (reach, cases) in [([3, 3, 9], 500), ([20, 5, 30], 30)] {
-        check(cases, Claim::Checking, |case| {
+        check_explained(cases, Claim::Checking, |case| {
             case.allow_repeats();
             let [x, y, z] = reach.map(|reach| case.var(-reach..=reach));
             case.post(make(x, y, z));
@@ -18,7 +18,7 @@ fn check_operation<C: Constraint>(
     }
     const EDGES: [i64; 12] =
         [MIN_VALUE, -(1 << 61), -(1 << 31), -2, -1, 0, 1, 2, 61, (1 << 31) - 1, 1 << 61, MAX_VALUE];
-    check(100, Claim::Checking, |case| {
+    check_explained(100, Claim::Checking, |case| {
         let [x, y, z] = [(); 3].map(|()| scattered_var(case, &EDGES));
         case.post(make(x, y, z));
         move |positions: &[i64]| {
@@ -78,7 +78,7 @@ fn operations_narrow_unbounded_operands() {
 
 #[test]
 fn abs_is_bounds_consistent() {
-    check(1000, Claim::Bounds, |case| {
+    check_explained(1000, Claim::Bounds, |case| {
         case.allow_repeats();
         let (x, result) = (case.var(-6..=6), case.var(-6..=6));
         case.post(Abs::new(x, result));
@@ -92,7 +92,7 @@ fn abs_is_bounds_consistent() {
 
 #[test]
 fn extrema_are_bounds_consistent() {
-    check(1500, Claim::Bounds, |case| {
+    check_explained(1500, Claim::Bounds, |case| {
         case.allow_repeats();
         let (count, largest) = (case.rng().below(4), case.rng().chance(0.5));
         let (result, vars) = (case.var(-2..=3), case.vars(count, -2..=3));

@@ -1,4 +1,4 @@
-use cp_core::testing::{Claim, check};
+use cp_core::testing::{Claim, check_explained};
 use cp_core::{MAX_VALUE, ValueSet};
 use cp_globals::{And, Indicators, Member, Or, Xor};
 
@@ -13,7 +13,7 @@ macro_rules! check_connective {
             for (tie, (fewest, most, range, cases)) in
                 Tie::ALL.iter().flat_map(|&tie| shapes.clone().map(|s| (tie, s)))
             {
-                check(cases, Claim::Domain, |case| {
+                check_explained(cases, Claim::Domain, |case| {
                     if case.rng().chance(0.3) {
                         case.allow_repeats();
                     }
@@ -51,7 +51,7 @@ check_connective!(xor_is_domain_consistent, Xor, |true_ones: usize, _: usize| tr
 #[test]
 fn member_is_domain_consistent() {
     for (tie, reach) in Tie::ALL.into_iter().flat_map(|tie| [(tie, 1), (tie, 4), (tie, 60)]) {
-        check(150, Claim::Domain, |case| {
+        check_explained(150, Claim::Domain, |case| {
             case.allow_repeats();
             let (flag, var) = (case.var(0..=1), case.var(-reach..=reach));
             let set: ValueSet = (-reach - 1..=reach).filter(|_| case.rng().chance(0.4)).collect();
@@ -72,7 +72,7 @@ fn member_sees_through_wide_domains() {
 #[test]
 fn indicators_are_domain_consistent() {
     for (reach, cases) in [(1, 400), (3, 400), (80, 40)] {
-        check(cases, Claim::Domain, |case| {
+        check_explained(cases, Claim::Domain, |case| {
             case.allow_repeats();
             let (var, count) = (case.var(-reach..=reach), case.rng().below(6));
             let marked: Vec<i64> = (0..count).map(|_| case.rng().between(-reach - 1, reach)).collect();

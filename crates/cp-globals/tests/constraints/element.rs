@@ -1,4 +1,4 @@
-use cp_core::testing::{Claim, check};
+use cp_core::testing::{Claim, check_explained};
 use cp_core::{MAX_VALUE, MIN_VALUE, Model};
 use cp_globals::{Compare, Element};
 
@@ -11,7 +11,7 @@ fn entry(array: &[i64], position: i64) -> Option<i64> {
 #[test]
 fn an_array_of_constants_is_domain_consistent() {
     for (most, reach, cases) in [(6, 4, 500), (6, 60, 100), (150, 4, 30)] {
-        check(cases, Claim::Domain, |case| {
+        check_explained(cases, Claim::Domain, |case| {
             case.allow_repeats();
             let (len, base) = (case.rng().between(0, most), case.rng().between(-3, 3));
             let array: Vec<i64> = (0..len).map(|_| case.rng().between(-reach - 1, reach)).collect();
@@ -25,7 +25,7 @@ fn an_array_of_constants_is_domain_consistent() {
 #[test]
 fn an_array_of_variables_is_domain_consistent() {
     for (spread, cases) in [(0, 600), (40, 60)] {
-        check(cases, Claim::Domain, |case| {
+        check_explained(cases, Claim::Domain, |case| {
             case.allow_repeats();
             let (len, base) = (case.rng().between(0, 3), case.rng().between(-1, 1));
             let (index, result) = (case.var(base - 1..=base + len), case.var(-spread - 1..=spread + 2));
@@ -39,7 +39,7 @@ fn an_array_of_variables_is_domain_consistent() {
 
 #[test]
 fn a_long_array_hears_of_each_entry() {
-    check(60, Claim::Domain, |case| {
+    check_explained(60, Claim::Domain, |case| {
         let places = [case.rng().below(62), 62 + case.rng().below(4), 126 + case.rng().below(4)];
         let index = case.var(0..=129);
         let result = case.var(0..=2);

@@ -1,4 +1,4 @@
-use cp_core::testing::{Claim, check};
+use cp_core::testing::{Claim, check_explained};
 use cp_core::{Decision, MAX_VALUE, MIN_VALUE, Model};
 use cp_globals::{AllDifferent, Inverse};
 
@@ -13,7 +13,7 @@ fn undoes(first: &[i64], first_base: i64, second: &[i64], second_base: i64) -> b
 #[test]
 fn inverse_is_domain_consistent_together_with_all_different() {
     for consistency in [Claim::Checking, Claim::Domain] {
-        check(600, consistency, |case| {
+        check_explained(600, consistency, |case| {
             case.allow_repeats();
             let (len, f_base, g_base) =
                 (case.rng().between(0, 3), case.rng().between(-1, 1), case.rng().between(-1, 1));
@@ -34,7 +34,7 @@ fn inverse_is_domain_consistent_together_with_all_different() {
 
 #[test]
 fn an_array_can_be_its_own_inverse() {
-    check(200, Claim::Checking, |case| {
+    check_explained(200, Claim::Checking, |case| {
         let vars = case.vars(5, 1..=5);
         case.post(Inverse::new(&vars, &vars).bases(1, 1));
         |values: &[i64]| undoes(values, 1, values, 1)

@@ -1,6 +1,6 @@
 use std::ops::RangeInclusive;
 
-use cp_core::testing::{Case, Claim, check};
+use cp_core::testing::{Case, Claim, check_explained};
 use cp_core::{Decision, Engine, LinearExpr, MAX_VALUE, MIN_VALUE, Model, ModelError, Propagation, Stop};
 use cp_globals::{Compare, Linear};
 
@@ -38,7 +38,7 @@ fn dot(coefficients: &[i64], values: &[i64]) -> i128 {
 }
 
 fn check_sum(shape: &Shape, (make, holds): Relation, tie: Tie, consistency: Claim) {
-    check(shape.cases, consistency, |case: &mut Case| {
+    check_explained(shape.cases, consistency, |case: &mut Case| {
         if case.rng().chance(0.3) {
             case.allow_repeats();
         }
@@ -95,7 +95,7 @@ fn sums_do_not_wrap_at_the_ends_of_the_range() {
     for (tie, (make, holds)) in
         Tie::ALL.into_iter().flat_map(|tie| [EQUAL, DIFFERENT, ORDERS[0]].map(|r| (tie, r)))
     {
-        check(150, Claim::Checking, |case| {
+        check_explained(150, Claim::Checking, |case| {
             let flag = case.var(0..=1);
             let starts: Vec<i64> = (0..case.rng().between(1, 3))
                 .map(|_| [MIN_VALUE, MAX_VALUE - 3][case.rng().below(2)])

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod boolean;
+mod bundles;
 mod element;
 mod inverse;
 mod linear;

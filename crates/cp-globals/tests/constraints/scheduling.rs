@@ -1,6 +1,6 @@
 use std::ops::RangeInclusive;
 
-use cp_core::testing::{Case, Claim, check};
+use cp_core::testing::{Case, Claim, check_explained};
 use cp_core::{Decision, Domains, Engine, IntVar, MAX_VALUE, MIN_VALUE, Model, ModelError, Propagation, Rng};
 use cp_globals::{Cumulative, Disjunctive};
 
@@ -37,7 +37,7 @@ fn sizes(case: &mut Case, count: usize, range: RangeInclusive<i64>, open: f64) -
 #[test]
 fn disjunctive_keeps_exactly_its_solutions() {
     for (tasks, latest, open, cases) in [(0..=3, 4, 0.7, 800), (4..=5, 7, 0.1, 80)] {
-        check(cases, Claim::Checking, |case| {
+        check_explained(cases, Claim::Checking, |case| {
             case.allow_repeats();
             let (count, strict) =
                 (case.rng().between(*tasks.start(), *tasks.end()) as usize, case.rng().chance(0.5));
@@ -52,7 +52,7 @@ fn disjunctive_keeps_exactly_its_solutions() {
 #[test]
 fn cumulative_keeps_exactly_its_solutions() {
     for (tasks, latest, open, cases) in [(0..=3, 3, 0.4, 700), (4..=5, 4, 0.05, 100)] {
-        check(cases, Claim::Checking, |case| {
+        check_explained(cases, Claim::Checking, |case| {
             case.allow_repeats();
             let count = case.rng().between(*tasks.start(), *tasks.end()) as usize;
             let starts = case.vars(count, -1..=latest - 1);
@@ -75,7 +75,7 @@ fn cumulative_keeps_exactly_its_solutions() {
 fn times_and_demands_may_be_extreme() {
     const TIMES: [i64; 4] = [MIN_VALUE, -1, 0, MAX_VALUE];
     const SIZES: [i64; 2] = [1, MAX_VALUE];
-    check(120, Claim::Checking, |case| {
+    check_explained(120, Claim::Checking, |case| {
         let starts = [(); 3].map(|()| scattered_var(case, &TIMES));
         let sizes = [(); 5].map(|()| scattered_var(case, &SIZES));
         let (durations, demands, capacity) = (&sizes[..3], [sizes[3], sizes[3], sizes[4]], sizes[4]);

@@ -1,14 +1,14 @@
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use cp_core::testing::{Claim, check};
+use cp_core::testing::{Claim, check_explained};
 use cp_core::{MAX_VALUE, MIN_VALUE, ModelError};
 use cp_globals::{Compare, Table};
 
 use crate::support::{fixpoint, unbounded};
 
 fn check_table(cases: u64, ranges: &[RangeInclusive<i64>], rows: RangeInclusive<i64>) {
-    check(cases, Claim::Domain, |case| {
+    check_explained(cases, Claim::Domain, |case| {
         case.allow_repeats();
         let vars: Vec<_> = ranges.iter().map(|range| case.var(range.clone())).collect();
         let rng = case.rng();

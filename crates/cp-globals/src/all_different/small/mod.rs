@@ -11,9 +11,13 @@ mod avx2;
 mod lanes;
 mod vector;
 
-use cp_core::{Conflict, Context, Domains, Event, IntVar, Model, ModelError, Propagator, Setup};
+use cp_core::{
+    Conflict, Context, Domains, Event, Formulation, IntVar, Model, ModelError, Propagator, Reason,
+    Reformulation, Relaxation, Setup, Unexplained,
+};
 
-use super::value::are_distinct;
+use super::hall::HallSets;
+use super::value::{ByValue, are_distinct};
 use crate::filter::ones;
 use lanes::Lanes;
 use vector::{MOST_LANES, Vector, Word};
@@ -75,11 +79,19 @@ struct Small<V: Vector, const R: usize> {
     vars: Vec<IntVar>,
     /// The value of bit 0.
     base: i64,
+    /// Made for the first reason.
+    hall_sets: Option<Box<HallSets>>,
 }
 
 impl<V: Vector, const R: usize> Small<V, R> {
     fn new(vars: &[IntVar], base: i64) -> Self {
-        Self { mates: [V::load(&[V::Lane::EMPTY; MOST]); R], ids: None, vars: vars.to_vec(), base }
+        Self {
+            mates: [V::load(&[V::Lane::EMPTY; MOST]); R],
+            ids: None,
+            vars: vars.to_vec(),
+            base,
+            hall_sets: None,
+        }
     }
 
     /// The lanes past the last variable are empty.
@@ -142,6 +154,20 @@ impl<V: Vector, const R: usize> Propagator for Small<V, R> {
 
     fn is_idempotent(&self) -> bool {
         true
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        self.hall_sets.get_or_insert_default().explain(reason, self.vars.iter().copied())
+    }
+
+    /// Most removals are of a fixed variable's value, and so get the cheap reason of the filter that runs first.
+    fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        model.post(ByValue::new(&self.vars))?;
+        Ok(Formulation::Kept)
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        super::relaxation::relax(relaxation, &self.vars);
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

@@ -1,0 +1,24 @@
+//! The assignment polytope: each value is taken at most once.
+
+use std::collections::BTreeMap;
+
+use cp_core::{IntVar, Quantity, Relaxation};
+
+pub(super) fn relax(relaxation: &mut Relaxation, vars: &[IntVar]) {
+    let mut takers: BTreeMap<i64, Vec<(i64, Quantity)>> = BTreeMap::new();
+    let mut listed = 0;
+    for &var in vars.iter().filter(|&&var| relaxation.size(var) <= Relaxation::MOST_VALUES) {
+        listed += 1;
+        for value in relaxation.values(var) {
+            takers.entry(value).or_default().push((1, Quantity::Is(var, value)));
+        }
+    }
+    let is_permutation = takers.len() == listed;
+    for terms in takers.into_values() {
+        if is_permutation {
+            relaxation.equals(terms, 1);
+        } else if terms.len() > 1 {
+            relaxation.at_most(terms, 1);
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! A machine as a Boolean for each pair of tasks, which says which of the two goes first.
+//!
+//! An engine that learns branches on these Booleans and learns over them (Grimes and Hebrard, 2015). A
+//! moved bound costs O(n). Unless the machine is strict, a pair is bound by its Boolean only while both
+//! tasks are sure to have a duration.
+
+use cp_core::{
+    Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Reason, Reformulation,
+    Setup, Unexplained,
+};
+
+use super::Task;
+use crate::filter::ones;
+
+/// The watches of a task, which come before those of the Booleans: its earliest start, its latest
+/// start and its duration.
+const WATCHES_PER_TASK: usize = 3;
+
+/// That one task goes before another, as one of the two values of a stored Boolean.
+#[derive(Clone, Copy, Default)]
+struct Precedes {
+    id: u32,
+    /// The Boolean's word when it has that value.
+    word: u32,
+}
+
+#[derive(Clone)]
+pub(super) struct Orderings {
+    tasks: Vec<Task>,
+    /// A row for each task that goes first. The diagonal is never true or open.
+    precedes: Vec<Precedes>,
+    /// Each Boolean, with the task that goes first when it is 1 and the other.
+    pairs: Vec<(IntVar, usize, usize)>,
+    /// Every task counts, whatever its duration is to be.
+    all_count: bool,
+}
+
+impl Orderings {
+    /// The sum of a start and a duration must not overflow.
+    pub(super) fn post(model: &mut Reformulation, tasks: &[Task], strict: bool) -> Result<(), ModelError> {
+        let count = tasks.len();
+        let mut precedes = vec![Precedes::default(); count * count];
+        let mut pairs = Vec::new();
+        for first in 0..count {
+            for second in first + 1..count {
+                let flag = model.ordering(tasks[first].start, tasks[second].start)?;
+                precedes[first * count + second] = Precedes { id: flag.id() as u32, word: 0b10 };
+                precedes[second * count + first] = Precedes { id: flag.id() as u32, word: 0b01 };
+                pairs.push((flag, first, second));
+            }
+        }
+        let all_count = strict || tasks.iter().all(|task| model.domains().min(task.duration) > 0);
+        model.post(Self { tasks: tasks.to_vec(), precedes, pairs, all_count })
+    }
+
+    #[inline]
+    fn counts(&self, domains: &Domains, task: usize) -> bool {
+        self.all_count || domains.min(self.tasks[task].duration) > 0
+    }
+
+    /// Filters for `first` ending before `second` starts, if it must. If it only may, finds out whether
+    /// it still can.
+    #[inline(always)]
+    fn revise(&self, ctx: &mut Context, first: usize, second: usize) -> Result<(), Conflict> {
+        let position = first * self.tasks.len() + second;
+        let Precedes { id, word } = self.precedes[position];
+        let (left, word) = (ctx.stored_words()[id as usize], u64::from(word));
+        if left & word == 0 {
+            return Ok(());
+        }
+        let (Task { start, duration, .. }, next) = (self.tasks[first], self.tasks[second].start);
+        let length = ctx.min(duration);
+        let (end, latest) = (ctx.min(start) + length, ctx.max(next));
+        let is_due = if left == word {
+            end > ctx.min(next) || ctx.max(start) + ctx.max(duration) > latest
+        } else {
+            end > latest
+        };
+        if !is_due || !self.counts(ctx, first) || !self.counts(ctx, second) {
+            return Ok(());
+        }
+        ctx.hint(position as u32);
+        if left != word {
+            return ctx.keep_stored_word(id as usize, !word);
+        }
+        ctx.set_min(next, end)?;
+        ctx.set_max(start, latest - length)?;
+        ctx.set_max(duration, latest - ctx.min(start))
+    }
+
+    fn react(&self, ctx: &mut Context, watch: usize) -> Result<(), Conflict> {
+        let count = self.tasks.len();
+        if let Some(pair) = watch.checked_sub(WATCHES_PER_TASK * count) {
+            let (_, first, second) = self.pairs[pair];
+            self.revise(ctx, first, second)?;
+            return self.revise(ctx, second, first);
+        }
+        let (task, kind) = (watch / WATCHES_PER_TASK, watch % WATCHES_PER_TASK);
+        let (may_end_later, must_start_sooner) = (kind != 1, kind != 0);
+        if may_end_later {
+            (0..count).try_for_each(|other| self.revise(ctx, task, other))?;
+        }
+        if must_start_sooner {
+            (0..count).try_for_each(|other| self.revise(ctx, other, task))?;
+        }
+        Ok(())
+    }
+}
+
+impl Propagator for Orderings {
+    fn attach(&mut self, setup: &mut Setup) -> Result<(), ModelError> {
+        for task in &self.tasks {
+            setup.watch(task.start, Event::Min)?;
+            setup.watch(task.start, Event::Max)?;
+            setup.watch(task.duration, Event::Min)?;
+        }
+        self.pairs.iter().try_for_each(|&(flag, ..)| setup.watch(flag, Event::Fixed))
+    }
+
+    /// One sweep, so that a cycle of orders cannot creep inside a call. Its own changes wake it again.
+    fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
+        let watches = WATCHES_PER_TASK * self.tasks.len() + self.pairs.len();
+        // The Booleans go first, since they move the bounds that the tasks pass on.
+        for block in (0..watches.div_ceil(64)).rev() {
+            ones(ctx.take_changed(block)).try_for_each(|bit| self.react(ctx, 64 * block + bit))?;
+        }
+        Ok(())
+    }
+
+    fn priority(&self) -> Priority {
+        Priority::Normal
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        let (position, count) = (reason.hint() as usize, self.tasks.len());
+        let (first, second) = (self.tasks[position / count], self.tasks[position % count]);
+        let Precedes { id, word } = self.precedes[position];
+        // The Booleans were made one after another.
+        let flag = self.pairs[id as usize - self.pairs[0].0.id()].0;
+        reason.at_least(if word == 0b10 { flag } else { !flag }, 1);
+        if !self.all_count {
+            reason.at_least(first.duration, 1);
+            reason.at_least(second.duration, 1);
+        }
+        reason.sum_exceeds([(1, first.start), (1, first.duration), (1, -second.start)], 0)
+    }
+}
