@@ -1,48 +1,42 @@
 //! Depth-first branch and cut (Padberg and Rinaldi, 1991) on one sub-problem.
 //!
 //! A node is a set of live columns. The open nodes always cover every solution that is still wanted,
-//! because one is closed only by an exact certificate. Everywhere here `None` means giving up.
+//! because one is closed only by an exact certificate.
 
+use cp_lp::IntegerRow;
 use cp_search::subproblem::{Goal, SubProblem};
-use microlp::Solution;
 
-use crate::program::{Program, Row};
-use crate::simplex::{Answer, Simplex, values};
-use crate::{Formulation, certificate};
+use crate::Formulation;
+use crate::program::Program;
+use crate::relaxation::{Answer, GiveUp, Relaxation};
 
 /// Allows for rounding in what the simplex says, when choosing what to try.
 const TOLERANCE: f64 = 1e-6;
-
-/// A node not yet solved: its parent's relaxation, and whether a column holds in it.
-struct Open {
-    parent: Box<Solution>,
-    live: Vec<bool>,
-    column: usize,
-    holds: bool,
-}
 
 struct Run<'r, 's, F> {
     formulation: &'r mut F,
     sub: &'r mut SubProblem<'s>,
     program: Program,
-    simplex: Simplex,
-    open: Vec<Open>,
+    relaxation: Relaxation,
+    /// For each node not yet solved, which columns are live.
+    open: Vec<Vec<bool>>,
 }
 
 /// Submits solutions until it has proved that the sub-problem holds no other that is wanted.
-pub(crate) fn exhaust(formulation: &mut impl Formulation, sub: &mut SubProblem, budget: u64) -> Option<()> {
-    let mut program = Program::new(sub, formulation.vars())?;
+pub(crate) fn exhaust(
+    formulation: &mut impl Formulation,
+    sub: &mut SubProblem,
+    budget: u64,
+) -> Result<(), GiveUp> {
+    let mut program = Program::new(sub, formulation.vars()).ok_or(GiveUp)?;
     formulation.describe(sub, &mut program);
-    let mut simplex = Simplex::new(sub.stop().clone(), budget);
-    let root = program.is_fit().then(|| simplex.start(&program))??;
-    let live = vec![true; program.costs.len()];
-    let mut run = Run { formulation, sub, program, simplex, open: Vec::new() };
-    run.settle(root, live)?;
-    while let Some(Open { parent, live, column, holds }) = run.open.pop() {
-        let answer = run.simplex.fix(parent, column, holds)?;
-        run.settle(answer, live)?;
+    let relaxation = Relaxation::new(&program, budget, sub.stop().clone());
+    let open = vec![vec![true; program.costs.len()]];
+    let mut run = Run { formulation, sub, program, relaxation, open };
+    while let Some(live) = run.open.pop() {
+        run.settle(live)?;
     }
-    Some(())
+    Ok(())
 }
 
 impl<F: Formulation> Run<'_, '_, F> {
@@ -51,77 +45,58 @@ impl<F: Formulation> Run<'_, '_, F> {
         self.sub.goal() == Goal::Best && self.sub.cost() == self.program.total
     }
 
-    /// The most that the columns' costs may add up to, if there are costs.
-    fn ceiling(&self) -> Option<i128> {
+    /// The most that the columns' costs may add up to, if there are costs and that is a limit.
+    fn ceiling(&self) -> Option<i64> {
         let most =
             if self.shares_objective() { self.sub.cutoff()? } else { self.sub.max(self.program.total?) };
-        Some(i128::from(most) - self.program.base_cost)
+        // No cost is negative, so all negative ceilings say the same.
+        (i128::from(most) - self.program.base_cost).max(-1).try_into().ok()
     }
 
     /// Cuts a node until it can be closed or must be split.
-    fn settle(&mut self, mut answer: Answer, live: Vec<bool>) -> Option<()> {
-        loop {
-            let Answer::Solved(solved) = answer else { return self.close(&live, None) };
-            let is_beyond = |&ceiling: &i128| solved.objective() > ceiling as f64 + 0.01;
-            if let Some(ceiling) = self.ceiling().filter(is_beyond) {
-                return self.close(&live, Some(ceiling));
-            }
-            let shares = values(&solved);
-            let (point, known) = (self.program.point(&shares), self.program.rows.len());
+    fn settle(&mut self, live: Vec<bool>) -> Result<(), GiveUp> {
+        while let Answer::Solved(shares) = self.relaxation.solve(&self.program, &live, self.ceiling())? {
+            let point = self.program.point(&shares);
+            let known = self.program.rows.len();
             self.formulation.separate(&point, &mut self.program);
-            let mut cuts = self.program.rows.split_off(known);
-            cuts.retain(|cut| is_violated(cut, &shares));
-            if !cuts.is_empty() {
-                answer = self.cut(solved, cuts)?;
-            } else if let Some(values) = point.whole() {
-                self.sub.submit(self.formulation.vars(), &values).filter(|_| self.shares_objective())?;
-                return self.close(&live, Some(self.ceiling()?));
-            } else {
-                return self.split(solved, &shares, live);
+            for cut in self.program.rows.split_off(known) {
+                if is_violated(&cut, &shares) && !self.program.rows[known..].contains(&cut) {
+                    self.program.rows.push(cut);
+                }
             }
+            if self.program.rows.len() > known {
+                continue;
+            }
+            let Some(values) = point.whole() else { return self.split(&shares, live) };
+            self.sub.submit(self.formulation.vars(), &values).ok_or(GiveUp)?;
+            // The solution has lowered the ceiling, and the same duals should show that none beats it.
+            if self.shares_objective() && self.relaxation.exceeds(&self.program, &live, self.ceiling()) {
+                break;
+            }
+            return Err(GiveUp);
         }
-    }
-
-    fn cut(&mut self, solved: Box<Solution>, cuts: Vec<Row>) -> Option<Answer> {
-        let mut answer = Answer::Solved(solved);
-        for cut in cuts {
-            if let Answer::Solved(solved) = answer {
-                answer = self.simplex.add(solved, &cut)?;
-            }
-            // Another branch may have needed the same one.
-            if !self.program.rows.contains(&cut) {
-                self.program.rows.push(cut);
-            }
-        }
-        self.program.is_fit().then_some(answer)
-    }
-
-    /// Proves that every solution on the `live` columns is above `ceiling`, or without one that there is none.
-    fn close(&mut self, live: &[bool], ceiling: Option<i128>) -> Option<()> {
-        let costs = ceiling.map(|_| &self.program.costs[..]);
-        let multipliers = self.simplex.multipliers(&self.program.rows, live, costs)?;
-        let refuted = certificate::refutes(&self.program, live, costs, &multipliers, ceiling.unwrap_or(0));
-        refuted.then(|| self.sub.add_fails(1))
+        self.sub.add_fails(1);
+        Ok(())
     }
 
     /// Splits on the column whose share is nearest a half. The side on which it holds comes first.
-    fn split(&mut self, parent: Box<Solution>, shares: &[f64], mut live: Vec<bool>) -> Option<()> {
+    fn split(&mut self, shares: &[f64], mut live: Vec<bool>) -> Result<(), GiveUp> {
         let distance = |&column: &usize| (shares[column] - 0.5).abs();
         let candidates = (0..live.len()).filter(|&column| live[column]);
-        let column = candidates.min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        let column = candidates.min_by(|a, b| distance(a).total_cmp(&distance(b))).ok_or(GiveUp)?;
         let mut without = live.clone();
         without[column] = false;
-        self.open.push(Open { parent: parent.clone(), live: without, column, holds: false });
-        for rival in self.program.columns.iter().find(|own| own.contains(&column))?.clone() {
+        self.open.push(without);
+        for rival in self.program.columns.iter().find(|own| own.contains(&column)).ok_or(GiveUp)?.clone() {
             live[rival] = rival == column;
         }
-        self.open.push(Open { parent, live, column, holds: true });
-        Some(())
+        self.open.push(live);
+        Ok(())
     }
 }
 
-fn is_violated(row: &Row, shares: &[f64]) -> bool {
+fn is_violated(row: &IntegerRow, shares: &[f64]) -> bool {
     let sum: f64 = row.terms.iter().map(|&(column, coefficient)| coefficient as f64 * shares[column]).sum();
-    let shortfall = row.bound as f64 - sum;
-    shortfall > TOLERANCE || (row.is_equation && shortfall < -TOLERANCE)
+    row.low.is_some_and(|low| sum < low as f64 - TOLERANCE)
+        || row.high.is_some_and(|high| sum > high as f64 + TOLERANCE)
 }

@@ -1,4 +1,4 @@
-//! A sub-problem solver for Postpone that works by mixed-integer programming, on the `microlp` simplex.
+//! A sub-problem solver for Postpone that works by mixed-integer programming, on the simplex of `cp-lp`.
 //!
 //! A model describes itself through a [`Formulation`]: linear constraints on 0-1 *choices*, each of which
 //! says that one variable takes one value. [`Mip`] then solves each sub-problem by branch and cut.
@@ -39,9 +39,8 @@
 //! ```
 
 mod branch_and_cut;
-mod certificate;
 mod program;
-mod simplex;
+mod relaxation;
 
 use cp_core::{Domains, IntVar, Model, ModelError};
 use cp_search::subproblem::{SubProblem, SubSolver, Verdict};
@@ -67,7 +66,7 @@ pub trait Formulation: Send {
 /// Solves sub-problems by branch and cut on a [`Formulation`].
 ///
 /// It hands a sub-problem back to depth-first search, with any solutions that it has found, when
-/// - there are more than 5,000 open choices or constraints, or a variable's costs differ by more than 2^40;
+/// - there are more than 5,000 open choices or constraints;
 /// - the simplex fails, or a certificate does not hold in exact arithmetic;
 /// - the model rejects a solution of the program, or all solutions are wanted and there is one;
 /// - it has used up its [`budget`](Self::budget).
@@ -98,8 +97,8 @@ impl<F: Formulation> SubSolver for Mip<F> {
 
     fn solve(&mut self, sub: &mut SubProblem) -> Verdict {
         match branch_and_cut::exhaust(&mut self.formulation, sub, self.budget) {
-            Some(()) => Verdict::Exhausted,
-            None => Verdict::Descend,
+            Ok(()) => Verdict::Exhausted,
+            Err(relaxation::GiveUp) => Verdict::Descend,
         }
     }
 }

@@ -6,21 +6,10 @@
 use std::ops::{Range, RangeInclusive};
 
 use cp_core::{Domains, IntVar};
+use cp_lp::IntegerRow;
 
 /// The most columns, and the most rows, that the simplex is given.
 const MAX_SIZE: usize = 5000;
-
-/// The most by which two costs of one variable may differ: beyond it, an `f64` sum loses whole units.
-const MAX_COST: i64 = 1 << 40;
-
-/// `terms` add up to at least `bound`, or to exactly that.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Row {
-    /// Distinct columns with their coefficients.
-    pub(crate) terms: Vec<(usize, i64)>,
-    pub(crate) bound: i64,
-    pub(crate) is_equation: bool,
-}
 
 /// The linear constraints and the costs of one sub-problem, which a [`Formulation`](crate::Formulation) adds.
 ///
@@ -31,7 +20,7 @@ pub struct Program {
     values: Vec<Vec<i64>>,
     /// The columns of each variable, which are none if it is fixed.
     pub(crate) columns: Vec<Range<usize>>,
-    pub(crate) rows: Vec<Row>,
+    pub(crate) rows: Vec<IntegerRow>,
     /// By column: the cost above the variable's cheapest value.
     pub(crate) costs: Vec<i64>,
     /// The cost of the cheapest value of each variable, added up.
@@ -53,7 +42,7 @@ impl Program {
             let own = width..width + size as usize;
             if size > 0 {
                 let terms = own.clone().map(|column| (column, 1)).collect();
-                rows.push(Row { terms, bound: 1, is_equation: true });
+                rows.push(IntegerRow { terms, low: Some(1), high: Some(1) });
             }
             width = own.end;
             columns.push(own);
@@ -88,17 +77,13 @@ impl Program {
 
         let least: i64 = terms.iter().map(|term| term.1.min(0)).sum();
         let most: i64 = terms.iter().map(|term| term.1.max(0)).sum();
-        let within_reach = |bound: i64| bound.saturating_sub(constant).clamp(least - 1, most + 1);
-        let (low, high) = (within_reach(*range.start()), within_reach(*range.end()));
-        if low == high && least < most {
-            return self.rows.push(Row { terms, bound: low, is_equation: true });
-        }
-        if high < most {
-            let terms = terms.iter().map(|&(column, coefficient)| (column, -coefficient)).collect();
-            self.rows.push(Row { terms, bound: -high, is_equation: false });
-        }
-        if low > least {
-            self.rows.push(Row { terms, bound: low, is_equation: false });
+        let less_constant = |bound: &i64| i128::from(*bound) - i128::from(constant);
+        let low = Some(less_constant(range.start())).filter(|&low| low > least.into());
+        let high = Some(less_constant(range.end())).filter(|&high| high < most.into());
+        if range.is_empty() {
+            self.rows.push(IntegerRow { terms: Vec::new(), low: Some(1), high: None });
+        } else if low.is_some() || high.is_some() {
+            self.rows.push(IntegerRow { terms, low, high });
         }
     }
 
@@ -118,8 +103,7 @@ impl Program {
 
     /// Whether the simplex can be given this program.
     pub(crate) fn is_fit(&self) -> bool {
-        let costs_fit = self.costs.iter().all(|&cost| cost <= MAX_COST);
-        !self.spoilt && !self.costs.is_empty() && self.rows.len() <= MAX_SIZE && costs_fit
+        !self.spoilt && !self.costs.is_empty() && self.rows.len() <= MAX_SIZE
     }
 
     /// The point with these `shares` by column.

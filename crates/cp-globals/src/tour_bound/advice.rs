@@ -6,7 +6,7 @@ use cp_core::Stop;
 use hashbrown::HashMap;
 
 use super::graph::State;
-use super::relaxation::{Relaxation, cut_off};
+use super::relaxation::Relaxation;
 use super::separation::EPSILON;
 
 /// How many edges are probed at a node, and how many of those may have been probed before.
@@ -70,13 +70,14 @@ impl Adviser {
         known.truncate(KNOWN_CANDIDATES);
         unknown.truncate(CANDIDATES - known.len());
 
+        let room = relaxation.room(limit);
         let program = &mut relaxation.program;
-        let room = program.simplex.room(cut_off(limit));
-        program.simplex.start_probing();
+        let with_column = |(_, edge, value)| Some((edge, program.variable(edge)?, value));
+        let candidates: Vec<_> = known.into_iter().chain(unknown).filter_map(with_column).collect();
+        let mut trials = program.simplex.strong_branching();
         let mut best: Option<(f64, Advice)> = None;
-        for (_, edge, value) in known.into_iter().chain(unknown) {
-            let variable = program.variable(edge)?;
-            let [down, up] = [0, 1].map(|side| program.simplex.probe(variable, side, PIVOTS, room));
+        for (edge, column, value) in candidates {
+            let [down, up] = [0.0, 1.0].map(|side| trials.gain(column, side, side, PIVOTS, room));
             let rates = [down / value, up / (1.0 - value)];
             let old = self.history.entry(edge).or_insert(rates);
             *old = [0, 1].map(|side| old[side].midpoint(rates[side]));

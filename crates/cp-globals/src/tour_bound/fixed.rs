@@ -1,5 +1,7 @@
 //! Fixed-point numbers: costs and multipliers in which sums are exact.
 
+use cp_lp::Precise;
+
 /// A number of units of `2^-40`.
 pub(super) type Fixed = i128;
 
@@ -12,17 +14,9 @@ pub(super) fn from_integer(value: i64) -> Fixed {
     Fixed::from(value) << SHIFT
 }
 
-/// The nearest number towards zero, within [`LARGEST`]. NaN gives zero.
-pub(super) fn from_float(value: f64) -> Fixed {
-    let units = value * ONE as f64;
-    // The processor converts to 64 bits by itself, and calls a routine for 128.
-    if units.abs() < 9e18 { Fixed::from(units as i64) } else { (units as Fixed).clamp(-LARGEST, LARGEST) }
-}
-
-pub(super) fn to_float(value: Fixed) -> f64 {
-    const LOW_BITS: u32 = 52;
-    let (high, low) = ((value >> LOW_BITS) as i64, (value & ((1 << LOW_BITS) - 1)) as i64);
-    (high as f64 * (1u64 << LOW_BITS) as f64 + low as f64) / ONE as f64
+/// About `value`, but within [`LARGEST`]. NaN gives zero.
+pub(super) fn from_real(value: Precise) -> Fixed {
+    value.to_fixed_point(SHIFT as i32).clamp(-LARGEST, LARGEST)
 }
 
 /// The least integer that is not below `value`.

@@ -19,7 +19,6 @@ mod program;
 mod propagator;
 mod relaxation;
 mod separation;
-mod simplex;
 
 use std::fmt;
 use std::sync::Arc;

@@ -7,22 +7,20 @@
 use std::sync::Arc;
 
 use cp_core::Rng;
+use cp_lp::{Precise, Simplex};
 
 use super::cut::{Cut, is_counted_within};
-use super::fixed;
+use super::fixed::{self, Fixed};
 use super::graph::{Edge, State};
 use super::separation::{EPSILON, Support};
-use super::simplex::{Simplex, retain};
 
 const NONE: u32 = u32::MAX;
 /// For how many solutions in a row a cut, or an edge, may be idle.
 const ROW_AGE: u32 = 3;
 const COLUMN_AGE: u32 = 100;
 
-/// What a variable of the simplex method stands for.
 #[derive(Clone, Copy)]
 struct Column {
-    /// `NONE` for a slack.
     edge: u32,
     idle: u32,
 }
@@ -53,12 +51,12 @@ impl Program {
     pub(super) fn new(nodes: usize, edges: usize) -> Self {
         let mut simplex = Simplex::default();
         for _ in 0..nodes {
-            simplex.add_row(2, 2);
+            simplex.add_row([], 2.0, 2.0);
         }
         Self {
             simplex,
             nodes,
-            columns: vec![Column { edge: NONE, idle: 0 }; nodes],
+            columns: Vec::new(),
             variables: vec![NONE; edges],
             cuts: Vec::new(),
             incident: vec![Vec::new(); nodes],
@@ -72,17 +70,29 @@ impl Program {
         self.cuts.iter().map(|row| &*row.cut)
     }
 
-    pub(super) fn variable(&self, edge: usize) -> Option<u32> {
-        Some(self.variables[edge]).filter(|&variable| variable != NONE)
+    pub(super) fn variable(&self, edge: usize) -> Option<usize> {
+        (self.variables[edge] != NONE).then_some(self.variables[edge] as usize)
     }
 
     pub(super) fn value(&self, edge: usize) -> f64 {
         self.variable(edge).map_or(0.0, |variable| self.simplex.value(variable))
     }
 
+    /// The multiplier of each row.
+    pub(super) fn duals(&self) -> Vec<Fixed> {
+        (0..self.simplex.rows()).map(|row| fixed::from_real(self.simplex.dual(row))).collect()
+    }
+
+    /// The multipliers that show why the last solve was infeasible.
+    pub(super) fn ray(&self) -> Vec<Fixed> {
+        let mut ray = vec![0; self.simplex.rows()];
+        self.simplex.ray().for_each(|(row, multiplier)| ray[row] = fixed::from_real(multiplier.into()));
+        ray
+    }
+
     /// The edges that the solution uses, with their values.
     pub(super) fn solution(&self) -> impl Iterator<Item = (usize, f64)> {
-        let columns = self.columns.iter().zip(0..).filter(|(column, _)| column.edge != NONE);
+        let columns = self.columns.iter().zip(0..);
         columns
             .map(|(column, variable)| (column.edge as usize, self.simplex.value(variable)))
             .filter(|used| used.1 > EPSILON)
@@ -101,13 +111,16 @@ impl Program {
                 continue;
             }
             // Breaks the ties on which the simplex method stalls, at a loss of 1/100 of a unit a tour.
-            let discount = fixed::from_float(self.rng.unit() * 0.01 / self.nodes as f64);
-            let variable = self.simplex.add_variable(fixed::from_integer(edges[index].cost) - discount);
-            self.variables[index] = variable;
+            let discount = Precise::from(self.rng.unit() * 0.01 / self.nodes as f64);
+            let variable = self.simplex.add_column(Precise::from(edges[index].cost) - discount, 0.0, 1.0);
+            self.variables[index] = variable as u32;
             self.columns.push(Column { edge: index as u32, idle: 0 });
             set_state(&mut self.simplex, variable, edges[index].state);
-            self.link(&edges[index], variable);
-            edges[index].ends.iter().for_each(|&node| self.simplex.add_entry(node, variable, 1));
+            self.link(&edges[index], variable as u32);
+            edges[index]
+                .ends
+                .iter()
+                .for_each(|&node| self.simplex.add_coefficient(node as usize, variable, 1.0));
         }
         let is_larger = self.columns.len() as u32 > first;
         if is_larger {
@@ -124,10 +137,7 @@ impl Program {
 
     pub(super) fn add_cut(&mut self, cut: Arc<Cut>) {
         let degrees: usize = cut.sets().filter(|set| is_counted_within(set)).map(|set| 2 * set.len()).sum();
-        // More crossings than the degrees allow, so that this bound is never what holds.
-        let most = 4 * cut.size();
-        self.simplex.add_row(cut.crossings() - degrees as i32, most as i32);
-        self.columns.push(Column { edge: NONE, idle: 0 });
+        self.simplex.add_row([], f64::from(cut.crossings()) - degrees as f64, f64::INFINITY);
         self.cuts.push(Row { cut, idle: 0 });
         self.fill_row(self.cuts.len() - 1, 0);
     }
@@ -154,14 +164,14 @@ impl Program {
         for variable in touched {
             let value = std::mem::take(&mut self.sums[variable as usize]);
             if value != 0 {
-                self.simplex.add_entry((self.nodes + cut) as u32, variable, value);
+                self.simplex.add_coefficient(self.nodes + cut, variable as usize, value.into());
             }
         }
     }
 
     /// Makes the bounds of the columns follow the edges' states.
     pub(super) fn follow(&mut self, edges: &[Edge]) {
-        for (column, variable) in self.columns.iter().zip(0..).filter(|(column, _)| column.edge != NONE) {
+        for (column, variable) in self.columns.iter().zip(0..) {
             set_state(&mut self.simplex, variable, edges[column.edge as usize].state);
         }
         self.add_edges(edges, (0..edges.len()).filter(|&edge| edges[edge].state == State::In));
@@ -170,7 +180,7 @@ impl Program {
     /// Counts one more optimal solution against the rows and columns that play no part in it.
     pub(super) fn age(&mut self) {
         for (row, index) in self.cuts.iter_mut().zip(self.nodes..) {
-            row.idle = if self.simplex.is_idle(index) { row.idle + 1 } else { 0 };
+            row.idle = if self.simplex.is_row_basic(index) { row.idle + 1 } else { 0 };
         }
         for (column, variable) in self.columns.iter_mut().zip(0..) {
             let is_idle = !self.simplex.is_basic(variable) && self.simplex.value(variable) == 0.0;
@@ -191,32 +201,27 @@ impl Program {
     }
 
     fn remove(&mut self, edges: &[Edge], keep_row: &[bool], keep_column: Vec<bool>) {
-        for column in self.columns.iter().filter(|column| column.edge != NONE) {
+        for column in self.columns.iter() {
             self.variables[column.edge as usize] = NONE;
         }
-        retain(&mut self.columns, &self.simplex.remove(keep_row, keep_column));
+        self.simplex.retain(|row| keep_row[row], |column| keep_column[column]);
+        retain(&mut self.columns, &keep_column);
         self.incident.iter_mut().for_each(Vec::clear);
         for variable in 0..self.columns.len() {
             let edge = self.columns[variable].edge;
-            if edge != NONE {
-                self.variables[edge as usize] = variable as u32;
-                self.link(&edges[edge as usize], variable as u32);
-            }
+            self.variables[edge as usize] = variable as u32;
+            self.link(&edges[edge as usize], variable as u32);
         }
     }
 
     /// Deletes for good the edges that are out, but for those in the basis.
     pub(super) fn delete_edges(&mut self, edges: &mut Vec<Edge>) {
         let stays = |edge: &Edge, variable: u32| {
-            edge.state != State::Out || (variable != NONE && self.simplex.is_basic(variable))
+            edge.state != State::Out || (variable != NONE && self.simplex.is_basic(variable as usize))
         };
         let keep_edge: Vec<bool> =
             edges.iter().zip(&self.variables).map(|(edge, &variable)| stays(edge, variable)).collect();
-        let keep_column = self
-            .columns
-            .iter()
-            .map(|column| column.edge == NONE || keep_edge[column.edge as usize])
-            .collect();
+        let keep_column = self.columns.iter().map(|column| keep_edge[column.edge as usize]).collect();
         self.remove(edges, &vec![true; self.nodes + self.cuts.len()], keep_column);
         retain(edges, &keep_edge);
         retain(&mut self.variables, &keep_edge);
@@ -226,6 +231,12 @@ impl Program {
     }
 }
 
-fn set_state(simplex: &mut Simplex, variable: u32, state: State) {
-    simplex.set_bounds(variable, i32::from(state == State::In), i32::from(state != State::Out));
+/// Keeps the items that are marked in `keep`.
+fn retain<T>(items: &mut Vec<T>, keep: &[bool]) {
+    let mut keep = keep.iter();
+    items.retain(|_| keep.next() == Some(&true));
+}
+
+fn set_state(simplex: &mut Simplex, variable: usize, state: State) {
+    simplex.set_bounds(variable, f64::from(state == State::In), f64::from(state != State::Out));
 }

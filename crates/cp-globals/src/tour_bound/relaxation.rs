@@ -4,13 +4,13 @@
 //! Cutting ends when a few rounds in a row close only a small share of the gap.
 
 use cp_core::{Rng, Stop};
+use cp_lp::{Limits, Precise, Status};
 
 use super::certificate::{Certificate, Claim};
 use super::fixed::{self, Fixed};
 use super::graph::{Graph, State};
 use super::program::Program;
 use super::separation::{EPSILON, Separator};
-use super::simplex::Status;
 
 /// How many of its cheapest edges each node brings to the first linear program.
 const NEIGHBOURS: usize = 5;
@@ -81,7 +81,7 @@ impl Relaxation {
         let (mut rounds, mut weak_rounds, mut unpriced_rounds) = (0, 0, usize::MAX);
         let mut before_cuts = None;
         while !stop.is_due() {
-            let status = self.program.simplex.solve(cut_off(limit), stop);
+            let status = self.program.simplex.solve(Limits::new().cut_off(cut_off(limit)), stop);
             self.is_optimal = status == Status::Optimal;
             if status == Status::Infeasible {
                 if self.price(Claim::NoTour, 0, stop)? {
@@ -90,11 +90,13 @@ impl Relaxation {
                 break;
             }
             if let Some(before) = before_cuts.take() {
-                let gain = fixed::to_float(self.program.simplex.objective().wrapping_sub(before));
+                let gain = (self.program.simplex.objective() - before).to_f64();
                 weak_rounds = if gain < effort.share * self.gap(limit) { weak_rounds + 1 } else { 0 };
             }
             // While there are far more edges than columns, pricing costs more than several rounds.
-            let pricing_period = (self.graph.edges.len() / (20 * self.program.simplex.variables())).min(8);
+            let pricing_period = (self.graph.edges.len()
+                / (20 * (self.program.simplex.rows() + self.program.simplex.columns())))
+            .min(8);
             let is_done = !self.is_optimal
                 || rounds >= effort.rounds
                 || (weak_rounds >= effort.patience && !self.is_whole());
@@ -107,7 +109,10 @@ impl Relaxation {
                 if is_done {
                     break;
                 }
-                if effort.deletes && self.graph.edges.len() > 2 * self.program.simplex.variables() {
+                if effort.deletes
+                    && self.graph.edges.len()
+                        > 2 * (self.program.simplex.rows() + self.program.simplex.columns())
+                {
                     self.filter(limit, stop)?;
                     self.program.delete_edges(&mut self.graph.edges);
                     self.program.follow(&self.graph.edges);
@@ -132,8 +137,12 @@ impl Relaxation {
 
     /// What is left to prove. A limit that no tour has set yet says little, hence the cap.
     pub(super) fn gap(&self, limit: i64) -> f64 {
-        let simplex = &self.program.simplex;
-        simplex.room(cut_off(limit)).min(0.03 * fixed::to_float(simplex.objective()).abs() + 1.0)
+        self.room(limit).min(0.03 * self.program.simplex.objective().to_f64().abs() + 1.0)
+    }
+
+    /// How much the objective can gain before no tour within `limit` is left.
+    pub(super) fn room(&self, limit: i64) -> f64 {
+        (cut_off(limit) - self.program.simplex.objective()).to_f64()
     }
 
     fn is_whole(&self) -> bool {
@@ -158,8 +167,8 @@ impl Relaxation {
     fn price(&mut self, claim: Claim, limit: i64, stop: &Stop) -> Result<bool, NoTour> {
         let Self { graph, program, certificate, .. } = self;
         match claim {
-            Claim::Bound => certificate.load(claim, graph.nodes(), program.simplex.duals(), program.cuts()),
-            Claim::NoTour => certificate.load(claim, graph.nodes(), &program.simplex.ray(), program.cuts()),
+            Claim::Bound => certificate.load(claim, graph.nodes(), &program.duals(), program.cuts()),
+            Claim::NoTour => certificate.load(claim, graph.nodes(), &program.ray(), program.cuts()),
         }
         let mut best: Vec<Option<(Fixed, usize)>> = vec![None; graph.nodes()];
         let bound = certificate.bound(&graph.edges, stop, |index, reduced_cost| {
@@ -225,6 +234,6 @@ impl Relaxation {
 }
 
 /// The objective beyond which no tour of at most `limit` units is left, with a margin for tolerances.
-pub(super) fn cut_off(limit: i64) -> Fixed {
-    fixed::from_integer(limit) + fixed::ONE / 1024
+fn cut_off(limit: i64) -> Precise {
+    Precise::from(limit) + Precise::from(0.001)
 }

@@ -69,11 +69,11 @@ fn proved_alone(largest_cost: i64, budget: u64) -> usize {
 }
 
 #[test]
-fn the_program_gives_the_proof_unless_costs_are_too_large_or_the_budget_too_small() {
+fn the_program_gives_the_proof_unless_the_budget_is_too_small() {
     assert_eq!(proved_alone(1000, 1000), 100);
-    assert!(proved_alone(1_000_000_000, 1000) >= 95);
-    assert_eq!(proved_alone(1 << 57, 1000), 0);
-    assert_eq!(proved_alone(1000, 1), 0);
+    assert_eq!(proved_alone(1_000_000_000, 1000), 100);
+    assert_eq!(proved_alone(1 << 57, 1000), 100);
+    assert_eq!(proved_alone(1000, 0), 0);
 }
 
 /// Says nothing but what `describe` does, and cancels `stop` when it is first asked for cuts.
