@@ -15,6 +15,9 @@ pub enum TourError {
     /// It reaches this city after its window has closed.
     #[error("the tour is late at city {0}")]
     Late(usize),
+    /// It does not go straight from the first city to the second, as the given end of an open path demands.
+    #[error("the tour does not go straight from city {0} to city {1}")]
+    MissingArc(usize, usize),
 }
 
 /// The travel time of `tour`, if it is a tour from the depot that is nowhere late.
@@ -26,6 +29,10 @@ pub fn check(instance: &Instance, tour: &[usize]) -> Result<i64, TourError> {
     let mut now = instance.windows()[0].opens;
     for (&from, &to) in tour.iter().zip(tour[1..].iter().chain(&[0])) {
         let window = instance.windows()[to];
+        if let Some(&(_, due)) = instance.fixed_arcs().iter().find(|arc| arc.0 == from && arc.1 != to) {
+            return Err(TourError::MissingArc(from, due));
+        }
+        now += instance.service_times()[from];
         // Only the tour of a single city has a leg without a road.
         now = window.opens.max(now + instance.roads().cost(from, to).unwrap_or(0));
         if now > window.closes {

@@ -39,7 +39,7 @@ impl InTime {
     }
 
     fn travel(&self, domains: &Domains, from: usize, to: usize) -> Option<i64> {
-        domains.contains(self.next[from], to as i64).then(|| self.instance.roads().cost(from, to))?
+        domains.contains(self.next[from], to as i64).then(|| self.instance.duration(from, to))?
     }
 
     /// Sets the earliest times or, with arcs and clocks run backwards, the latest.

@@ -1,6 +1,7 @@
 //! The travelling salesman problem with time windows, as a Postpone model.
 //!
-//! It adds one constraint and one score to the tour model of the `tsp` crate, through public API alone.
+//! [`read`] a file or build an [`Instance`], then [`solve`] it. Every tour in a report has passed [`check`].
+//! [`schedule`] gives its times and, where there is no tour, [`clashing_windows`] says why.
 //!
 //! ```
 //! use cp_search::Status;
@@ -13,15 +14,32 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod auto;
 mod check;
+mod clash;
+mod dynamic;
 mod generate;
 mod in_time;
+mod incumbent;
 mod instance;
-mod model;
+mod local;
+mod meter;
+mod network;
 mod read;
+mod relaxation;
+mod schedule;
+mod solve;
+mod sub_solver;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
+mod tree;
 
 pub use check::{TourError, check};
+pub use clash::clashing_windows;
 pub use generate::generate;
 pub use instance::{Instance, InstanceError, Window};
-pub use model::solve;
 pub use read::read;
+pub use schedule::{Visit, schedule};
+pub use solve::solve;

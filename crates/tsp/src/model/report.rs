@@ -25,7 +25,9 @@ pub struct Report {
 
 impl Report {
     /// Checks `tour` and takes its cost from the check. A bound that meets the cost is a proof.
-    pub(crate) fn checked(
+    ///
+    /// This is how a model that is built on tours reports what a solver of its own has found.
+    pub fn checked(
         instance: &Instance,
         status: Status,
         mut tour: Option<Vec<usize>>,

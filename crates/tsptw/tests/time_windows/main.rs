@@ -1,10 +1,14 @@
 //! The model against brute force, and the reader.
 
+mod limits;
+mod published;
 mod reading;
+
+use std::collections::BTreeMap;
 
 use cp_core::Rng;
 use cp_search::Status;
-use model_kit::{Branching, Settings, StrategyKind, SubSolverKind};
+use model_kit::{Branching, Preset, Settings, StrategyKind, SubSolverKind};
 use tsptw::{Instance, InstanceError, TourError, Window};
 
 /// Up to seven cities. Roads may be missing or take no time, and need not obey the triangle inequality.
@@ -38,7 +42,7 @@ fn every_search_proves_what_brute_force_finds() {
     for seed in 0..800 {
         let mut rng = Rng::new(seed);
         let instance = random_instance(&mut rng);
-        let mut settings = Settings::default();
+        let mut settings = Settings::new(if seed % 3 == 0 { Preset::Auto } else { Preset::Paper });
         settings.branching = Some(Branching::ALL[rng.below(2)]);
         settings.strategy = Some(StrategyKind::ALL[rng.below(4)]);
         settings.sub_solver = (cfg!(feature = "mip") && seed % 2 == 0).then_some(SubSolverKind::Mip);
@@ -58,6 +62,64 @@ fn generated_instances_have_a_solution_and_depend_on_the_seed_alone() {
         let optimum = brute_force(&instance).unwrap();
         assert_eq!(tsptw::solve(&instance, &Settings::default()).unwrap().cost, Some(optimum));
     }
+}
+
+/// The least cost, by the plainest dynamic programme: every time and cost of every set and last city.
+fn by_subsets(instance: &Instance) -> Option<i64> {
+    let (roads, windows) = (instance.roads(), instance.windows());
+    let mut states = BTreeMap::from([((1_u32, 0, windows[0].opens), 0)]);
+    for arcs in 1..=windows.len() {
+        let mut next = BTreeMap::new();
+        for (&(set, from, time), &cost) in &states {
+            let is_next = |&to: &usize| if arcs == windows.len() { to == 0 } else { set & (1 << to) == 0 };
+            for (to, leg) in
+                (0..windows.len()).filter(is_next).filter_map(|to| Some((to, roads.cost(from, to)?)))
+            {
+                if time + leg <= windows[to].closes {
+                    let least = next
+                        .entry((set | 1 << to, to, windows[to].opens.max(time + leg)))
+                        .or_insert(i64::MAX);
+                    *least = (cost + leg).min(*least);
+                }
+            }
+        }
+        states = next;
+    }
+    states.into_values().min()
+}
+
+#[test]
+fn instances_that_need_several_rounds_agree_with_a_plain_dynamic_programme() {
+    let mut solvable = 0;
+    for seed in 0..40 {
+        let mut rng = Rng::new(seed);
+        let roads =
+            tsp::Instance::from_matrix(13, |_, _| Some(rng.between(1, 3) * rng.between(1, 3))).unwrap();
+        let mut window = |city| {
+            let opens = if city == 0 { 0 } else { rng.between(0, 12) };
+            Window { opens, closes: if city == 0 { 26 } else { opens + rng.between(4, 20) } }
+        };
+        let instance = Instance::new(roads, (0..13).map(&mut window).collect()).unwrap();
+        let (report, optimum) =
+            (tsptw::solve(&instance, &Settings::default()).unwrap(), by_subsets(&instance));
+        let status = if optimum.is_some() { Status::Optimal } else { Status::Infeasible };
+        assert_eq!((report.status, report.cost), (status, optimum), "seed {seed}");
+        solvable += usize::from(optimum.is_some());
+    }
+    assert!((8..36).contains(&solvable), "{solvable} cases had a solution");
+}
+
+#[test]
+fn a_schedule_waits_and_serves() {
+    let instance =
+        triangle(2, &[(1, 30), (10, 10), (0, 20)]).unwrap().with_service_times(vec![1, 3, 0]).unwrap();
+    let visits = tsptw::schedule(&instance, &[0, 1, 2]).unwrap();
+    let times: Vec<_> =
+        visits.iter().map(|visit| (visit.city, visit.arrival, visit.wait, visit.departure)).collect();
+    assert_eq!(times, [(0, 1, 0, 2), (1, 4, 6, 13), (2, 15, 0, 15), (0, 17, 0, 17)]);
+    assert_eq!(tsptw::check(&instance, &[0, 1, 2]), Ok(6));
+    assert_eq!(instance.clone().with_service_times(vec![0, -1, 0]).unwrap_err(), InstanceError::Service(1));
+    assert_eq!(instance.with_service_times(vec![0]).unwrap_err(), InstanceError::ServiceCount);
 }
 
 fn triangle(time: i64, windows: &[(i64, i64)]) -> Result<Instance, InstanceError> {
