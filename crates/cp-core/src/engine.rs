@@ -59,7 +59,8 @@ pub struct Engine {
 
 impl Engine {
     /// An engine at the root, with every propagator waiting.
-    pub fn new(model: Model) -> Self {
+    pub fn new(mut model: Model) -> Self {
+        model.enforce_named();
         Self {
             model,
             levels: Vec::new(),

@@ -19,4 +19,20 @@ pub enum ModelError {
     /// The arguments of a constraint do not fit together.
     #[error("{0}")]
     InvalidArgument(String),
+    /// A variable or a constraint with a name was refused.
+    #[error("{name}: {cause}")]
+    #[non_exhaustive]
+    Named {
+        /// Its name.
+        name: String,
+        /// Why it was refused.
+        cause: Box<ModelError>,
+    },
+}
+
+impl ModelError {
+    /// The error, as one of the variable or constraint called `name`.
+    pub(crate) fn within(self, name: &str) -> Self {
+        Self::Named { name: name.to_owned(), cause: Box::new(self) }
+    }
 }

@@ -3,6 +3,7 @@
 //! An expression only collects its terms, in amortised O(1) each. An overflow is remembered rather than
 //! wrapped, and is reported when the expression is taken apart.
 
+use std::borrow::Borrow;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Neg, Not, Sub, SubAssign};
 
@@ -26,15 +27,66 @@ pub struct LinearExpr {
     terms: Vec<(i64, IntVar)>,
     constant: i128,
     overflowed: bool,
+    /// A [`weighted_sum`] in it had more weights than items, or fewer.
+    is_uneven: bool,
+}
+
+/// The sum of some variables, numbers or expressions.
+pub fn sum(items: impl IntoIterator<Item: Into<LinearExpr>>) -> LinearExpr {
+    items.into_iter().map(Into::into).sum()
+}
+
+/// The sum of each item times its weight. If their numbers differ, posting refuses the expression.
+///
+/// ```
+/// let mut model = cp_core::Model::new();
+/// let take = model.bool_vars(2)?;
+/// let load = cp_core::weighted_sum([4, 7], &take);
+/// assert_eq!(load.into_parts()?, (vec![(4, take[0]), (7, take[1])], 0));
+/// # Ok::<(), cp_core::ModelError>(())
+/// ```
+pub fn weighted_sum(
+    weights: impl IntoIterator<Item: Borrow<i64>>,
+    items: impl IntoIterator<Item: Into<LinearExpr>>,
+) -> LinearExpr {
+    let (mut weights, mut items) = (weights.into_iter(), items.into_iter());
+    let mut total = LinearExpr::default();
+    loop {
+        match (weights.next(), items.next()) {
+            (Some(weight), Some(item)) => total += item.into() * *weight.borrow(),
+            (None, None) => return total,
+            _ => return LinearExpr { is_uneven: true, ..total },
+        }
+    }
+}
+
+/// An array of [`LinearExpr`] from any mix of variables, numbers and expressions: `exprs![x + 3, y, 5]`.
+#[macro_export]
+macro_rules! exprs {
+    ($($item:expr),* $(,)?) => {
+        [$($crate::LinearExpr::from($item)),*]
+    };
 }
 
 impl LinearExpr {
+    /// The handle that it was made of, if nothing has been done to it since.
+    pub(crate) fn as_var(&self) -> Option<IntVar> {
+        match self.terms[..] {
+            [(1, var)] if self.constant == 0 && !self.overflowed && !self.is_uneven => Some(var),
+            _ => None,
+        }
+    }
+
     /// The terms and the constant. No coefficient is 0, no variable is a view, and none occurs twice.
     ///
     /// # Errors
     /// [`ModelError::Overflow`] if a coefficient does not fit 64 bits, or the constant 128.
+    /// [`ModelError::InvalidArgument`] if a [`weighted_sum`] did not have one weight for each item.
     pub fn into_parts(self) -> Result<(Vec<(i64, IntVar)>, i128), ModelError> {
-        let Self { mut terms, mut constant, mut overflowed } = self;
+        let Self { mut terms, mut constant, mut overflowed, is_uneven } = self;
+        if is_uneven {
+            return Err(ModelError::InvalidArgument("a weighted sum needs one weight for each item".into()));
+        }
         for (coefficient, var) in &mut terms {
             let shift = i128::from(*coefficient) * i128::from(var.offset);
             constant = noting(constant.overflowing_add(shift), &mut overflowed);
@@ -96,6 +148,7 @@ operand!([LinearExpr], |sum, other, sign| {
     let other = other * sign;
     sum.terms.extend(other.terms);
     sum.overflowed |= other.overflowed;
+    sum.is_uneven |= other.is_uneven;
     sum.constant = noting(sum.constant.overflowing_add(other.constant), &mut sum.overflowed);
 });
 
@@ -138,12 +191,12 @@ macro_rules! multiples {
             type Output = LinearExpr;
 
             fn mul(self, factor: i64) -> LinearExpr {
-                let LinearExpr { mut terms, constant, mut overflowed } = LinearExpr::from(self);
+                let LinearExpr { mut terms, constant, mut overflowed, is_uneven } = LinearExpr::from(self);
                 for (coefficient, _) in &mut terms {
                     *coefficient = noting(coefficient.overflowing_mul(factor), &mut overflowed);
                 }
                 let constant = noting(constant.overflowing_mul(factor.into()), &mut overflowed);
-                LinearExpr { terms, constant, overflowed }
+                LinearExpr { terms, constant, overflowed, is_uneven }
             }
         }
 
@@ -182,6 +235,18 @@ impl From<&IntVar> for LinearExpr {
 impl From<i64> for LinearExpr {
     fn from(constant: i64) -> Self {
         Self { constant: constant.into(), ..Self::default() }
+    }
+}
+
+impl From<&i64> for LinearExpr {
+    fn from(constant: &i64) -> Self {
+        Self::from(*constant)
+    }
+}
+
+impl From<&LinearExpr> for LinearExpr {
+    fn from(expr: &LinearExpr) -> Self {
+        expr.clone()
     }
 }
 

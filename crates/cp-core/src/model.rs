@@ -1,10 +1,13 @@
 //! Building a problem: variables, views, cells and constraints.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::hash::{BuildHasher, RandomState};
 use std::ops::{Bound, RangeBounds};
+use std::sync::Arc;
 
 use crate::context::Store;
+use crate::named::NamedConstraints;
 use crate::propagator::Stored;
 use crate::queue::Queue;
 use crate::{
@@ -29,6 +32,7 @@ impl Constraint for Decision {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
         model.check_vars(&[self.var()])?;
         model.failed |= Context::detached(&mut model.store).apply(&self).is_err();
+        model.named.record(self);
         Ok(())
     }
 }
@@ -44,6 +48,10 @@ pub struct Model {
     pub(crate) failed: bool,
     /// Scratch space for the watches of the propagator being posted.
     watches: Vec<(u32, u8)>,
+    pub(crate) named: NamedConstraints,
+    /// The Boolean for `x = v`, by the id of the stored variable and its value. Clones share the map.
+    value_flags: Arc<HashMap<(usize, i64), IntVar>>,
+    warnings: Vec<String>,
 }
 
 impl Model {
@@ -61,7 +69,15 @@ impl Model {
             blamed: Vec::new(),
             journal: None,
         };
-        Self { store, propagators: Vec::new(), failed: false, watches: Vec::new() }
+        Self {
+            store,
+            propagators: Vec::new(),
+            failed: false,
+            watches: Vec::new(),
+            named: NamedConstraints::default(),
+            value_flags: Arc::default(),
+            warnings: Vec::new(),
+        }
     }
 
     /// A new variable with the values in `range`. A wide range costs no more than a narrow one, and an
@@ -112,6 +128,24 @@ impl Model {
         self.int_var(0..=1)
     }
 
+    /// `count` new Booleans.
+    pub fn bool_vars(&mut self, count: usize) -> Result<Vec<IntVar>, ModelError> {
+        self.int_vars(count, 0..=1)
+    }
+
+    /// `rows` rows of `columns` new variables, each with the values in `range`.
+    pub fn int_grid(
+        &mut self,
+        rows: usize,
+        columns: usize,
+        range: impl RangeBounds<i64>,
+    ) -> Result<Vec<Vec<IntVar>>, ModelError> {
+        if rows.saturating_mul(columns.max(1)) > IntVar::MAX_INDEX {
+            return Err(ModelError::TooLarge);
+        }
+        (0..rows).map(|_| self.int_vars(columns, (range.start_bound(), range.end_bound()))).collect()
+    }
+
     /// A handle that is always `value`. It takes no memory.
     pub fn constant(&self, value: i64) -> Result<IntVar, ModelError> {
         self.offset(self.domains().zero(), value)
@@ -132,6 +166,36 @@ impl Model {
     /// Adds a constraint. One that cannot be satisfied is no error: the search finds that out.
     pub fn post(&mut self, constraint: impl Constraint) -> Result<(), ModelError> {
         constraint.post(self)
+    }
+
+    /// [Posts](Self::post) each of `constraints`.
+    pub fn post_all(&mut self, constraints: impl IntoIterator<Item: Constraint>) -> Result<(), ModelError> {
+        constraints.into_iter().try_for_each(|constraint| self.post(constraint))
+    }
+
+    /// What was accepted while the model was built, but is probably a mistake.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.warnings.iter().map(String::as_str)
+    }
+
+    /// Adds to the [`warnings`](Self::warnings), for a constraint that is being posted.
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.push(warning.into());
+    }
+
+    /// The Boolean that was [shared](Self::share_value_flag) for `var = value`, through any view.
+    #[doc(hidden)]
+    pub fn value_flag(&self, var: IntVar, value: i64) -> Option<IntVar> {
+        self.value_flags.get(&(var.id(), var.inward(value))).copied()
+    }
+
+    /// Offers later constraints `flag`, which the caller has made 1 exactly when `var = value`.
+    #[doc(hidden)]
+    pub fn share_value_flag(&mut self, var: IntVar, value: i64, flag: IntVar) {
+        // A named constraint may be taken out, and the flag's definition with it.
+        if !self.named.is_recording() {
+            Arc::make_mut(&mut self.value_flags).insert((var.id(), var.inward(value)), flag);
+        }
     }
 
     /// Records that the model has no solution, for a constraint that sees so while being posted.

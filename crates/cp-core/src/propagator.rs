@@ -85,6 +85,20 @@ impl Clone for Box<dyn Stored> {
     }
 }
 
+/// Holds a propagator's place while it is being asked, or after it has been taken out.
+#[derive(Clone)]
+pub(crate) struct Placeholder;
+
+impl Propagator for Placeholder {
+    fn attach(&mut self, _: &mut Setup) -> Result<(), ModelError> {
+        Ok(())
+    }
+
+    fn propagate(&mut self, _: &mut Context) -> Result<(), Conflict> {
+        Ok(())
+    }
+}
+
 /// A kind of change to a domain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -8,7 +8,7 @@ use cp_core::{
     Propagator, Reason, Reformulation, Relaxation, Setup, Unexplained,
 };
 
-use crate::filter::confine;
+use crate::flags::confine_to_boolean;
 use crate::reify::{Clause, Condition, Sides, Switch, reifiable};
 
 /// The longest clause that is scanned whole.
@@ -25,8 +25,10 @@ macro_rules! connective {
         pub struct $name(Vec<IntVar>);
 
         impl $name {
-            /// The constraint on `literals`, each of which it also keeps within `0..=1`. Write `!b` for a
-            /// negation.
+            /// The constraint on `literals`. Write `!b` for a negation.
+            ///
+            /// A literal with other values is narrowed to `0..=1`, with a [warning](Model::warnings). A
+            /// [`Formula`](crate::Formula) refuses it instead.
             pub fn new(literals: &[IntVar]) -> Self {
                 Self(literals.to_vec())
             }
@@ -61,7 +63,7 @@ connective! {
 
 /// Drops the fixed literals, and returns how many of them were true.
 fn drop_fixed(model: &mut Model, literals: &mut Vec<IntVar>) -> Result<usize, ModelError> {
-    literals.iter().try_for_each(|&literal| confine(model, literal, 0, 1))?;
+    literals.iter().try_for_each(|&literal| confine_to_boolean(model, literal))?;
     let domains = model.domains();
     let true_ones = literals.iter().filter(|&&literal| domains.min(literal) == 1).count();
     literals.retain(|&literal| !domains.is_fixed(literal));

@@ -9,7 +9,8 @@ use cp_core::{
 };
 
 use crate::Compare;
-use crate::filter::{confine, ones};
+use crate::filter::ones;
+use crate::flags::confine_to_boolean;
 use crate::reasons::MOST_CLAUSAL_FLAGS;
 
 /// For each pair, `flag` is 1 exactly when the variable is `value`. Domain-consistent.
@@ -45,7 +46,7 @@ impl Constraint for Indicators {
         given.sort_by_key(|pair| pair.0);
         let (mut pairs, mut windows) = (Vec::<(i64, IntVar)>::new(), Vec::<Window>::new());
         for (value, flag) in given {
-            confine(model, flag, 0, 1)?;
+            confine_to_boolean(model, flag)?;
             if !model.domains().contains(var, value) {
                 model.post(Decision::assign(flag, 0))?;
             } else if let Some(&(_, twin)) = pairs.last().filter(|last| last.0 == value) {

@@ -2,7 +2,8 @@
 //!
 //! Each is a value to [post](cp_core::Model::post) on a model, and says in its documentation how much
 //! it prunes. Constants, views, repeated variables and empty arrays are legal everywhere. A Boolean is
-//! a variable that is 0 or 1, and `!b` is its negation.
+//! a variable that is 0 or 1, and `!b` is its negation. [`Modelling`] has the functions that return their
+//! result, and [`prelude`] imports all that a model usually needs.
 //!
 //! ```
 //! use cp_core::{Engine, Model, Propagation};
@@ -22,34 +23,52 @@
 mod all_different;
 mod arithmetic;
 mod boolean;
+mod checked;
 mod circuit;
+mod counting;
 mod differs;
 mod element;
 mod filter;
+mod flags;
+mod formula;
 mod indicators;
 mod inverse;
 mod linear;
 mod member;
+mod modelling;
 mod number;
+mod operands;
+pub mod prelude;
 mod reasons;
+mod regular;
 mod reify;
 mod scheduling;
+mod symmetry;
 mod table;
+mod tasks;
 mod thresholds;
+mod throttled;
 mod tour_bound;
 
-pub use all_different::{AllDifferent, Consistency};
+pub use all_different::{AllDifferent, AllDifferentExcept, Consistency};
 pub use arithmetic::{Abs, Maximum, Minimum, Power, Product, Quotient, Remainder};
 pub use boolean::{And, Or, Xor};
-pub use circuit::{ArcCosts, Circuit, CircuitFiltering, HeldKarp, WeightedCircuit};
+pub use circuit::{ArcCosts, Circuit, CircuitFiltering, HeldKarp, SubCircuit, WeightedCircuit};
+pub use counting::{AtMostOne, BinPacking, Count, ExactlyOne, GlobalCardinality, NValue};
 pub use differs::DiffersFromEach;
 pub use element::Element;
+pub use formula::{Formula, Logic};
 pub use indicators::Indicators;
 pub use inverse::Inverse;
 pub use linear::{Compare, Linear};
 pub use member::Member;
+pub use modelling::Modelling;
+pub use operands::Operands;
+pub use regular::Regular;
 pub use reify::Reified;
 pub use scheduling::{Cumulative, Disjunctive};
+pub use symmetry::{Lex, ValuePrecedence};
 pub use table::Table;
+pub use tasks::{Alternative, Alternatives, NoOverlap, NoOverlap2d, Resource, Task};
 pub use thresholds::Thresholds;
 pub use tour_bound::{Roads, TourBound};

@@ -2,6 +2,8 @@
 //!
 //! All are domain-consistent. The first two cost O(1), the last a step per range of the set.
 
+use std::ops::Not;
+
 use cp_core::{
     Conflict, Context, Decision, Domains, Event, IntVar, Model, ModelError, Quantity, Reason, Reformulation,
     Relaxation, Setup, Unexplained, ValueSet,
@@ -44,6 +46,15 @@ impl Member {
 }
 
 reifiable!(Member);
+
+impl Not for Member {
+    type Output = Self;
+
+    /// The variable is not in the set.
+    fn not(self) -> Self {
+        Self { set: self.set.complement(), ..self }
+    }
+}
 
 /// The one clause that says that `decision` has this `truth`.
 fn unit(decision: Decision, truth: bool) -> Vec<Clause> {

@@ -53,11 +53,3 @@ impl Number for i128 {
         value
     }
 }
-
-/// The greatest common divisor of two numbers that are not negative.
-pub(crate) fn gcd(mut a: i64, mut b: i64) -> i64 {
-    while b != 0 {
-        (a, b) = (b, a % b);
-    }
-    a
-}

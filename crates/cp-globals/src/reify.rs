@@ -8,9 +8,11 @@ use cp_core::{
     Propagator, Quantity, Reason, Reformulation, Relaxation, Setup, Unexplained,
 };
 
-use crate::filter::confine;
+use crate::flags::confine_to_boolean;
 
 /// A constraint that is tied to a Boolean, by its `iff` or `implied_by` method.
+///
+/// A flag with other values is narrowed to `0..=1`, with a [warning](Model::warnings).
 #[derive(Clone, Debug)]
 #[must_use = "a constraint does nothing until it is posted"]
 pub struct Reified<C> {
@@ -131,7 +133,7 @@ impl Switch {
     }
 
     pub(crate) fn confine(self, model: &mut Model) -> Result<(), ModelError> {
-        confine(model, self.flag, 0, 1)
+        confine_to_boolean(model, self.flag)
     }
 
     /// The switch that says the same of the opposite condition.

@@ -8,7 +8,7 @@ use cp_core::{
     Model, ModelError, Priority, Propagator, Reason, Reformulation, Relaxation, Setup, Unexplained,
 };
 
-use crate::filter::confine;
+use crate::flags::confine_to_boolean;
 use crate::reasons::MOST_CLAUSAL_FLAGS;
 
 /// For each pair, `flag` is 1 exactly when the variable is at most `limit`. Domain-consistent.
@@ -41,7 +41,7 @@ impl Constraint for Thresholds {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
         let Self { var, pairs: mut flags } = self;
         for (limit, flag) in &mut flags {
-            confine(model, *flag, 0, 1)?;
+            confine_to_boolean(model, *flag)?;
             *limit = (*limit).clamp(MIN_VALUE - 1, MAX_VALUE);
         }
         flags.sort_by_key(|&(limit, _)| limit);

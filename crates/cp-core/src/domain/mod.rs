@@ -22,6 +22,7 @@ mod stored;
 pub(crate) use narrow::{Change, Wipeout};
 
 use crate::cell::{Cell, CellStore, CellValue, Cells};
+use crate::names::Names;
 use crate::{IntVar, ModelError};
 use holes::Holes;
 
@@ -86,6 +87,7 @@ pub struct Domains {
     stamp: u64,
     last_stamp: u64,
     model: u32,
+    pub(crate) names: Names,
 }
 
 impl Domains {
@@ -101,6 +103,7 @@ impl Domains {
             stamp: 0,
             last_stamp: 0,
             model,
+            names: Names::default(),
         };
         domains.add(0, 0);
         domains

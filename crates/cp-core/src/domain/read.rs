@@ -171,8 +171,10 @@ impl Domains {
 
 impl std::fmt::Debug for Domains {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_map()
-            .entries(self.vars().skip(1).map(|var| (var, ValueSet::from_ranges(self.ranges(var)))))
-            .finish()
+        let mut map = f.debug_map();
+        for var in self.vars().skip(1) {
+            map.entry(&format_args!("{}", self.name_of(var)), &ValueSet::from_ranges(self.ranges(var)));
+        }
+        map.finish()
     }
 }

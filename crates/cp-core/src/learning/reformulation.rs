@@ -3,9 +3,9 @@
 use std::ops::{Deref, DerefMut};
 
 use super::atom::Atom;
-use crate::propagator::Stored;
+use crate::propagator::{Placeholder, Stored};
 use crate::queue::Activity;
-use crate::{Conflict, Context, Decision, IntVar, Model, ModelError, Propagator, Setup};
+use crate::{Decision, IntVar, Model, ModelError};
 
 /// What becomes of a propagator when the engine learns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +13,7 @@ use crate::{Conflict, Context, Decision, IntVar, Model, ModelError, Propagator, 
 pub enum Formulation {
     /// It goes on filtering.
     Kept,
-    /// Something else enforces its constraint. It only [checks](Propagator::is_satisfied) solutions.
+    /// Something else enforces its constraint. It only [checks](crate::Propagator::is_satisfied) solutions.
     Replaced,
 }
 
@@ -86,20 +86,6 @@ impl Deref for Reformulation<'_> {
 impl DerefMut for Reformulation<'_> {
     fn deref_mut(&mut self) -> &mut Model {
         self.model
-    }
-}
-
-/// Holds a propagator's place while it is being asked.
-#[derive(Clone)]
-struct Placeholder;
-
-impl Propagator for Placeholder {
-    fn attach(&mut self, _: &mut Setup) -> Result<(), ModelError> {
-        Ok(())
-    }
-
-    fn propagate(&mut self, _: &mut Context) -> Result<(), Conflict> {
-        Ok(())
     }
 }
 

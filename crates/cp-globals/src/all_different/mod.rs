@@ -1,4 +1,4 @@
-//! The alldifferent constraint, at three strengths.
+//! The alldifferent constraint, at several strengths.
 //!
 //! | file | job |
 //! |---|---|
@@ -6,11 +6,13 @@
 //! | `bounds` | Hall intervals |
 //! | `small` | Hall sets, when there are at most 64 variables and their values fit one word |
 //! | `domain` | Hall sets of any domains, found by `words` or, for scattered values, by `graph` |
+//! | `except` | the constraint with exempt values |
 //! | `hall` | the reasons for `bounds`, `small` and `domain` |
 //! | `relaxation` | the linear rows |
 
 mod bounds;
 mod domain;
+mod except;
 mod graph;
 mod hall;
 mod relaxation;
@@ -21,8 +23,16 @@ mod unfixed;
 mod value;
 mod words;
 
-use cp_core::{Constraint, IntVar, Model, ModelError};
+use cp_core::{Constraint, IntVar, LinearExpr, Model, ModelError};
 use hashbrown::HashSet;
+
+pub use except::AllDifferentExcept;
+
+use crate::operands::collect_exprs;
+use crate::throttled::Throttled;
+
+/// The most calls that [`Consistency::Adaptive`] lets pass between two looks for Hall sets.
+const LONGEST_PAUSE: usize = 255;
 
 /// How much [`AllDifferent`] prunes. All accept the same solutions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -35,6 +45,9 @@ pub enum Consistency {
     /// Each value that is left belongs to a solution of the constraint.
     #[default]
     Domain,
+    /// As `Value`, and now and then as `Domain`: always at first, and ever more rarely while that finds
+    /// no conflict.
+    Adaptive,
 }
 
 /// No two of the variables take the same value.
@@ -59,13 +72,20 @@ pub enum Consistency {
 #[must_use = "a constraint does nothing until it is posted"]
 pub struct AllDifferent {
     vars: Vec<IntVar>,
+    /// Further entries, which become variables at posting.
+    exprs: Vec<LinearExpr>,
     consistency: Consistency,
 }
 
 impl AllDifferent {
     /// The constraint on `vars`, domain-consistent.
     pub fn new(vars: &[IntVar]) -> Self {
-        Self { vars: vars.to_vec(), consistency: Consistency::default() }
+        Self { vars: vars.to_vec(), exprs: Vec::new(), consistency: Consistency::default() }
+    }
+
+    /// The constraint on variables, numbers or expressions from any iterator.
+    pub fn of(items: impl IntoIterator<Item: Into<LinearExpr>>) -> Self {
+        Self { exprs: collect_exprs(items), ..Self::new(&[]) }
     }
 
     /// Chooses how much it prunes.
@@ -76,7 +96,8 @@ impl AllDifferent {
 
 impl Constraint for AllDifferent {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        let Self { vars, consistency } = self;
+        let Self { mut vars, exprs, consistency } = self;
+        vars.extend(model.vars_for(exprs)?);
         model.check_vars(&vars)?;
         if vars.iter().collect::<HashSet<_>>().len() < vars.len() {
             model.fail();
@@ -95,6 +116,7 @@ impl Constraint for AllDifferent {
             Consistency::Value => Ok(()),
             Consistency::Bounds => model.post(bounds::ByBounds::new(&vars)),
             Consistency::Domain => model.post(domain::ByDomain::new(&vars)),
+            Consistency::Adaptive => model.post(Throttled::new(domain::ByDomain::new(&vars), LONGEST_PAUSE)),
         }
     }
 }

@@ -2,9 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use cp_core::{IntVar, Quantity, Relaxation};
+use cp_core::{IntVar, Quantity, Relaxation, ValueSet};
 
 pub(super) fn relax(relaxation: &mut Relaxation, vars: &[IntVar]) {
+    relax_except(relaxation, vars, &ValueSet::default());
+}
+
+/// The rows of the values that are not `exempt`.
+pub(super) fn relax_except(relaxation: &mut Relaxation, vars: &[IntVar], exempt: &ValueSet) {
     let mut takers: BTreeMap<i64, Vec<(i64, Quantity)>> = BTreeMap::new();
     let mut listed = 0;
     for &var in vars.iter().filter(|&&var| relaxation.size(var) <= Relaxation::MOST_VALUES) {
@@ -13,7 +18,9 @@ pub(super) fn relax(relaxation: &mut Relaxation, vars: &[IntVar]) {
             takers.entry(value).or_default().push((1, Quantity::Is(var, value)));
         }
     }
-    let is_permutation = takers.len() == listed;
+    let value_count = takers.len();
+    takers.retain(|&value, _| !exempt.contains(value));
+    let is_permutation = value_count == listed && takers.len() == listed;
     for terms in takers.into_values() {
         if is_permutation {
             relaxation.equals(terms, 1);

@@ -3,28 +3,31 @@
 //! A minimum is the maximum of the negated views.
 
 use cp_core::{
-    Conflict, Constraint, Context, Domains, Event, IntVar, Model, ModelError, Priority, Propagator, Reason,
-    Relaxation, Setup, Unexplained,
+    Conflict, Constraint, Context, Domains, Event, IntVar, LinearExpr, Model, ModelError, Priority,
+    Propagator, Reason, Relaxation, Setup, Unexplained,
 };
 
-use crate::Compare;
 use crate::filter::{bounds, repeat};
+use crate::{Compare, Operands};
 
 /// `result` is the largest of some variables. Bounds-consistent. An empty array has no solution.
 #[derive(Clone, Debug)]
 #[must_use = "a constraint does nothing until it is posted"]
-pub struct Maximum(Largest<Vec<IntVar>>);
+pub struct Maximum {
+    items: Vec<LinearExpr>,
+    result: LinearExpr,
+}
 
 impl Maximum {
     /// `max(vars) = result`.
-    pub fn new(vars: &[IntVar], result: IntVar) -> Self {
-        Self(Largest { vars: vars.to_vec(), result })
+    pub fn new(vars: &(impl Operands + ?Sized), result: impl Into<LinearExpr>) -> Self {
+        Self { items: vars.to_exprs(), result: result.into() }
     }
 }
 
 impl Constraint for Maximum {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        let Largest { mut vars, result } = self.0;
+        let (mut vars, result) = (model.vars_for(self.items)?, model.var_for(self.result)?);
         vars.sort_by_key(|var| var.id());
         vars.dedup();
         match vars[..] {
@@ -42,14 +45,16 @@ pub struct Minimum(Maximum);
 
 impl Minimum {
     /// `min(vars) = result`.
-    pub fn new(vars: &[IntVar], result: IntVar) -> Self {
-        Self(Maximum(Largest { vars: vars.iter().map(|&var| -var).collect(), result: -result }))
+    pub fn new(vars: &(impl Operands + ?Sized), result: impl Into<LinearExpr>) -> Self {
+        Self(Maximum::new(vars, result))
     }
 }
 
 impl Constraint for Minimum {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        model.post(self.0)
+        let negated: Vec<IntVar> = model.vars_for(self.0.items)?.into_iter().map(|var| -var).collect();
+        let result = model.var_for(self.0.result)?;
+        model.post(Maximum::new(&negated, -result))
     }
 }
 

@@ -8,6 +8,7 @@ mod costs;
 mod dominators;
 mod held_karp;
 mod one_tree;
+mod sub_circuit;
 mod subtours;
 mod weighted;
 
@@ -17,6 +18,7 @@ use crate::{AllDifferent, Consistency};
 pub use costs::ArcCosts;
 use dominators::Dominators;
 pub use held_karp::HeldKarp;
+pub use sub_circuit::SubCircuit;
 use subtours::NoSubtours;
 pub use weighted::WeightedCircuit;
 
@@ -79,17 +81,7 @@ impl Circuit {
 
     /// Posts the circuit and returns the successors as numbered from 0, or `None` if the model has failed.
     fn install(self, model: &mut Model) -> Result<Option<Vec<IntVar>>, ModelError> {
-        model.check_vars(&self.successors)?;
-        let (first, last) = (self.base, self.base.saturating_add(self.successors.len() as i64 - 1));
-        let mut next = Vec::with_capacity(self.successors.len());
-        for &var in &self.successors {
-            model.post(Decision::keep(var, first..=last))?;
-            if model.domains().min(var) < first || model.domains().max(var) > last {
-                model.fail();
-                return Ok(None);
-            }
-            next.push(model.offset(var, first.checked_neg().ok_or(ModelError::Overflow)?)?);
-        }
+        let Some(next) = numbered_from_zero(model, &self.successors, self.base)? else { return Ok(None) };
         if next.len() > 1 {
             model.post(NoSubtours::new(&next))?;
             let by_value = self.filtering == CircuitFiltering::Subtours;
@@ -107,4 +99,24 @@ impl Constraint for Circuit {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
         self.install(model).map(drop)
     }
+}
+
+/// Keeps the successors among the nodes, and returns them as numbered from 0. `None` if the model has failed.
+fn numbered_from_zero(
+    model: &mut Model,
+    successors: &[IntVar],
+    base: i64,
+) -> Result<Option<Vec<IntVar>>, ModelError> {
+    model.check_vars(successors)?;
+    let (first, last) = (base, base.saturating_add(successors.len() as i64 - 1));
+    let mut next = Vec::with_capacity(successors.len());
+    for &var in successors {
+        model.post(Decision::keep(var, first..=last))?;
+        if model.domains().min(var) < first || model.domains().max(var) > last {
+            model.fail();
+            return Ok(None);
+        }
+        next.push(model.offset(var, first.checked_neg().ok_or(ModelError::Overflow)?)?);
+    }
+    Ok(Some(next))
 }

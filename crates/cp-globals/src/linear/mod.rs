@@ -8,11 +8,13 @@ mod sum;
 mod supported;
 mod total;
 
-use cp_core::{Domains, IntVar, LinearExpr, Model, ModelError};
+use std::ops::Not;
+
+use cp_core::{Domains, IntVar, LinearExpr, Model, ModelError, gcd};
 
 use crate::filter::magnitude;
 use crate::member::{AtMost, IsValue};
-use crate::number::{Number, gcd};
+use crate::number::Number;
 use crate::reify::{Switch, reifiable};
 use pair::{PairAtMost, Same};
 use sum::{SumAtMost, SumEquals};
@@ -105,6 +107,19 @@ impl Linear {
         Self { domain_consistent: true, ..self }
     }
 
+    /// If it says `x = v` or `x != v`: the variable, the value and whether they are to be equal.
+    pub(crate) fn as_value_test(&self) -> Option<(IntVar, i64, bool)> {
+        let are_equal = match self.relation {
+            Relation::Equal => true,
+            Relation::NotEqual => false,
+            Relation::AtMost | Relation::Above => return None,
+        };
+        let (terms, constant) = self.expr.clone().into_parts().ok()?;
+        let [(sign @ (1 | -1), var)] = terms[..] else { return None };
+        let value = i64::try_from(constant).ok()?.checked_mul(-sign)?;
+        Some((var, value, are_equal))
+    }
+
     fn post_under(self, model: &mut Model, switch: Switch) -> Result<(), ModelError> {
         let is_equation = matches!(self.relation, Relation::Equal | Relation::NotEqual);
         let is_negated = matches!(self.relation, Relation::NotEqual | Relation::Above);
@@ -138,6 +153,21 @@ impl Linear {
 }
 
 reifiable!(Linear);
+
+impl Not for Linear {
+    type Output = Self;
+
+    /// The opposite comparison.
+    fn not(self) -> Self {
+        let relation = match self.relation {
+            Relation::Equal => Relation::NotEqual,
+            Relation::NotEqual => Relation::Equal,
+            Relation::AtMost => Relation::Above,
+            Relation::Above => Relation::AtMost,
+        };
+        Self { relation, ..self }
+    }
+}
 
 /// `Σ terms = limit`, or `Σ terms <= limit`.
 struct Form {

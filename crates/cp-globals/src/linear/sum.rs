@@ -7,11 +7,11 @@ use std::cmp::Reverse;
 
 use cp_core::{
     Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Reason, Relaxation, Setup, Unexplained,
+    gcd,
 };
 
 use super::total::{Term, Total, add_up};
 use crate::filter::{bounds, repeat};
-use crate::number::gcd;
 use crate::reify::{Condition, Sides};
 
 /// After this many rounds, an equation is suspected of having no solution in integers.

@@ -2,51 +2,64 @@
 
 use std::cmp::Reverse;
 
-use cp_core::{Constraint, Decision, IntVar, Model, ModelError};
+use cp_core::{Constraint, Decision, LinearExpr, Model, ModelError};
 
 use super::energy::EnergyCheck;
+use super::lanes::LaneCheck;
 use super::timetable::Timetable;
 use super::{Task, disjunctive, require_one_each};
+use crate::Operands;
 
 /// At no time do the running tasks together demand more than the capacity.
 ///
 /// Durations and demands are kept from being negative, and so is the capacity unless there is no task.
 /// A task with no duration uses nothing. It filters by time-tabling and fails on an overload of energy,
 /// in O(n log n) plus the steps of the profile that each task crosses. Tasks that are too large to run
-/// two at a time also get [`Disjunctive`](crate::Disjunctive).
+/// two at a time also get [`Disjunctive`](crate::Disjunctive). Now and then it also counts whether the
+/// tasks of a window fit one after another, when only a few of them can run at once.
 ///
 /// ```
 /// # use cp_globals::Cumulative;
 /// # let mut model = cp_core::Model::new();
 /// let starts = model.int_vars(2, 0..=20)?;
-/// let (durations, demands) = (model.int_vars(2, 3..=3)?, model.int_vars(2, 1..=2)?);
-/// let crew = model.constant(3)?;
-/// model.post(Cumulative::new(&starts, &durations, &demands, crew))?;
+/// let demands = model.int_vars(2, 1..=2)?;
+/// model.post(Cumulative::new(&starts, &[3, 5], &demands, 3))?;
 /// # Ok::<(), cp_core::ModelError>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use = "a constraint does nothing until it is posted"]
 pub struct Cumulative {
-    starts: Vec<IntVar>,
-    durations: Vec<IntVar>,
-    demands: Vec<IntVar>,
-    capacity: IntVar,
+    starts: Vec<LinearExpr>,
+    durations: Vec<LinearExpr>,
+    demands: Vec<LinearExpr>,
+    capacity: LinearExpr,
 }
 
 impl Cumulative {
     /// The arrays have one entry for each task; posting refuses them otherwise.
-    pub fn new(starts: &[IntVar], durations: &[IntVar], demands: &[IntVar], capacity: IntVar) -> Self {
-        Self { starts: starts.to_vec(), durations: durations.to_vec(), demands: demands.to_vec(), capacity }
+    pub fn new(
+        starts: &(impl Operands + ?Sized),
+        durations: &(impl Operands + ?Sized),
+        demands: &(impl Operands + ?Sized),
+        capacity: impl Into<LinearExpr>,
+    ) -> Self {
+        Self {
+            starts: starts.to_exprs(),
+            durations: durations.to_exprs(),
+            demands: demands.to_exprs(),
+            capacity: capacity.into(),
+        }
     }
 }
 
 impl Constraint for Cumulative {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        let Self { ref starts, ref durations, ref demands, capacity } = self;
+        let starts = &model.vars_for(self.starts)?;
+        let durations = &model.vars_for(self.durations)?;
+        let demands = &model.vars_for(self.demands)?;
+        let capacity = model.var_for(self.capacity)?;
         require_one_each(starts, durations, "durations")?;
         require_one_each(starts, demands, "demands")?;
-        model.check_vars(starts)?;
-        model.check_vars(&[capacity])?;
         let mut tasks = Vec::new();
         for ((&start, &duration), &demand) in starts.iter().zip(durations).zip(demands) {
             [duration, demand, capacity]
@@ -73,6 +86,9 @@ impl Constraint for Cumulative {
             disjunctive::post_tasks(model, tasks[..exclusive].to_vec(), false)?;
         }
         if let Some(check) = EnergyCheck::new(model.domains(), &tasks, capacity) {
+            model.post(check)?;
+        }
+        if let Some(check) = LaneCheck::new(&tasks, capacity) {
             model.post(check)?;
         }
         let timetable = Timetable::new(model, tasks, capacity);

@@ -4,8 +4,8 @@
 //! cheapest rule decides the constraint and runs first; the others wait until all else is at rest.
 
 use cp_core::{
-    Cell, Conflict, Constraint, Context, Decision, Domains, Event, Formulation, IntVar, Model, ModelError,
-    Priority, Propagator, Reason, Reformulation, Setup, Unexplained,
+    Cell, Conflict, Constraint, Context, Decision, Domains, Event, Formulation, IntVar, LinearExpr, Model,
+    ModelError, Priority, Propagator, Reason, Reformulation, Setup, Unexplained,
 };
 
 use super::busy::BusyTimes;
@@ -14,6 +14,7 @@ use super::orderings::Orderings;
 use super::sequencing::{Job, Overload, Sequencing};
 use super::timetable::Timetable;
 use super::{Task, are_apart, horizon, require_one_each};
+use crate::Operands;
 use crate::filter::partition;
 use crate::number::Number;
 
@@ -31,22 +32,21 @@ const MOST_ORDERED: usize = 128;
 /// # use cp_globals::Disjunctive;
 /// # let mut model = cp_core::Model::new();
 /// let starts = model.int_vars(3, 0..=1_000_000)?;
-/// let durations = [model.constant(40)?, model.constant(25)?, model.int_var(10..=15)?];
-/// model.post(Disjunctive::new(&starts, &durations))?;
+/// model.post(Disjunctive::new(&starts, &[40, 25, 10]))?;
 /// # Ok::<(), cp_core::ModelError>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use = "a constraint does nothing until it is posted"]
 pub struct Disjunctive {
-    starts: Vec<IntVar>,
-    durations: Vec<IntVar>,
+    starts: Vec<LinearExpr>,
+    durations: Vec<LinearExpr>,
     strict: bool,
 }
 
 impl Disjunctive {
     /// The arrays have one entry for each task; posting refuses them otherwise.
-    pub fn new(starts: &[IntVar], durations: &[IntVar]) -> Self {
-        Self { starts: starts.to_vec(), durations: durations.to_vec(), strict: false }
+    pub fn new(starts: &(impl Operands + ?Sized), durations: &(impl Operands + ?Sized)) -> Self {
+        Self { starts: starts.to_exprs(), durations: durations.to_exprs(), strict: false }
     }
 
     /// Also keeps a task with no duration from lying strictly inside another.
@@ -57,15 +57,11 @@ impl Disjunctive {
 
 impl Constraint for Disjunctive {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        require_one_each(&self.starts, &self.durations, "durations")?;
-        model.check_vars(&self.starts)?;
-        self.durations.iter().try_for_each(|&duration| model.post(Decision::at_least(duration, 0)))?;
+        let (starts, durations) = (model.vars_for(self.starts)?, model.vars_for(self.durations)?);
+        require_one_each(&starts, &durations, "durations")?;
+        durations.iter().try_for_each(|&duration| model.post(Decision::at_least(duration, 0)))?;
         let demand = model.constant(1)?;
-        let tasks = self.starts.iter().zip(&self.durations).map(|(&start, &duration)| Task {
-            start,
-            duration,
-            demand,
-        });
+        let tasks = starts.iter().zip(&durations).map(|(&start, &duration)| Task { start, duration, demand });
         post_tasks(model, tasks.collect(), self.strict)
     }
 }

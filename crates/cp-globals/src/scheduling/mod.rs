@@ -4,6 +4,7 @@ mod busy;
 mod cumulative;
 mod disjunctive;
 mod energy;
+mod lanes;
 mod orderings;
 mod pointwise;
 mod sequencing;

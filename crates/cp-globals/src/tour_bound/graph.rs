@@ -64,7 +64,7 @@ impl Graph {
                     }
                     graph.offset = graph.offset.min(cost);
                     if graph.unit != 1 {
-                        graph.unit = greatest_common_divisor(graph.unit, cost - *first.get_or_insert(cost));
+                        graph.unit = cp_core::gcd(graph.unit, cost - *first.get_or_insert(cost));
                     }
                     graph.edges.push(Edge { ends, cost, state: State::Free });
                 }
@@ -117,11 +117,4 @@ impl Graph {
     pub(super) fn scaled(&self, units: i128) -> i64 {
         units.saturating_mul(self.unit.into()).clamp(0, (2 * LARGEST_TOTAL).into()) as i64
     }
-}
-
-fn greatest_common_divisor(mut one: i64, mut other: i64) -> i64 {
-    while other != 0 {
-        (one, other) = (other, one % other);
-    }
-    one.abs()
 }
