@@ -22,6 +22,19 @@ impl Assignment {
         assert!(var.model == self.model, "the variable belongs to another model");
         var.outward(self.values[var.id()])
     }
+
+    /// The value of each stored variable, by its [id](IntVar::id).
+    #[doc(hidden)]
+    pub fn stored_values(&self) -> &[i64] {
+        &self.values
+    }
+
+    /// The same without the variables from id `count` on, such as those that a search made for itself.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn truncated(self, count: usize) -> Self {
+        if count < self.values.len() { Self { values: self.values[..count].into(), ..self } } else { self }
+    }
 }
 
 // The model's tag differs between runs, so it takes no part in what follows.

@@ -241,6 +241,12 @@ impl Engine {
         Ok(PropagatorId(self.model.propagators.len() - 1, PhantomData))
     }
 
+    /// The propagator named by `id`. `None` if `id` comes from an unrelated engine.
+    pub fn propagator<P: Propagator>(&self, id: PropagatorId<P>) -> Option<&P> {
+        let propagator: &dyn Any = self.model.propagators.get(id.0)?.as_ref();
+        propagator.downcast_ref()
+    }
+
     /// The propagator named by `id`, which will run at the next [`propagate`](Self::propagate).
     /// `None` if `id` comes from an unrelated engine.
     pub fn propagator_mut<P: Propagator>(&mut self, id: PropagatorId<P>) -> Option<&mut P> {

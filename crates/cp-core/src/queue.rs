@@ -125,8 +125,9 @@ impl Queue {
         self.changed.resize(self.changed.len() + watches.len().div_ceil(64), 0);
         let watch_count = watches.len() as u32;
         let cost = match priority {
-            Priority::Fast => 2 + watch_count / 16,
-            Priority::Normal => 2 + watch_count / 2,
+            Priority::Fast => 3 + watch_count / 32,
+            // Long sums and the like take note of changes only.
+            Priority::Normal => 4 + (watch_count / 2).min(16 + watch_count / 16),
             Priority::Slow => watch_count.saturating_mul(4).saturating_add(2),
             Priority::Last => WORK_BETWEEN_POLLS as u32 + 1,
         };

@@ -44,6 +44,13 @@ impl IntVar {
         self.code & 1 == 1
     }
 
+    /// The view as `sign * stored + offset`, where the sign is 1 or -1.
+    #[inline]
+    #[doc(hidden)]
+    pub fn sign_and_offset(self) -> (i64, i64) {
+        (if self.is_negated() { -1 } else { 1 }, self.offset)
+    }
+
     /// The stored value for which this view shows `value`. Saturation lands outside every domain.
     #[inline]
     pub(crate) fn inward(self, value: i64) -> i64 {

@@ -9,7 +9,7 @@ pub(crate) const MOST_CLAUSAL_FLAGS: usize = 64;
 /// Whether a domain with these bounds is a quantity, of which clauses should say how large it is,
 /// rather than a set of labels, of which they should say which it is.
 pub(crate) fn is_wide((min, max): (i64, i64)) -> bool {
-    max - min >= 256
+    max - min >= 128
 }
 
 /// Whether it costs nothing to state that `var` is not `value`.
@@ -52,7 +52,9 @@ pub(crate) fn explain_disjoint(reason: &mut Reason, x: IntVar, y: IntVar) {
     let is_above = |reason: &mut Reason, upper: IntVar, lower: IntVar| {
         reason.min(upper) > reason.max(lower) && reason.sum_exceeds([(1, upper), (1, -lower)], 0).is_ok()
     };
-    let are_labels = reason.value(inner).is_some() && !is_wide(reason.free_bounds(outer));
+    // A narrowed variable whose bounds were moved is refuted by bounds, for whatever they pass over.
+    let (low, high) = reason.free_bounds(outer);
+    let are_labels = reason.value(inner).is_some() && !reason.is_about(inner) && high - low < 64;
     if are_labels || !(is_above(reason, x, y) || is_above(reason, y, x)) {
         let mut ranges = Vec::new();
         reason.ranges_into(inner, &mut ranges);

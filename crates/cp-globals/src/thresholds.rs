@@ -137,10 +137,21 @@ impl Propagator for LimitFlags {
     }
 
     fn relax(&self, relaxation: &mut Relaxation) {
-        for &(limit, flag) in &self.flags {
-            relaxation.when(flag, |relaxation| relaxation.at_most([(1, self.var)], limit.into()));
-            relaxation.when(!flag, |relaxation| relaxation.at_most([(-1, self.var)], (-limit - 1).into()));
-        }
+        let (min, max) = (relaxation.min(self.var), relaxation.max(self.var));
+        let open: Vec<_> =
+            self.flags.iter().copied().filter(|(limit, _)| (min..max).contains(limit)).collect();
+        open.windows(2).for_each(|pair| relaxation.at_most([(1, pair[0].1), (-1, pair[1].1)], 0));
+        // A staircase on each side: a true flag takes its step off the maximum, and a false one adds it to the minimum.
+        let limits = || open.iter().map(|&(limit, _)| limit);
+        let falls =
+            limits().skip(1).chain([max]).zip(&open).map(|(next, &(limit, flag))| (next - limit, flag));
+        relaxation.at_most(falls.chain([(1, self.var)]), max.into());
+        let rises = [min - 1]
+            .into_iter()
+            .chain(limits())
+            .zip(&open)
+            .map(|(last, &(limit, flag))| (limit - last, !flag));
+        relaxation.at_most(rises.chain([(-1, self.var)]), (-min).into());
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

@@ -5,6 +5,7 @@ use super::clauses::Clauses;
 use super::journal::{Cause, Journal, Narrowing};
 use super::past::{Past, Premise, Since};
 use super::reason::{Reason, Summand};
+use crate::Priority;
 use crate::context::Store;
 use crate::domain::bits::span;
 use crate::propagator::Stored;
@@ -162,9 +163,10 @@ impl<'a> Explainer<'a> {
         match cause {
             Cause::Decision => false,
             Cause::Clause(_) => true,
-            // A hint takes a propagator straight to its reason.
             Cause::Propagator { index, hint } => {
-                hint != 0 || self.store.queue.entries[index as usize].watch_count <= FEW_WATCHES
+                let entry = &self.store.queue.entries[index as usize];
+                // A hint takes a propagator straight to its reason, but that of a slow one is long.
+                entry.watch_count <= FEW_WATCHES || (hint != 0 && entry.priority < Priority::Slow)
             }
         }
     }

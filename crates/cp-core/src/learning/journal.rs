@@ -74,12 +74,23 @@ pub(super) struct RootDomain {
     pub(super) max: i64,
     /// Empty for a large domain.
     pub(super) word: u64,
+    /// Whether it is in [`Journal::narrowed_at_root`].
+    pub(super) is_listed: bool,
 }
 
 impl RootDomain {
+    /// Values of a large domain. A range that reaches one of its ends is left open there: it is a bound.
+    #[inline]
+    pub(super) fn opened(self, low: i64, high: i64) -> Values {
+        Values::Range(
+            if low <= self.min { i64::MIN } else { low },
+            if high >= self.max { i64::MAX } else { high },
+        )
+    }
+
     fn of(domains: &Domains, id: usize) -> Self {
         let (min, max) = domains.stored_bounds(id);
-        Self { min, max, word: domains.stored_words()[id] }
+        Self { min, max, word: domains.stored_words()[id], is_listed: false }
     }
 }
 
@@ -89,6 +100,8 @@ pub(crate) struct Journal {
     /// The position of each variable's last entry.
     pub(super) latest: Vec<u32>,
     pub(super) root: Vec<RootDomain>,
+    /// The variables whose root domains have shrunk since this list was last taken.
+    pub(super) narrowed_at_root: Vec<u32>,
     /// Where each level above the root starts in `entries`.
     pub(super) level_starts: Vec<u32>,
     /// The cause of whatever is narrowed next.
@@ -105,6 +118,7 @@ impl Journal {
             entries: vec![placeholder],
             latest: Vec::new(),
             root: Vec::new(),
+            narrowed_at_root: Vec::new(),
             level_starts: Vec::new(),
             cause: Cause::Decision,
             wiped_out: None,
@@ -147,7 +161,10 @@ impl Journal {
         for entry in self.entries.drain(1..) {
             let id = entry.id as usize;
             self.latest[id] = ROOT;
-            self.root[id] = RootDomain::of(domains, id);
+            if !self.root[id].is_listed {
+                self.narrowed_at_root.push(entry.id);
+            }
+            self.root[id] = RootDomain { is_listed: true, ..RootDomain::of(domains, id) };
         }
     }
 

@@ -1,6 +1,6 @@
 //! An engine that learns a clause from each conflict, and jumps back to where that clause propagates.
 //!
-//! A level holds one decision, an atom, and is opened only at a fixpoint. Clauses run before every
+//! A level holds one decision, of one atom or several, and is opened only at a fixpoint. Clauses run before every
 //! propagator.
 
 use super::analysis::Analysis;
@@ -17,6 +17,9 @@ use crate::{Domains, Engine, IntVar, Model, ModelError, Propagation};
 
 /// How much work on clauses may pass between two looks at the clock.
 const WORK_BETWEEN_POLLS: u64 = 1 << 15;
+
+/// A clause counts as having a level for at least every so many literals.
+const LITERALS_PER_LEVEL: usize = 8;
 
 /// What a conflict taught.
 #[derive(Clone, Copy, Debug)]
@@ -169,16 +172,18 @@ impl Learner {
         }
     }
 
-    /// Opens a level on which `atom` holds. The engine must be at a fixpoint.
-    ///
-    /// # Panics
-    /// If the atom is false.
+    /// Opens a level on which all of `atoms` hold, or returns one that is false and opens none. The
+    /// engine must be at a fixpoint.
     #[inline]
-    pub fn decide(&mut self, atom: Atom) {
+    pub fn decide(&mut self, atoms: &[Atom]) -> Result<(), Atom> {
         self.engine.push();
         let store = &mut self.engine.model.store;
         store.kept_journal_mut().open_level();
-        store.impose(atom, Cause::Decision).expect("a decision is not false");
+        let Some(&refused) = atoms.iter().find(|&&atom| store.impose(atom, Cause::Decision).is_err()) else {
+            return Ok(());
+        };
+        self.backjump(self.level() - 1);
+        Err(refused)
     }
 
     /// Undoes the decisions above `level`.
@@ -241,7 +246,8 @@ impl Learner {
                 self.next_poll = self.clause_work + WORK_BETWEEN_POLLS;
             }
             let store = &mut self.engine.model.store;
-            self.clause_work += 3;
+            let id = store.kept_journal().entries[self.head].id as usize;
+            self.clause_work += 4 + store.queue.degree(id) as u64 / 4;
             if let Err(Falsified(clause)) =
                 self.clauses.propagate_entry(store, self.head, &mut self.clause_work)
             {
@@ -258,6 +264,23 @@ impl Learner {
             self.head = 1;
         }
         None
+    }
+
+    /// At the root's fixpoint: atoms for the domains that have shrunk there since the last call, but for
+    /// the holes of large ones.
+    pub fn take_root_facts(&mut self) -> Vec<Atom> {
+        let journal = self.engine.model.store.kept_journal_mut();
+        let mut facts = Vec::new();
+        for id in journal.narrowed_at_root.drain(..).map(|id| id as usize) {
+            let root = &mut journal.root[id];
+            root.is_listed = false;
+            if root.word == 0 {
+                facts.extend([Atom::new(id, Kind::AtLeast, root.min), Atom::new(id, Kind::AtMost, root.max)]);
+            } else {
+                facts.push(Atom::in_mask(id, root.word));
+            }
+        }
+        facts
     }
 
     /// Whether so much has been narrowed on the current path that propagation will not go on.
@@ -287,34 +310,36 @@ impl Learner {
         }
         analysis.learn(premises, &mut explainer);
         let levels = &analysis.levels;
-        Lesson {
-            level: levels.first().map_or(0, |&level| level as usize),
-            lbd: levels.chunk_by(|a, b| a == b).count() as u32,
-        }
+        // A level of many decisions would otherwise make a long clause look good.
+        let lbd = levels.chunk_by(|a, b| a == b).count().max(levels.len() / LITERALS_PER_LEVEL);
+        Lesson { level: levels.first().map_or(0, |&level| level as usize), lbd: lbd as u32 }
     }
 
     /// The level that [`learn`](Self::learn) will jump back to.
     pub fn backjump_level(&self) -> usize {
         match self.analysis.levels[..] {
             [] | [_] => 0,
-            // Two literals share the top level only under a decision that made several holes.
+            // Two literals share the top level only under a decision that made several entries.
             [top, second, ..] => second.min(top - 1) as usize,
         }
     }
 
     /// Stores the clause of the last analysis, jumps back, and makes its first literal true if that is
-    /// the only one left.
-    pub fn learn(&mut self, lesson: Lesson) {
+    /// the only one left. False if it is not, so that the same decisions would fail in the same way.
+    pub fn learn(&mut self, lesson: Lesson) -> bool {
         self.backjump(self.backjump_level());
         self.clauses.decay();
         let store = &mut self.engine.model.store;
         let (unit, cause) = match self.analysis.clause[..] {
-            [] => return self.is_refuted = true,
+            [] => {
+                self.is_refuted = true;
+                return true;
+            }
             [only] => (only, Cause::Decision),
             [first, second, ..] => {
                 let start = self.clauses.add(&self.analysis.clause, Some(lesson.lbd), store.kept_journal());
                 if !second.is_false(&store.domains) {
-                    return;
+                    return false;
                 }
                 (first, Cause::Clause(start))
             }
@@ -323,6 +348,7 @@ impl Learner {
         if store.impose(unit, cause).is_err() {
             self.conflict = Some(cause);
         }
+        true
     }
 
     /// The clause of the last analysis, until another clause is added.

@@ -78,9 +78,17 @@ impl Past<'_> {
         if let Some(base) = self.domains.small_base(id) {
             return realign(self.word(id), base, from);
         }
-        let kept = self.domains.window_within(id, self.bounds(id), from);
-        let holes = self.later_holes(id);
-        holes.fold(kept, |bits, (low, high)| bits | span(low.saturating_sub(from), high.saturating_sub(from)))
+        let mut bounds = self.domains.stored_bounds(id);
+        let mut holes = 0;
+        for narrowing in self.later(id) {
+            if let Narrowing::Range { before, low, high } = narrowing {
+                bounds = before;
+                if before.0 < low && high < before.1 {
+                    holes |= span(low.saturating_sub(from), high.saturating_sub(from));
+                }
+            }
+        }
+        self.domains.window_within(id, bounds, from) | holes
     }
 
     /// Of a large domain: the smallest member from `value` on, which is at most the maximum.
@@ -141,9 +149,6 @@ impl Past<'_> {
         if self.domains.meets(id, low, high) {
             return Since::Never;
         }
-        // A range that reaches an end of the root's domain is a bound.
-        let low = if low <= root.min { i64::MIN } else { low };
-        let high = if high >= root.max { i64::MAX } else { high };
         for (position, entry) in self.journal.chain(id) {
             let Narrowing::Range { before, low: first, high: last } = entry.narrowing else { continue };
             let (from, until) = (low.max(first), high.min(last));
@@ -157,7 +162,7 @@ impl Past<'_> {
                 || until == before.1
                 || self.domains.ceiling_within(id, before, from) <= until;
             if has_member {
-                return Since::Entry(Premise { position, values: Values::Range(low, high) });
+                return Since::Entry(Premise { position, values: root.opened(low, high) });
             }
         }
         Since::Root

@@ -110,8 +110,12 @@ impl ReasonWalk<'_> {
             let values: Vec<i64> = domains.values(var).take(100).collect();
             let mut atoms = Vec::new();
             Atom::spell_out(domains, &random_split(&mut self.rng, var, &values), &mut atoms);
-            atoms.retain(|atom| !atom.is_true(domains));
-            learner.decide(atoms[self.rng.below(atoms.len())]);
+            // Sometimes two variables are decided on one level, as in a neighbourhood.
+            let other = open[self.rng.below(open.len())];
+            if other != var && self.rng.chance(0.2) {
+                atoms.push(Atom::equals(domains, other, domains.max(other)));
+            }
+            learner.decide(&atoms).expect("a split leaves values on both sides");
         }
     }
 
@@ -198,9 +202,8 @@ fn complete(learner: &mut Learner, atoms: &[Atom], found: &mut Vec<Vec<i64>>, en
         (None, None) => return found.push(domains.vars().map(|var| domains.min(var)).collect()),
     };
     for atom in alternatives {
-        if found.len() < enough && !atom.is_false(learner.domains()) {
-            let level = learner.level();
-            learner.decide(atom);
+        let level = learner.level();
+        if found.len() < enough && learner.decide(&[atom]).is_ok() {
             if learner.propagate() == Propagation::Fixpoint {
                 complete(learner, rest, found, enough);
             }

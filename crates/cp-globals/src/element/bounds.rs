@@ -2,15 +2,60 @@
 //!
 //! An engine that learns uses it for wide results, where each hole would be an entry of the journal.
 
-use cp_core::{Conflict, Context, Event, IntVar, ModelError, Propagator, Reason, Setup, Unexplained};
+use cp_core::{
+    Conflict, Context, Event, Formulation, IntVar, ModelError, Propagator, Reason, Reformulation, Setup,
+    Unexplained,
+};
 
 use super::Lookup;
 use crate::filter::bounds;
 
 #[derive(Clone)]
-pub(super) struct BoundsLookup(pub(super) Lookup<IntVar>);
+pub(super) struct BoundsLookup<T>(Lookup<T>);
 
-impl Propagator for BoundsLookup {
+impl<T: Clone> Lookup<T>
+where
+    BoundsLookup<T>: Propagator,
+{
+    /// Replaces the propagator if its result takes more than a word, unless the values may well be
+    /// positions in this array or a like one: then they are labels, and their holes matter.
+    pub(super) fn reformulate_by_bounds(&self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        let (min, max) = bounds(model.domains(), self.result);
+        let is_dense = model.domains().size(self.result) > max.abs_diff(min) / 2;
+        if max - min < 64 || (is_dense && max - min <= self.entries.len() as i64) {
+            return Ok(Formulation::Kept);
+        }
+        model.post(BoundsLookup(self.clone()))?;
+        Ok(Formulation::Replaced)
+    }
+}
+
+impl Propagator for BoundsLookup<i64> {
+    fn attach(&mut self, setup: &mut Setup) -> Result<(), ModelError> {
+        setup.watch(self.0.index, Event::Domain)?;
+        setup.watch(self.0.result, Event::Bounds)
+    }
+
+    fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
+        let (least, most) = bounds(ctx, self.0.result);
+        let (mut low, mut high) = (i64::MAX, i64::MIN);
+        self.0.filter_index(ctx, |_, entry| {
+            let fits = (least..=most).contains(&entry);
+            if fits {
+                (low, high) = (low.min(entry), high.max(entry));
+            }
+            fits
+        })?;
+        ctx.keep_range(self.0.result, low, high)
+    }
+
+    fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        self.0.explain_constants(reason);
+        Ok(())
+    }
+}
+
+impl Propagator for BoundsLookup<IntVar> {
     fn attach(&mut self, setup: &mut Setup) -> Result<(), ModelError> {
         setup.watch(self.0.index, Event::Domain)?;
         setup.watch(self.0.result, Event::Bounds)?;

@@ -13,8 +13,6 @@ use cp_core::{
 
 use crate::Compare;
 use crate::filter::{Supports, bounds, confine_index, equate, intersect, ones, poll_before};
-use crate::reasons::is_wide;
-use bounds::BoundsLookup;
 
 /// `array[index] = result`, which also keeps the index within the array. Domain-consistent.
 ///
@@ -193,6 +191,10 @@ impl Propagator for Lookup<i64> {
         Ok(())
     }
 
+    fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        self.reformulate_by_bounds(model)
+    }
+
     fn relax(&self, relaxation: &mut Relaxation) {
         self.relax_constants(relaxation);
     }
@@ -252,11 +254,7 @@ impl Propagator for Lookup<IntVar> {
     }
 
     fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
-        if !is_wide(bounds(model.domains(), self.result)) {
-            return Ok(Formulation::Kept);
-        }
-        model.post(BoundsLookup(self.clone()))?;
-        Ok(Formulation::Replaced)
+        self.reformulate_by_bounds(model)
     }
 
     fn relax(&self, relaxation: &mut Relaxation) {

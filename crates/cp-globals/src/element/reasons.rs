@@ -4,7 +4,7 @@ use cp_core::{IntVar, Reason};
 
 use super::Lookup;
 use crate::filter::ones;
-use crate::reasons::{explain_absent, explain_disjoint, is_free};
+use crate::reasons::explain_disjoint;
 
 impl<T: Copy> Lookup<T> {
     /// Has `refute` explain the entry of each index that is left. States that the others are gone,
@@ -32,11 +32,28 @@ impl<T: Copy> Lookup<T> {
 impl Lookup<i64> {
     pub(super) fn explain_constants(&self, reason: &mut Reason) {
         let result = self.result;
+        let ((low, high), (min, max)) =
+            (reason.free_bounds(result), (reason.min(result), reason.max(result)));
+        if high - low < 64 {
+            let (costly, mut stated) = (reason.free_word(result, low), 0);
+            let bit =
+                |entry: i64| if (low..=high).contains(&entry) { costly & 1 << (entry - low) } else { 0 };
+            self.explain_each(reason, |_, entry| bit(entry) == 0, |_, entry| stated |= bit(entry));
+            return reason.outside_word(result, low, stated);
+        }
+        // The nearest entries on either side of the result give its two bounds.
+        let (mut below, mut above) = (i64::MIN, i64::MAX);
         self.explain_each(
             reason,
-            |reason, entry| is_free(reason, result, entry),
-            |reason, entry| explain_absent(reason, result, entry),
+            |_, entry| entry < low || high < entry,
+            |reason, entry| match entry {
+                _ if entry < min => below = below.max(entry),
+                _ if entry > max => above = above.min(entry),
+                _ => reason.differs(result, entry),
+            },
         );
+        reason.outside(result, i64::MIN, below);
+        reason.outside(result, above, i64::MAX);
     }
 }
 

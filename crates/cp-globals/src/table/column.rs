@@ -9,7 +9,7 @@ use cp_core::{Cell, Conflict, Context, Domains, IntVar, Model, Reason};
 
 use super::rows::LiveRows;
 use crate::filter::{ones, partition};
-use crate::reasons::{explain_absent, is_free};
+use crate::reasons::{explain_absent, is_free, is_wide};
 
 /// The most values for which each gets a bitset of rows, which then takes at most 8 words a row.
 const MAX_BITSETS: usize = 512;
@@ -36,6 +36,8 @@ enum Index {
 pub(super) struct Column {
     pub(super) var: IntVar,
     entries: Vec<Entry>,
+    /// The values by rank.
+    sorted: Arc<[i64]>,
     count: Cell<usize>,
     /// The start of a word that spans all the values, if one does.
     narrow_from: Option<i64>,
@@ -62,7 +64,7 @@ impl Column {
         // Small domains are mostly stored from 0, and are read quickest from there.
         let (min, max) = (values[0], values[values.len() - 1]);
         let narrow_from = [0, min].into_iter().find(|&from| from <= min && max - from < 64);
-        Self { var, entries, narrow_from, count: model.cell(values.len()), index }
+        Self { var, entries, narrow_from, count: model.cell(values.len()), index, sorted: values.into() }
     }
 
     /// Every value that has a row.
@@ -129,13 +131,34 @@ impl Column {
         };
         match &self.index {
             Index::Bitsets { bits, stride } => {
-                for entry in &self.entries {
-                    let rows = &bits[entry.rank as usize * *stride..];
-                    if is_gone(reason, entry.value)
-                        && open.iter().any(|&(block, word)| rows[block] & word != 0)
-                    {
-                        open.iter_mut().for_each(|(block, word)| *word &= !rows[*block]);
-                        explain_absent(reason, self.var, entry.value);
+                let is_wide = is_wide(reason.free_bounds(self.var));
+                // The values are read and stated a word at a time.
+                let mut rank = 0;
+                while let Some(&from) =
+                    self.sorted.get(rank).filter(|_| open.iter().any(|&(_, word)| word != 0))
+                {
+                    let left = if only_free {
+                        reason.free_word(self.var, from)
+                    } else {
+                        reason.word(self.var, from)
+                    };
+                    let mut needed = 0;
+                    while let Some(&value) = self.sorted.get(rank).filter(|&&value| value - from < 64) {
+                        let rows = &bits[rank * *stride..];
+                        if left >> (value - from) & 1 == 0
+                            && open.iter().any(|&(block, word)| rows[block] & word != 0)
+                        {
+                            open.iter_mut().for_each(|(block, word)| *word &= !rows[*block]);
+                            needed |= 1 << (value - from);
+                        }
+                        rank += 1;
+                    }
+                    match only_free {
+                        true => {}
+                        false if is_wide => {
+                            ones(needed).for_each(|bit| explain_absent(reason, self.var, from + bit as i64))
+                        }
+                        false => reason.outside_word(self.var, from, needed),
                     }
                 }
             }

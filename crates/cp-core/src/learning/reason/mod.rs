@@ -11,9 +11,10 @@ mod read;
 mod sum;
 
 use super::atom::{Exclusion, Values};
+use super::journal::Narrowing;
 use super::past::{Past, Premise, Since, bounds_of_word};
 use crate::IntVar;
-use crate::domain::bits::{realign, runs};
+use crate::domain::bits::{realign, span};
 pub(super) use sum::Summand;
 
 /// A propagator gives no reason. The engine then blames all the decisions so far, which is sound but
@@ -166,9 +167,29 @@ impl<'a> Reason<'a> {
                 let mask = realign(var.orient(bits), var.window(from), base);
                 self.exclude(Exclusion { id: var.id() as u32, values: Values::Mask(mask) });
             }
-            None => runs(bits).for_each(|(first, last)| {
-                self.outside(var, from.saturating_add(first), from.saturating_add(last))
-            }),
+            None => self.exclude_window(var.id(), var.window(from), var.orient(bits)),
+        }
+    }
+
+    /// Excludes some stored values of a large domain, in one pass over its entries.
+    fn exclude_window(&mut self, id: usize, from: i64, bits: u64) {
+        let Past { domains, journal, position: limit } = self.past;
+        let mut bits = bits & self.supposed_window(id, from);
+        self.is_spoilt |= bits & domains.window_within(id, domains.stored_bounds(id), from) != 0;
+        for (position, entry) in journal.chain(id) {
+            let Narrowing::Range { before, low, high } = entry.narrowing else { continue };
+            let mut removed = bits & span(low.saturating_sub(from), high.saturating_sub(from));
+            if removed != 0 && (low == before.0 || high == before.1) {
+                // A bound may have passed over values that were holes already.
+                removed &= domains.window_within(id, before, from);
+            }
+            if removed != 0 {
+                // What lies between these values is gone after the entry too.
+                let (first, last) = bounds_of_word(removed, from);
+                self.is_spoilt |= position >= limit;
+                self.premises.push(Premise { position, values: journal.root[id].opened(first, last) });
+                bits &= !removed;
+            }
         }
     }
 
@@ -194,7 +215,7 @@ impl<'a> Reason<'a> {
                 && min < low
                 && high < max
             {
-                self.exclude(Exclusion { id: id as u32, values: Values::Range(low, high) });
+                self.premises.push(Premise { position, values: Values::Range(low, high) });
             }
         }
     }

@@ -22,7 +22,7 @@ impl Reason<'_> {
 
     /// The stored values among `from..from + 64` that the supposition allows.
     #[inline]
-    fn supposed_window(&self, id: usize, from: i64) -> u64 {
+    pub(super) fn supposed_window(&self, id: usize, from: i64) -> u64 {
         match self.supposition_on(id).map(|supposition| supposition.values) {
             None => u64::MAX,
             Some(Values::Mask(mask)) => realign(mask, self.past.domains.small_base(id).unwrap_or(0), from),
@@ -53,9 +53,7 @@ impl Reason<'_> {
     #[inline]
     pub fn contains(&self, var: IntVar, value: i64) -> bool {
         let (id, stored) = (var.id(), var.inward(value));
-        let (min, max) = self.stored_bounds(id);
-        (min..=max).contains(&stored)
-            && self.past.window(id, stored) & self.supposed_window(id, stored) & 1 == 1
+        self.past.window(id, stored) & self.supposed_window(id, stored) & 1 == 1
     }
 
     /// The domain as a machine word: bit `i` is set when `from + i` is in it.

@@ -8,7 +8,7 @@ use crate::IntVar;
 pub(in crate::learning) struct Summand {
     /// What the sum loses if the term's minimum goes unstated.
     rise: i128,
-    weight: i64,
+    weight: i128,
     var: IntVar,
     min: i64,
 }
@@ -20,20 +20,19 @@ impl Reason<'_> {
     /// # Errors
     /// If the minima do not add up to more than `limit`. Nothing is stated then.
     #[inline]
-    pub fn sum_exceeds(
+    pub fn sum_exceeds<W: Into<i128>>(
         &mut self,
-        terms: impl IntoIterator<Item = (i64, IntVar)>,
+        terms: impl IntoIterator<Item = (W, IntVar)>,
         limit: i128,
     ) -> Result<(), Unexplained> {
         self.summands.clear();
         let mut total = 0i128;
         for (weight, var) in terms {
-            if weight < 0 {
-                return Err(Unexplained);
-            }
-            let min = self.min(var);
-            total = total.checked_add(i128::from(weight) * i128::from(min)).ok_or(Unexplained)?;
-            let rise = i128::from(weight) * i128::from(min - self.free_bounds(var).0);
+            let (weight, min): (i128, _) = (weight.into(), self.min(var));
+            let weighted =
+                |value: i64| weight.checked_mul(value.into()).filter(|_| weight >= 0).ok_or(Unexplained);
+            total = total.checked_add(weighted(min)?).ok_or(Unexplained)?;
+            let rise = weighted(min - self.free_bounds(var).0)?;
             if rise > 0 {
                 self.summands.push(Summand { rise, weight, var, min });
             }
@@ -60,11 +59,11 @@ impl Reason<'_> {
             });
         }
         for &Summand { weight, var, mut min, .. } in &summands {
-            if slack >= weight.into() {
+            if slack >= weight {
                 // The slack is below this summand's rise, so the steps fit.
-                let steps = if weight == 1 { slack } else { slack / i128::from(weight) };
+                let steps = if weight == 1 { slack } else { slack / weight };
                 min -= steps as i64;
-                slack -= steps * i128::from(weight);
+                slack -= steps * weight;
             }
             self.at_least(var, min);
         }
