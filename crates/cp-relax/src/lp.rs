@@ -1,0 +1,228 @@
+//! The simplex method on those of a program's rows that matter.
+//!
+//! Most rows of a constraint model are never tight. So the equations are loaded at the start, any other
+//! row when a solution violates it, and a row that has long been slack is dropped again.
+
+use std::sync::Arc;
+
+use cp_core::{Domains, Quantity, Stop};
+use cp_lp::{Certificate, IntegerRow, Limits, Precise, Simplex, Status};
+
+use crate::inequality::Inequality;
+use crate::program::Program;
+
+/// A row counts as violated when a solution is this far from it.
+pub(crate) const LEAST_VIOLATION: f64 = 1e-4;
+
+/// The rows that one round loads: this many, and a share of those that are in already.
+const ROWS_PER_ROUND: usize = 200;
+
+/// A row is dropped after being slack in this many solutions running.
+const MOST_IDLE: u32 = 30;
+
+#[derive(Clone)]
+enum Source {
+    Program(usize),
+    Cut(Arc<IntegerRow>),
+}
+
+#[derive(Clone)]
+struct Loaded {
+    source: Source,
+    idle: u32,
+}
+
+#[derive(Clone)]
+pub(crate) struct Lp {
+    pub(crate) program: Arc<Program>,
+    pub(crate) simplex: Simplex,
+    /// The rows of the simplex, in its order.
+    loaded: Vec<Loaded>,
+    is_loaded: Vec<bool>,
+    /// The bounds of each column in the domains last seen.
+    pub(crate) bounds: Vec<(i64, i64)>,
+    /// The last solution, optimal or not.
+    pub(crate) values: Vec<f64>,
+    certificate: Certificate,
+    /// The terms read outside the simplex method.
+    pub(crate) work: u64,
+}
+
+/// How far `values` are beyond a row, as a distance.
+pub(crate) fn violation(row: &IntegerRow, values: &[f64]) -> f64 {
+    let activity: f64 =
+        row.terms.iter().map(|&(column, coefficient)| coefficient as f64 * values[column]).sum();
+    let above = row.high.map_or(0.0, |high| activity - high as f64);
+    let excess = above.max(row.low.map_or(0.0, |low| low as f64 - activity));
+    if excess <= 0.0 {
+        return 0.0;
+    }
+    excess / row.terms.iter().map(|&(_, coefficient)| (coefficient as f64).powi(2)).sum::<f64>().sqrt()
+}
+
+impl Lp {
+    pub(crate) fn new(program: Program, domains: &Domains) -> Self {
+        let bounds: Vec<_> = program.columns.iter().map(|column| column.bounds(domains)).collect();
+        let mut simplex = Simplex::new();
+        for (column, &(low, high)) in bounds.iter().enumerate() {
+            // The cost's own bounds stay out of the way for good. At one of them, all reduced costs are 0.
+            let (cost, margin) =
+                if column == program.cost.0 { (program.cost.1, (high - low) as f64) } else { (0, 0.0) };
+            simplex.add_column(cost, low as f64 - margin, high as f64 + margin);
+        }
+        let mut lp = Self {
+            simplex,
+            loaded: Vec::new(),
+            is_loaded: vec![false; program.rows.len()],
+            values: bounds.iter().map(|&(low, _)| low as f64).collect(),
+            bounds,
+            certificate: Certificate::new(),
+            work: 0,
+            program: Arc::new(program),
+        };
+        for index in 0..lp.program.rows.len() {
+            if lp.program.rows[index].low.is_some() {
+                lp.load(Source::Program(index));
+            }
+        }
+        lp
+    }
+
+    /// A row of the simplex.
+    pub(crate) fn row(&self, row: usize) -> &IntegerRow {
+        row_of(&self.program, &self.loaded[row].source)
+    }
+
+    fn load(&mut self, source: Source) {
+        if let Source::Program(index) = source {
+            self.is_loaded[index] = true;
+        }
+        self.simplex.add_integer_row(row_of(&self.program, &source));
+        self.loaded.push(Loaded { source, idle: 0 });
+    }
+
+    /// Adds a row that holds in every solution that is still wanted.
+    pub(crate) fn add_cut(&mut self, cut: IntegerRow) {
+        self.load(Source::Cut(Arc::new(cut)));
+    }
+
+    /// Takes the columns' bounds from `domains`. Returns whether they only shrank, and kept the solution.
+    pub(crate) fn read_bounds(&mut self, domains: &Domains) -> bool {
+        let mut is_kept = true;
+        for (column, (quantity, known)) in self.program.columns.iter().zip(&mut self.bounds).enumerate() {
+            let (low, high) = quantity.bounds(domains);
+            let before = std::mem::replace(known, (low, high));
+            if before != (low, high) && column != self.program.cost.0 {
+                let allowed = low as f64 - 1e-7..=high as f64 + 1e-7;
+                is_kept &= before.0 <= low && high <= before.1 && allowed.contains(&self.values[column]);
+                self.simplex.set_bounds(column, low as f64, high as f64);
+            }
+        }
+        is_kept
+    }
+
+    /// Solves until the cost is shown to be above its maximum, or within `work`.
+    pub(crate) fn solve(&mut self, work: u64, stop: &Stop) -> Status {
+        let (column, sign) = self.program.cost;
+        let (low, high) = self.bounds[column];
+        let most = if sign > 0 { high } else { -low };
+        let status = self.simplex.solve(Limits::new().work(work).cut_off(most as f64 + 0.01), stop);
+        if status != Status::Infeasible {
+            self.values
+                .iter_mut()
+                .enumerate()
+                .for_each(|(column, value)| *value = self.simplex.value(column));
+        }
+        if status == Status::Optimal {
+            for (row, loaded) in self.loaded.iter_mut().enumerate() {
+                loaded.idle = if self.simplex.is_row_basic(row) { loaded.idle + 1 } else { 0 };
+            }
+        }
+        self.work += (self.values.len() + self.loaded.len()) as u64;
+        status
+    }
+
+    /// Loads the program's rows that the solution violates most, and returns their number.
+    pub(crate) fn load_violated(&mut self) -> usize {
+        let mut violated = Vec::new();
+        for (index, row) in self.program.rows.iter().enumerate().filter(|&(index, _)| !self.is_loaded[index])
+        {
+            self.work += row.terms.len() as u64;
+            let distance = violation(row, &self.values);
+            if distance > LEAST_VIOLATION {
+                violated.push((distance, index));
+            }
+        }
+        violated.sort_by(|a, b| b.0.total_cmp(&a.0));
+        violated.truncate(ROWS_PER_ROUND + self.loaded.len() / 2);
+        violated.iter().for_each(|&(_, index)| self.load(Source::Program(index)));
+        violated.len()
+    }
+
+    /// After an optimal solution: drops the inequalities that have been slack for long, or with
+    /// `all_cuts` every slack cut too. It waits until there are enough to pay for new factors, and
+    /// returns whether it dropped any.
+    pub(crate) fn drop_idle(&mut self, all_cuts: bool) -> bool {
+        let is_idle = |loaded: &Loaded| match loaded.source {
+            Source::Program(index) => loaded.idle > MOST_IDLE && self.program.rows[index].low.is_none(),
+            Source::Cut(_) => loaded.idle > if all_cuts { 0 } else { 10 * MOST_IDLE },
+        };
+        let keep: Vec<bool> = self.loaded.iter().map(|loaded| !is_idle(loaded)).collect();
+        if keep.iter().filter(|&&keep| !keep).count() * 8 <= keep.len() {
+            return false;
+        }
+        self.simplex.retain(|row| keep[row], |_| true);
+        let mut keep = keep.into_iter();
+        for loaded in self.loaded.extract_if(.., |_| keep.next() == Some(false)) {
+            if let Source::Program(index) = loaded.source {
+                self.is_loaded[index] = false;
+            }
+        }
+        true
+    }
+
+    /// The exact inequality of the last solve: from its ray if it was infeasible, or else from its duals.
+    /// In the second case the cost's stored variable is in the last term.
+    pub(crate) fn inequality(&mut self, status: Status) -> Option<Inequality> {
+        let (cost, is_ray) = ([self.program.cost], status == Status::Infeasible);
+        let multipliers: Vec<(usize, Precise)> = if is_ray {
+            self.simplex.ray().map(|(row, multiplier)| (row, multiplier.into())).collect()
+        } else {
+            let duals = (0..self.loaded.len()).map(|row| (row, self.simplex.dual(row)));
+            duals.filter(|(_, dual)| dual.to_f64() != 0.0).collect()
+        };
+        let rows = multipliers
+            .iter()
+            .map(|&(row, multiplier)| (multiplier, row_of(&self.program, &self.loaded[row].source)));
+        self.work += rows.clone().map(|(_, row)| 4 * row.terms.len() as u64).sum::<u64>();
+        let magnitude =
+            |column: usize| self.bounds[column].0.unsigned_abs().max(self.bounds[column].1.unsigned_abs());
+        let sum = self.certificate.combine(if is_ray { &[] } else { &cost }, rows, magnitude)?;
+        let mut terms: Vec<_> = sum
+            .terms()
+            .iter()
+            .map(|&(column, coefficient)| (coefficient, self.program.columns[column]))
+            .collect();
+        if !is_ray {
+            let (column, sign) = self.program.cost;
+            // The cost may have a reduced cost of its own, by rounding.
+            let own: i128 =
+                terms.extract_if(.., |term| term.1 == self.program.columns[column]).map(|term| term.0).sum();
+            terms.push((own.checked_sub(sum.scale() * i128::from(sign))?, self.program.columns[column]));
+        }
+        let is_usable = terms.iter().all(|&(coefficient, _)| coefficient != i128::MIN);
+        Some(Inequality { terms, limit: sum.constant().checked_neg()? }).filter(|_| is_usable)
+    }
+
+    /// Each column with its value in the last solution.
+    pub(crate) fn solution(&self) -> impl Iterator<Item = (Quantity, f64)> {
+        self.program.columns.iter().copied().zip(self.values.iter().copied())
+    }
+}
+
+fn row_of<'a>(program: &'a Program, source: &'a Source) -> &'a IntegerRow {
+    match source {
+        Source::Program(index) => &program.rows[*index],
+        Source::Cut(cut) => cut,
+    }
+}
