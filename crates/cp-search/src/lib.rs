@@ -1,7 +1,8 @@
 //! Search for the Postpone constraint solver, which can branch on a whole tie of values and decide
 //! among them later (van Hoeve and Milano, *Postponing Branching Decisions*, 2004).
 //!
-//! A [`Search`] is made of independent choices, and any combination works:
+//! Given only a model, a [`Search`] learns clauses and runs a [`Portfolio`] of methods. A search of your
+//! own is made of independent choices, and any combination works:
 //!
 //! | choice | answers | see |
 //! |---|---|---|
@@ -32,10 +33,12 @@
 pub mod analysis;
 mod boxed;
 pub mod branch;
+mod conflict;
 mod error;
 pub mod observe;
 pub mod order;
 mod outcome;
+mod portfolio;
 pub mod ranking;
 mod restart;
 mod run;
@@ -46,10 +49,12 @@ pub mod subproblem;
 #[doc(no_inline)]
 pub use branch::{Label, Partition};
 pub use error::SearchError;
-pub use outcome::{Outcome, Progress, Solution, Statistics, Status};
+pub use outcome::{Finder, Outcome, Progress, Solution, Statistics, Status};
+pub use portfolio::Portfolio;
 #[doc(no_inline)]
 pub use ranking::{ascending, by_score};
 pub use restart::Restarts;
+pub use run::Learning;
 pub use search::{Search, Solutions};
 #[doc(no_inline)]
 pub use strategy::{BestFirst, Dds, Dfs, Lds};

@@ -30,12 +30,80 @@ impl fmt::Display for Status {
     }
 }
 
+/// The part of a search that found a solution. All from `Activity` on belong to the
+/// [`Portfolio`](crate::Portfolio).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Finder {
+    /// It was given to [`start_from`](crate::Search::start_from).
+    Start,
+    /// A leaf of the search tree.
+    Tree,
+    /// The sub-problem solver.
+    SubSolver,
+    /// Branching by the activity of conflicts.
+    Activity,
+    /// The model's own branchers, with learning.
+    Guide,
+    /// Large neighbourhood search.
+    Neighbourhood,
+    /// Branching on the linear relaxation.
+    Relaxation,
+    /// Partitioning by the relaxation's reduced costs.
+    Partition,
+    /// Core-guided search.
+    Cores,
+}
+
+impl Finder {
+    /// Every part.
+    pub const ALL: &[Self] = &[
+        Self::Start,
+        Self::Tree,
+        Self::SubSolver,
+        Self::Activity,
+        Self::Guide,
+        Self::Neighbourhood,
+        Self::Relaxation,
+        Self::Partition,
+        Self::Cores,
+    ];
+
+    /// Their names, as `Display` writes them.
+    pub const NAMES: &[&str] = &[
+        "start",
+        "tree",
+        "sub-solver",
+        "activity",
+        "guide",
+        "neighbourhood",
+        "relaxation",
+        "partition",
+        "cores",
+    ];
+}
+
+impl fmt::Display for Finder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(Self::NAMES[*self as usize])
+    }
+}
+
 /// A value for every variable, which every constraint has accepted. Cheap to clone.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Solution {
     pub(crate) assignment: Assignment,
     pub(crate) objective: Option<i64>,
     pub(crate) discrepancy: u64,
+    pub(crate) finder: Finder,
+}
+
+/// Who found them makes no difference.
+impl PartialEq for Solution {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.assignment, self.objective, self.discrepancy)
+            == (&other.assignment, other.objective, other.discrepancy)
+    }
 }
 
 impl Solution {
@@ -62,15 +130,20 @@ impl Solution {
     pub fn discrepancy(&self) -> u64 {
         self.discrepancy
     }
+
+    /// The part of the search that found it.
+    pub fn finder(&self) -> Finder {
+        self.finder
+    }
 }
 
 /// The work that a search did, over all its threads.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Statistics {
-    /// Nodes opened, the root included.
+    /// Nodes opened, the root included, and the decisions of a search that learns.
     pub nodes: u64,
-    /// Nodes whose propagation failed.
+    /// Nodes whose propagation failed or that a clause refuted, and the conflicts of a search that learns.
     pub fails: u64,
     /// Decisions taken again on the way back to a node left for a later wave.
     pub replays: u64,
@@ -88,6 +161,12 @@ pub struct Statistics {
     pub max_depth: u64,
     /// The most memory that open nodes took, in bytes.
     pub frontier_bytes: u64,
+    /// Clauses learned.
+    pub learned: u64,
+    /// Learned clauses that were deleted again.
+    pub forgotten: u64,
+    /// The most memory that one engine's learned clauses took when some were deleted, in bytes.
+    pub clause_bytes: u64,
     /// Wall-clock time.
     pub elapsed: Duration,
 }
@@ -105,6 +184,9 @@ impl AddAssign<&Statistics> for Statistics {
         self.propagations += other.propagations;
         self.max_depth = self.max_depth.max(other.max_depth);
         self.frontier_bytes = self.frontier_bytes.max(other.frontier_bytes);
+        self.learned += other.learned;
+        self.forgotten += other.forgotten;
+        self.clause_bytes = self.clause_bytes.max(other.clause_bytes);
         self.elapsed += other.elapsed;
     }
 }

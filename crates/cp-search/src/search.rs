@@ -11,19 +11,29 @@ use crate::observe::Observer;
 use crate::run::{Callback, Heuristics, Listeners, Plan, Run};
 use crate::strategy::{Dfs, Strategy};
 use crate::subproblem::{Goal, SubSolver};
-use crate::{Outcome, Progress, Restarts, SearchError, Solution};
+use crate::{Learning, Outcome, Portfolio, Progress, Restarts, SearchError, Solution};
+
+/// With less room than this for its clauses, a search would go round in circles.
+const LEAST_CLAUSE_MEMORY: usize = 16 << 10;
 
 /// A search of one model: say how, then call [`solve`](Self::solve), [`solutions`](Self::solutions)
 /// or [`for_each`](Self::for_each).
 ///
-/// By default it is depth-first, on one thread, with seed 0 and no limit. Variables that no brancher
-/// covers are fixed last, small domains first. One thread and one seed always give the same result.
+/// Given nothing but an objective, limits or threads, it is the default [`Portfolio`]. A brancher, a
+/// strategy, a sub-problem solver, restarts, a discrepancy limit or an observer make it a search tree
+/// instead, by default depth-first; so does asking for every solution. There, variables that no brancher
+/// covers are fixed last, small domains first.
+///
+/// By default it has one thread, seed 0 and no limit. One thread and one seed always give the same result.
 /// Limits and stops add up: the first to be reached ends the search.
 #[must_use = "a search does nothing until it is run"]
 pub struct Search<'a> {
     model: Model,
     plan: Plan,
     heuristics: Heuristics<'a>,
+    portfolio: Option<Portfolio<'a>>,
+    /// Something was set that only a search tree has.
+    needs_tree: bool,
     listeners: Listeners<'a>,
 }
 
@@ -32,7 +42,14 @@ impl<'a> Search<'a> {
     pub fn new(model: Model) -> Self {
         let heuristics =
             Heuristics { branchers: Vec::new(), strategy: Box::new(Dfs::default()), sub_solver: None };
-        Self { model, plan: Plan::default(), heuristics, listeners: Listeners::default() }
+        Self {
+            model,
+            plan: Plan::default(),
+            heuristics,
+            portfolio: None,
+            needs_tree: false,
+            listeners: Listeners::default(),
+        }
     }
 
     /// Looks for the lowest value of `objective`, by branch and bound.
@@ -50,18 +67,42 @@ impl<'a> Search<'a> {
     /// Adds a brancher, which takes over when the earlier ones have nothing left to say.
     pub fn branch(mut self, brancher: impl Brancher + Clone + 'a) -> Self {
         self.heuristics.branchers.push(Box::new(brancher));
+        self.needs_tree = true;
         self
     }
 
     /// Sets the order in which branches are visited.
     pub fn strategy(mut self, strategy: impl Strategy + Clone + 'a) -> Self {
         self.heuristics.strategy = Box::new(strategy);
+        self.needs_tree = true;
         self
     }
 
     /// Sets the sub-problem solver. With no brancher, the whole problem is its one sub-problem.
     pub fn sub_solver(mut self, solver: impl SubSolver + Clone + 'a) -> Self {
         self.heuristics.sub_solver = Some(Box::new(solver));
+        self.needs_tree = true;
+        self
+    }
+
+    /// Has `portfolio` take over after the search tree's opening, whatever else is set.
+    pub fn portfolio(mut self, portfolio: Portfolio<'a>) -> Self {
+        self.portfolio = Some(portfolio);
+        self
+    }
+
+    /// Sets whether the search tree learns. By default a tree that you have set up does not, and any
+    /// other is [adaptive](Learning::Adaptive). Setting it also turns the default portfolio off.
+    pub fn learning(mut self, learning: Learning) -> Self {
+        self.plan.learning = Some(learning);
+        self.needs_tree = true;
+        self
+    }
+
+    /// Caps the memory of each engine's learned clauses, 128 MiB by default. Their vectors may reserve as
+    /// much again. A thread of the tree has one engine that learns, and one of the portfolio up to four.
+    pub fn clause_memory(mut self, bytes: usize) -> Self {
+        self.plan.clause_memory = Some(bytes.max(LEAST_CLAUSE_MEMORY));
         self
     }
 
@@ -69,6 +110,7 @@ impl<'a> Search<'a> {
     /// first solution, so that it repeats none.
     pub fn restarts(mut self, restarts: Restarts) -> Self {
         self.plan.restarts = Some(restarts);
+        self.needs_tree = true;
         self
     }
 
@@ -132,6 +174,7 @@ impl<'a> Search<'a> {
     /// not fails, and no proof is claimed that one of them could refute.
     pub fn max_discrepancy(mut self, limit: u64) -> Self {
         self.plan.max_discrepancy = self.plan.max_discrepancy.min(limit);
+        self.needs_tree = true;
         self
     }
 
@@ -145,6 +188,7 @@ impl<'a> Search<'a> {
     /// Adds an observer of every node.
     pub fn observe(mut self, observer: impl Observer + 'a) -> Self {
         self.listeners.observers.push(Box::new(observer));
+        self.needs_tree = true;
         self
     }
 
@@ -166,7 +210,7 @@ impl<'a> Search<'a> {
     }
 
     /// The solutions of [`for_each`](Self::for_each) as a lazy iterator, which searches on the
-    /// caller's thread alone.
+    /// caller's thread alone, and always in the search tree.
     pub fn solutions(self) -> Result<Solutions<'a>, SearchError> {
         let (sender, found) = channel();
         // Sending fails only once the iterator is gone, and then nobody wants the solution.
@@ -184,7 +228,18 @@ impl<'a> Search<'a> {
     {
         self.plan.goal = if self.plan.cost.is_some() { Goal::Best } else { goal };
         let Listeners { observers, progress, .. } = self.listeners;
-        Run::begin(self.model, self.plan, self.heuristics, Listeners { observers, solution, progress })
+        if !self.needs_tree {
+            self.plan.learning = Some(Learning::Adaptive);
+        }
+        let portfolio = self.portfolio.or_else(|| (!self.needs_tree).then(Portfolio::default));
+        let portfolio = portfolio.filter(|_| self.plan.goal != Goal::All);
+        Run::begin(
+            self.model,
+            self.plan,
+            self.heuristics,
+            portfolio,
+            Listeners { observers, solution, progress },
+        )
     }
 }
 

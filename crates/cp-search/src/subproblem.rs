@@ -10,7 +10,7 @@ use cp_core::{Domains, IntVar, Model, ModelError, Rng, Stop};
 use crate::Solution;
 use crate::boxed::cloneable_box;
 use crate::branch::{BoxedBrancher, Brancher, Choice, Fail, Node};
-use crate::run::Prober;
+use crate::run::Submitter;
 
 /// Solves sub-problems. Derive `Clone` too, so that each thread can have a copy.
 pub trait SubSolver: Send {
@@ -42,6 +42,8 @@ pub enum Verdict {
     Incomplete,
     /// Hands the sub-problem back, to be searched depth-first. The search stays complete.
     Descend,
+    /// Hands the sub-problem back, to be searched as [`ClauseLearning`] says. The search stays complete.
+    Learn,
 }
 
 /// What a search is after.
@@ -58,51 +60,51 @@ pub enum Goal {
 
 /// A sub-problem at its fixpoint. It reads like the current [`Domains`].
 pub struct SubProblem<'a> {
-    pub(crate) prober: Prober<'a>,
+    pub(crate) submitter: Submitter<'a>,
 }
 
 impl SubProblem<'_> {
     /// What the search is after.
     pub fn goal(&self) -> Goal {
-        self.prober.team.plan().goal
+        self.submitter.shared.plan().goal
     }
 
     /// The variable to minimise: the objective, or its negation when maximising.
     pub fn cost(&self) -> Option<IntVar> {
-        self.prober.team.plan().cost
+        self.submitter.shared.plan().cost
     }
 
     /// The highest cost that is still of use. It falls when any thread finds a better solution.
     pub fn cutoff(&self) -> Option<i64> {
-        self.cost().map(|cost| self.max(cost).min(self.prober.team.cutoff()))
+        self.cost().map(|cost| self.max(cost).min(self.submitter.shared.cutoff()))
     }
 
     /// The best solution so far, from anywhere in the search.
     pub fn incumbent(&self) -> Option<Solution> {
-        self.prober.team.incumbent()
+        self.submitter.shared.incumbent()
     }
 
     /// Due when a limit is reached or the goal is met. Return as soon as it is.
     pub fn stop(&self) -> &Stop {
-        self.prober.team.stop()
+        self.submitter.shared.stop()
     }
 
     /// The search's seeded generator.
     pub fn rng(&mut self) -> &mut Rng {
-        self.prober.rng
+        self.submitter.rng
     }
 
     /// Counts the solver's own dead ends in the statistics and against the fail limit.
     pub fn add_fails(&mut self, fails: u64) {
-        self.prober.statistics.fails += fails;
-        self.prober.team.count_fails(fails);
+        self.submitter.statistics.fails += fails;
+        self.submitter.shared.count_fails(fails);
     }
 
     /// Counts the solver's own nodes or moves in the statistics and against the node limit, and
     /// reports progress if that is due. A solver that runs for long should call it now and then.
     pub fn add_nodes(&mut self, nodes: u64) {
-        self.prober.statistics.nodes += nodes;
-        self.prober.team.count_inner_nodes(self.prober.worker, nodes, self.prober.statistics);
+        self.submitter.statistics.nodes += nodes;
+        self.submitter.shared.count_inner_nodes(self.submitter.worker, nodes, self.submitter.statistics);
     }
 
     /// Offers `values` for `vars`; a short search fixes any other variables. It becomes a solution of
@@ -112,7 +114,7 @@ impl SubProblem<'_> {
     /// If that short search leaves something untried that the goal may ask for, a later
     /// [`Verdict::Exhausted`] counts as [`Verdict::Descend`].
     pub fn submit(&mut self, vars: &[IntVar], values: &[i64]) -> Option<Solution> {
-        self.prober.submit(vars, values)
+        self.submitter.submit(vars, values)
     }
 }
 
@@ -120,7 +122,7 @@ impl Deref for SubProblem<'_> {
     type Target = Domains;
 
     fn deref(&self) -> &Domains {
-        self.prober.engine.domains()
+        self.submitter.engine.domains()
     }
 }
 
@@ -160,6 +162,21 @@ impl SubSolver for DepthFirst<'_> {
         if let Some(brancher) = &mut self.brancher {
             brancher.on_fail(fail);
         }
+    }
+}
+
+/// Searches each sub-problem to the end by clause learning, with the decisions that led to it as assumptions.
+///
+/// So its clauses hold outside the sub-problem too, and they are kept for the next one. With
+/// [`Search::learning`](crate::Search::learning) they also close nodes of the tree: one refuted sub-problem
+/// can then rule out its siblings. An enumeration searches its sub-problems depth-first instead.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ClauseLearning {}
+
+impl SubSolver for ClauseLearning {
+    fn solve(&mut self, _: &mut SubProblem) -> Verdict {
+        Verdict::Learn
     }
 }
 

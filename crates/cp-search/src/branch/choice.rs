@@ -91,6 +91,9 @@ impl Choice {
 
     /// Closes the node, because for any solution below it there is one as good elsewhere. An
     /// enumeration is then no longer complete.
+    ///
+    /// The order by which one solution dominates another must be strict, and the same in every run. Under
+    /// restarts, two nodes could otherwise each be closed in favour of the other.
     pub fn dominated(&mut self) {
         (self.dead_end, self.dominated) = (true, true);
     }

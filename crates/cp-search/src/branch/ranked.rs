@@ -67,7 +67,7 @@ impl<'a> Label<'a> {
         Some(Ranked { index, var, others })
     }
 
-    fn bound_of(&self, ranked: &Ranked, values: impl Iterator<Item = i64>) -> i64 {
+    fn bound_of(&self, ranked: &Ranked, values: impl Iterator<Item = Range>) -> i64 {
         self.bound.as_ref().map_or(i64::MIN, |bound| bound.with(ranked.others, ranked.index, values))
     }
 }
@@ -112,7 +112,7 @@ impl Brancher for Label<'_> {
             }
         }
         for &value in &self.values {
-            let bound = self.bound_of(&ranked, [value].into_iter());
+            let bound = self.bound_of(&ranked, [(value, value)].into_iter());
             choice.push(Branch::new(Decision::assign(ranked.var, value)).bound(bound));
         }
         if node.size(ranked.var) > self.values.len() as u64 {
@@ -183,7 +183,7 @@ impl Brancher for Partition<'_> {
                     ValueSet::from_ranges(tie.iter().map(|&(low, high)| low..=high)),
                 ),
             };
-            let bound = self.label.bound_of(&ranked, values_of(tie));
+            let bound = self.label.bound_of(&ranked, tie.iter().copied());
             choice.push(Branch::new(decision).width(width).bound(bound).note(self.turns.at(ranked.index), 1));
         }
     }

@@ -1,10 +1,10 @@
 //! Variable orders: which variable a brancher takes next. Ties go to the earliest unless stated.
 
-mod learning;
 mod plain;
+mod weighted;
 
-pub use learning::{DomOverWdeg, LastConflict};
 pub use plain::{ByKey, InputOrder, LargestRegret, SmallestDomain, by_key};
+pub use weighted::{DomOverWdeg, LastConflict};
 
 use cp_core::{Cell, Cells, Domains, IntVar, Model, ModelError, Rng};
 

@@ -7,17 +7,20 @@
 //! | [`lexicographic`] | tied on the first score, then on the second, and so on |
 //! | [`weighted_ranks`] | equal weighted sums of ranks |
 //! | [`pareto`] | the values that no remaining value beats on every score |
+//! | [`ReducedCosts`] | equal reduced costs in the model's linear relaxation |
 //! | [`threshold`], [`explicit`] | a set that you give |
 //! | [`ascending`], [`descending`] | a single value |
 //!
 //! A ranking is only advice: whatever it says, each value ends up in exactly one tie.
 
 mod combined;
+mod reduced_costs;
 mod score;
 mod sets;
 mod ties;
 
 pub use combined::{Lexicographic, Pareto, WeightedRanks, lexicographic, pareto, weighted_ranks};
+pub use reduced_costs::ReducedCosts;
 pub(crate) use score::scored_values;
 pub use score::{ByScore, Score, by_current_score, by_score};
 pub use sets::{ByValue, Explicit, ascending, descending, explicit, threshold};

@@ -4,58 +4,71 @@
 //! |---|---|
 //! | `plan` | the options |
 //! | `tree` | one thread's open nodes, and which is next |
-//! | `trace` | keeps the engine in step with a path of the tree |
+//! | `cursor` | keeps the engine in step with a path of the tree |
 //! | `worker` | one thread's loop: open a node, split it |
 //! | `nogoods` | what restarts remember |
-//! | `prober` | turns a submitted assignment into a solution |
+//! | `submitter` | turns a submitted assignment into a solution |
 //! | `shared` | the incumbent, the limits and the tasks, across threads |
 //!
 //! Invariant: every solution that is still wanted lies under an open slot of some worker's tree, in a
 //! waiting task, or in a region recorded as abandoned. The lowest bound of those three is the global
-//! bound, and a proof is claimed only when it is above the cutoff.
+//! bound, unless an engine that learns has proved a higher one for the whole model. A proof is claimed
+//! only when that bound is above the cutoff.
 
+mod cursor;
 mod nogoods;
+mod pace;
 mod plan;
-mod prober;
 mod shared;
-mod trace;
+mod submitter;
 mod tree;
 mod worker;
 
+pub(crate) use pace::{Pace, Tick};
+pub use plan::Learning;
 pub(crate) use plan::Plan;
-pub(crate) use prober::Prober;
-pub(crate) use shared::{Callback, Listeners};
+pub(crate) use shared::{Callback, Listeners, Origin, Shared, SharedView};
+pub(crate) use submitter::Submitter;
+pub(crate) use tree::NOTHING_OPEN;
 pub(crate) use worker::Heuristics;
 
 use std::thread;
 
 use cp_core::Model;
 
-use crate::{Outcome, SearchError};
-use shared::Shared;
+use crate::{Outcome, Portfolio, SearchError};
 use worker::Worker;
+
+/// The tree's opening may take this much work for each fail that it is allowed, and more in a large model.
+const OPENING_WORK_PER_FAIL: u64 = 10_000;
 
 /// A search under way.
 pub(crate) struct Run<'a, 'listeners> {
     shared: Shared<'listeners>,
     worker: Worker<'a>,
+    /// What takes over from the tree after its opening, if anything does.
+    portfolio: Option<Portfolio<'a>>,
     span: tracing::Span,
 }
 
 impl<'a, 'listeners> Run<'a, 'listeners> {
     /// Checks the set-up, tries the starting solutions and propagates the root.
     pub(crate) fn begin(
-        model: Model,
-        plan: Plan,
-        heuristics: Heuristics<'a>,
+        mut model: Model,
+        mut plan: Plan,
+        mut heuristics: Heuristics<'a>,
+        mut portfolio: Option<Portfolio<'a>>,
         listeners: Listeners<'listeners>,
     ) -> Result<Self, SearchError> {
         plan.validate(&model)?;
         let span = tracing::info_span!("search", ?model, goal = ?plan.goal, threads = plan.threads);
+        heuristics.attach(&mut model)?;
+        portfolio.iter_mut().try_for_each(|portfolio| portfolio.attach(&mut model))?;
+        plan.var_count = model.domains().var_count();
         let shared = Shared::new(plan, listeners);
         let mut worker = Worker::new(model, heuristics, &shared)?;
         span.in_scope(|| worker.settle_root(&shared));
-        Ok(Self { shared, worker, span })
+        Ok(Self { shared, worker, portfolio, span })
     }
 
     /// Opens about one node on this thread. False when the search is over.
@@ -72,6 +85,19 @@ impl<'a, 'listeners> Run<'a, 'listeners> {
     /// Searches to the end, on all threads.
     pub(crate) fn complete(mut self) -> Result<Outcome, SearchError> {
         let (shared, span) = (&self.shared, &self.span);
+        if let Some(portfolio) = &self.portfolio {
+            let _entered = span.enter();
+            let work = portfolio
+                .opening_fails
+                .saturating_mul(OPENING_WORK_PER_FAIL + shared.plan.var_count as u64 / 16);
+            if self.worker.open_search(portfolio.opening_fails, work, shared) && !shared.is_stopped() {
+                portfolio.run(self.worker.root_engine(), shared)?;
+                // If no engine that learns could go on, the tree does, where it left off.
+                self.worker.work(shared);
+            }
+            drop(_entered);
+            return self.finish();
+        }
         thread::scope(|scope| {
             let spawn = |index| {
                 let mut helper = self.worker.fork(index, shared);

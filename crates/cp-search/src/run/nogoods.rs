@@ -4,7 +4,10 @@
 //! decision whose siblings are all closed is implied, and left out. Two decisions of each nogood are
 //! watched. Nogoods hold within one task only, and forgetting any of them is safe.
 
-use cp_core::{Conflict, Context, Decision, Event, IntVar, ModelError, Propagator, Restriction, Setup};
+use cp_core::{
+    Conflict, Context, Decision, Event, Formulation, IntVar, ModelError, Propagator, Reformulation,
+    Restriction, Setup,
+};
 
 use super::tree::{State, Tree};
 
@@ -103,6 +106,10 @@ impl Nogoods {
         }
     }
 
+    /// Looks at the nogoods in one list, for a watched decision that is now taken.
+    ///
+    /// Invariant: unless a decision of a nogood is refused, neither watched one is taken. Backtracking
+    /// only takes decisions back, so it keeps that without any repair.
     fn revise(&mut self, ctx: &mut Context, list: usize) -> Result<(), Conflict> {
         let mut position = 0;
         while let Some(&nogood) = self.watchers[list].get(position) {
@@ -110,15 +117,18 @@ impl Nogoods {
             let is_taken =
                 |decision: &Decision| list_of(decision) == list && decision.truth(ctx) == Some(true);
             let taken = decisions[..2].iter().position(is_taken);
+            // A nogood whose other watch is refused can never be violated below here.
             if let Some(taken) = taken.filter(|&taken| decisions[1 - taken].truth(ctx) != Some(false)) {
                 if let Some(other) =
                     (2..decisions.len()).find(|&other| decisions[other].truth(ctx) != Some(true))
                 {
+                    // The watch moves on, and the last of this list takes its position.
                     decisions.swap(taken, other);
                     self.watchers[list].swap_remove(position);
                     self.watchers[list_of(&decisions[taken])].push(nogood);
                     continue;
                 }
+                // All decisions but the other watched one are taken, so that one must be refused.
                 ctx.apply(&decisions[1 - taken].negated())
                     .inspect_err(|_| decisions.iter().for_each(|decision| ctx.blame(decision.var())))?;
             }
@@ -146,6 +156,11 @@ impl Propagator for Nogoods {
             }
         }
         Ok(())
+    }
+
+    /// Nogoods hold within one task, and clauses must hold everywhere.
+    fn reformulate(&mut self, _: &mut Reformulation) -> Result<Formulation, ModelError> {
+        Ok(Formulation::Replaced)
     }
 
     fn is_idempotent(&self) -> bool {

@@ -9,6 +9,23 @@ use crate::{Restarts, SearchError};
 
 const MOST_THREADS: usize = 1024;
 
+/// Whether a search tree learns clauses from its fails.
+///
+/// Clauses only close nodes that hold no wanted solution, and branchers see the same domains either way.
+/// So the solutions and their order stay the same, unless a heuristic draws at random, learns from fails
+/// or restarts. A propagator that a branch's [note](crate::branch::Branch::note) tells what to enforce
+/// cannot be used with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Learning {
+    /// It learns nothing.
+    Off,
+    /// After a thousand fails, it learns for as long as that saves more work than it takes.
+    Adaptive,
+    /// It learns at every node.
+    Always,
+}
+
 /// Each field is set by the method of [`Search`](crate::Search) with the like name.
 #[derive(Debug)]
 pub(crate) struct Plan {
@@ -31,6 +48,10 @@ pub(crate) struct Plan {
     pub(crate) target: Option<i64>,
     pub(crate) max_discrepancy: u64,
     pub(crate) frontier_limit: usize,
+    pub(crate) learning: Option<Learning>,
+    pub(crate) clause_memory: Option<usize>,
+    /// The number of the model's variables once the branchers have added theirs.
+    pub(crate) var_count: usize,
 }
 
 impl Default for Plan {
@@ -52,6 +73,9 @@ impl Default for Plan {
             target: None,
             max_discrepancy: u64::MAX,
             frontier_limit: 256 << 20,
+            learning: None,
+            clause_memory: None,
+            var_count: 0,
         }
     }
 }

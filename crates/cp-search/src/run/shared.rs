@@ -6,18 +6,17 @@
 
 use std::sync::atomic::{AtomicI64, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use cp_core::{Assignment, Engine, MAX_VALUE, Stop};
 use hashbrown::HashSet;
 
-use super::Plan;
+use super::pace::BETWEEN_REPORTS;
+use super::plan::Plan;
 use super::tree::{NOTHING_OPEN, Task};
 use crate::observe::{NodeId, Observer};
 use crate::subproblem::Goal;
-use crate::{Outcome, Progress, SearchError, Solution, Statistics};
-
-pub(super) const BETWEEN_REPORTS: Duration = Duration::from_millis(50);
+use crate::{Finder, Outcome, Progress, SearchError, Solution, Statistics};
 
 pub(crate) type Callback<'a, T> = Box<dyn FnMut(&T) + Send + 'a>;
 
@@ -44,6 +43,7 @@ struct Board<'a> {
     /// In an enumeration: the solutions that were submitted, which a leaf may find again.
     submitted: HashSet<Assignment>,
     tasks: Vec<Task>,
+    /// One for each thread of the tree, and then one for each thread of the portfolio.
     shares: Vec<Share>,
     waiting: usize,
     /// The lowest bound of a region that was left out.
@@ -59,6 +59,7 @@ struct Board<'a> {
 pub(crate) struct Origin {
     pub(crate) node: Option<NodeId>,
     pub(crate) discrepancy: u64,
+    pub(crate) finder: Finder,
 }
 
 pub(crate) struct Shared<'a> {
@@ -68,6 +69,8 @@ pub(crate) struct Shared<'a> {
     started: Instant,
     /// The highest cost that is still of use.
     cutoff: AtomicI64,
+    /// No solution that is still wanted costs less, by the word of an engine that learns.
+    proved: AtomicI64,
     /// The workers that wait, less the tasks that do.
     hungry: AtomicUsize,
     fails: AtomicU64,
@@ -77,7 +80,7 @@ pub(crate) struct Shared<'a> {
 }
 
 /// The part of [`Shared`] that a sub-problem solver reaches, free of the listeners' lifetime.
-pub(crate) trait Team {
+pub(crate) trait SharedView {
     fn plan(&self) -> &Plan;
     fn stop(&self) -> &Stop;
     /// The highest cost that is still of use.
@@ -93,7 +96,7 @@ pub(crate) trait Team {
     fn offer(&self, engine: &Engine, origin: Origin, submitted: bool) -> Option<Solution>;
 }
 
-impl Team for Shared<'_> {
+impl SharedView for Shared<'_> {
     fn plan(&self) -> &Plan {
         &self.plan
     }
@@ -120,11 +123,7 @@ impl Team for Shared<'_> {
 
     fn count_inner_nodes(&self, worker: usize, nodes: u64, statistics: &Statistics) {
         self.admit_nodes(nodes);
-        let board = &mut *self.board();
-        board.shares[worker].statistics.clone_from(statistics);
-        if board.last_report.elapsed() >= BETWEEN_REPORTS {
-            self.report_progress(board);
-        }
+        self.report(worker, statistics);
     }
 
     fn abort(&self, error: SearchError) {
@@ -133,14 +132,15 @@ impl Team for Shared<'_> {
     }
 
     fn offer(&self, engine: &Engine, origin: Origin, submitted: bool) -> Option<Solution> {
-        let assignment = engine.domains().assignment()?;
+        let assignment = engine.domains().assignment()?.truncated(self.plan.var_count);
         if let Some(name) = engine.violated() {
             self.abort(SearchError::FaultyPropagator(name));
             return None;
         }
         let cost = self.plan.cost.map(|cost| assignment.value(cost));
         let objective = cost.map(|cost| self.plan.sign * cost);
-        let solution = Solution { assignment, objective, discrepancy: origin.discrepancy };
+        let solution =
+            Solution { assignment, objective, discrepancy: origin.discrepancy, finder: origin.finder };
 
         let board = &mut *self.board();
         if cost.is_some_and(|cost| cost > self.cutoff()) || board.submitted.contains(&solution.assignment) {
@@ -160,7 +160,7 @@ impl Team for Shared<'_> {
             board.submitted.insert(solution.assignment.clone());
         }
         if cost.is_some() || board.incumbent.is_none() {
-            tracing::debug!(objective, discrepancy = origin.discrepancy, "solution");
+            tracing::debug!(objective, discrepancy = origin.discrepancy, finder = %origin.finder, "solution");
             self.cutoff.store(cost.map_or(MAX_VALUE, |cost| cost - 1), Relaxed);
             board.incumbent = Some(solution.clone());
             self.report_progress(board);
@@ -187,7 +187,7 @@ impl<'a> Shared<'a> {
             solutions: 0,
             submitted: HashSet::new(),
             tasks: Vec::new(),
-            shares: vec![idle; plan.threads],
+            shares: vec![idle; 2 * plan.threads],
             waiting: 0,
             abandoned: NOTHING_OPEN,
             closing: false,
@@ -200,6 +200,7 @@ impl<'a> Shared<'a> {
             observed: !board.listeners.observers.is_empty(),
             started: Instant::now(),
             cutoff: AtomicI64::new(MAX_VALUE),
+            proved: AtomicI64::new(i64::MIN),
             hungry: AtomicUsize::new(0),
             fails: AtomicU64::new(0),
             nodes: AtomicU64::new(0),
@@ -222,7 +223,7 @@ impl<'a> Shared<'a> {
 
     /// Counts nodes against the limit. False if they are too many.
     #[inline]
-    pub(super) fn admit_nodes(&self, nodes: u64) -> bool {
+    pub(crate) fn admit_nodes(&self, nodes: u64) -> bool {
         let admitted =
             self.plan.node_limit.is_none_or(|limit| self.nodes.fetch_add(nodes, Relaxed) + nodes <= limit);
         if !admitted {
@@ -232,7 +233,7 @@ impl<'a> Shared<'a> {
     }
 
     /// Reads the clock, and turns a passed deadline into a cancellation, which is cheaper to notice.
-    pub(super) fn is_stopped(&self) -> bool {
+    pub(crate) fn is_stopped(&self) -> bool {
         let due = self.stop.is_due();
         if due {
             self.stop.cancel();
@@ -244,7 +245,7 @@ impl<'a> Shared<'a> {
         self.board().error.clone()
     }
 
-    pub(super) fn has_solution(&self) -> bool {
+    pub(crate) fn has_solution(&self) -> bool {
         self.board().solutions > 0
     }
 
@@ -288,7 +289,7 @@ impl<'a> Shared<'a> {
     }
 
     /// Ends the search for every worker.
-    pub(super) fn close(&self) {
+    pub(crate) fn close(&self) {
         self.stop.cancel();
         self.board().closing = true;
         self.news.notify_all();
@@ -303,6 +304,25 @@ impl<'a> Shared<'a> {
         }
     }
 
+    /// Takes a thread's word for its work, and reports progress if that is due.
+    pub(crate) fn report(&self, slot: usize, statistics: &Statistics) {
+        let board = &mut *self.board();
+        board.shares[slot].statistics.clone_from(statistics);
+        if board.last_report.elapsed() >= BETWEEN_REPORTS {
+            self.report_progress(board);
+        }
+    }
+
+    /// Records that no solution which is still wanted costs less than `bound`.
+    pub(crate) fn prove(&self, bound: i64) {
+        self.proved.fetch_max(bound, Relaxed);
+    }
+
+    /// The highest bound that has been [proved](Self::prove).
+    pub(crate) fn proved(&self) -> i64 {
+        self.proved.load(Relaxed)
+    }
+
     fn report_progress(&self, board: &mut Board) {
         if let Some(mut report) = board.listeners.progress.take() {
             let objective = board.incumbent.as_ref().and_then(Solution::objective);
@@ -314,7 +334,9 @@ impl<'a> Shared<'a> {
     /// The lowest bound of everything that has not been searched.
     fn lowest_open(&self, board: &Board) -> i64 {
         let tasks = board.tasks.iter().map(|task| task.bound);
-        board.shares.iter().map(|share| share.bound).chain(tasks).fold(board.abandoned, i64::min)
+        let in_tree =
+            board.shares.iter().map(|share| share.bound).chain(tasks).fold(board.abandoned, i64::min);
+        in_tree.max(self.proved())
     }
 
     /// The global bound, in the objective's own sense.

@@ -11,7 +11,7 @@ use crate::branch::Branch;
 use crate::observe::NodeId;
 
 /// The bound of a region with nothing in it.
-pub(super) const NOTHING_OPEN: i64 = i64::MAX;
+pub(crate) const NOTHING_OPEN: i64 = i64::MAX;
 
 /// A wave that is always due.
 pub(super) const AT_ONCE: i64 = i64::MIN;

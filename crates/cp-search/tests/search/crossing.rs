@@ -1,5 +1,5 @@
 //! Every ranking, branching, strategy and sub-problem solver together, against brute force. The
-//! variable order, random ties, restarts, threads, memory cap and bound are drawn for each case.
+//! variable order, random ties, restarts, learning, threads, memory cap and bound are drawn for each case.
 
 use cp_core::{Decision, Rng, ValueSet};
 use cp_search::branch::{AdditiveBound, Binary, Pick};
@@ -7,9 +7,10 @@ use cp_search::order::{DomOverWdeg, InputOrder, LargestRegret, LastConflict, Sma
 use cp_search::ranking::{
     by_current_score, descending, explicit, lexicographic, pareto, threshold, weighted_ranks,
 };
-use cp_search::subproblem::{Chain, DepthFirst};
+use cp_search::subproblem::{Chain, ClauseLearning, DepthFirst};
 use cp_search::{
-    BestFirst, Dds, Dfs, Label, Lds, Outcome, Partition, Restarts, Search, Status, ascending, by_score,
+    BestFirst, Dds, Dfs, Label, Lds, Learning, Outcome, Partition, Restarts, Search, Status, ascending,
+    by_score,
 };
 
 use crate::problem::{Exhaustive, Guessing, Problem, tuples};
@@ -17,7 +18,7 @@ use crate::problem::{Exhaustive, Guessing, Problem, tuples};
 const RANKINGS: i64 = 11;
 const BRANCHINGS: i64 = 4;
 const STRATEGIES: i64 = 6;
-const COMPLETE_SOLVERS: i64 = 4;
+const COMPLETE_SOLVERS: i64 = 5;
 const INCOMPLETE_SOLVER: i64 = COMPLETE_SOLVERS;
 
 fn label<'a>(problem: &'a Problem, ranking: i64, rng: &mut Rng) -> Label<'a> {
@@ -91,6 +92,7 @@ fn search<'a>(problem: &'a Problem, case: &[i64], sign: i64, rng: &mut Rng) -> S
         1 => search.sub_solver(DepthFirst::with(Partition::new(vars, explicit([[0, 3]])))),
         2 => search.sub_solver(Exhaustive(vars.clone())),
         3 => search.sub_solver(Chain::new(Guessing(vars.clone()), DepthFirst::default())),
+        4 => search.sub_solver(ClauseLearning::default()),
         _ => search.sub_solver(Guessing(vars.clone())),
     };
     search = match rng.below(6) {
@@ -104,11 +106,14 @@ fn search<'a>(problem: &'a Problem, case: &[i64], sign: i64, rng: &mut Rng) -> S
     if rng.chance(0.2) {
         search = search.frontier_limit(rng.below(4000));
     }
+    if rng.chance(0.5) {
+        search = search.learning(Learning::Always);
+    }
     search.threads(if rng.chance(0.1) { 3 } else { 1 })
 }
 
 /// What holds of any outcome, however early it was cut off.
-fn assert_truthful(problem: &Problem, sign: i64, outcome: &Outcome, context: &str) {
+pub fn assert_truthful(problem: &Problem, sign: i64, outcome: &Outcome, context: &str) {
     let optimum = problem.solutions.iter().map(|solution| sign * problem.price(solution)).min();
     if let Some(solution) = outcome.solution() {
         let values = solution.values(&problem.vars);

@@ -1,6 +1,7 @@
 //! The search against brute force, and each of its parts against its definition.
 
 mod crossing;
+mod learning;
 mod limits;
 mod orders;
 mod problem;

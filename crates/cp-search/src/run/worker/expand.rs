@@ -1,9 +1,10 @@
 //! What becomes of a node at its fixpoint: it is split, or it is a sub-problem, or a solution.
 
 use super::Worker;
+use crate::Finder;
 use crate::branch::{Brancher, Node};
 use crate::observe::NodeId;
-use crate::run::shared::{Origin, Shared, Team};
+use crate::run::shared::{Origin, Shared, SharedView};
 use crate::run::tree::{AT_ONCE, Place, Slot, State};
 use crate::strategy::OpenNode;
 use crate::subproblem::{Goal, SubProblem, Verdict};
@@ -12,12 +13,12 @@ impl Worker<'_> {
     /// Deals with the node of the tip's current slot, which the engine holds.
     #[inline]
     pub(super) fn expand(&mut self, id: NodeId, mut place: Place, shared: &Shared) {
-        let bound = self.trace.bound().max(self.tree.tip().current().branch.bound);
-        let origin = Origin { node: Some(id), discrepancy: place.discrepancy };
+        let bound = self.cursor.bound().max(self.tree.tip().current().branch.bound);
+        let origin = Origin { node: Some(id), discrepancy: place.discrepancy, finder: Finder::Tree };
         if !place.in_subproblem && self.ask_branchers() {
             match self.solve_subproblem(id, origin, shared) {
                 None => return,
-                Some(Verdict::Descend) => place.in_subproblem = true,
+                Some(Verdict::Descend | Verdict::Learn) => place.in_subproblem = true,
                 Some(Verdict::Exhausted) => return self.tree.close(),
                 Some(Verdict::Incomplete) => {
                     shared.abandon(bound);
@@ -29,7 +30,7 @@ impl Worker<'_> {
             self.ask_finishers();
         }
         if self.choice.is_empty() {
-            shared.offer(&self.trace.engine, origin, false);
+            shared.offer(&self.cursor.engine, origin, false);
         }
         if self.choice.dominated && shared.plan.goal == Goal::All {
             shared.abandon(bound);
@@ -45,7 +46,7 @@ impl Worker<'_> {
     #[inline]
     fn ask_branchers(&mut self) -> bool {
         let node = &mut Node {
-            engine: &mut self.trace.engine,
+            engine: &mut self.cursor.engine,
             rng: &mut self.rng,
             incumbent: self.incumbent.as_ref(),
             restarts: self.statistics.restarts,
@@ -63,7 +64,7 @@ impl Worker<'_> {
     /// Fills `self.choice` inside a sub-problem, unless every variable is fixed.
     fn ask_finishers(&mut self) {
         let node = &mut Node {
-            engine: &mut self.trace.engine,
+            engine: &mut self.cursor.engine,
             rng: &mut self.rng,
             incumbent: self.incumbent.as_ref(),
             restarts: self.statistics.restarts,
@@ -87,12 +88,15 @@ impl Worker<'_> {
         shared.observe(|observer| observer.on_subproblem(id));
         let Some(mut solver) = self.heuristics.sub_solver.take() else { return Some(Verdict::Descend) };
         let _entered = tracing::trace_span!("subproblem", discrepancy = origin.discrepancy).entered();
-        let mut sub = SubProblem { prober: self.prober(origin, shared) };
+        let mut sub =
+            SubProblem { submitter: self.submitter(Origin { finder: Finder::SubSolver, ..origin }, shared) };
         let verdict = match solver.solve(&mut sub) {
-            Verdict::Exhausted if sub.prober.is_in_doubt => Verdict::Descend,
+            Verdict::Exhausted if sub.submitter.is_in_doubt => Verdict::Descend,
             verdict => verdict,
         };
         self.heuristics.sub_solver = Some(solver);
+        let is_learned = verdict == Verdict::Learn && shared.plan.goal != Goal::All;
+        let verdict = if is_learned { self.solve_by_learning(origin, shared) } else { verdict };
         (!shared.is_stopped()).then_some(verdict)
     }
 
@@ -122,7 +126,7 @@ impl Worker<'_> {
         }
         self.tree.merge_with_parent();
         self.tree.split(id, place, slots);
-        self.trace.hold_tip(&mut self.tree, self.cutoff);
+        self.cursor.hold_tip(&mut self.tree, self.cutoff);
         self.statistics.frontier_bytes = self.statistics.frontier_bytes.max(self.tree.bytes as u64);
     }
 }

@@ -4,21 +4,27 @@
 //! open, and so stays in the bound.
 
 mod expand;
-mod pace;
+mod learning;
+mod payback;
 
-use cp_core::{Engine, MAX_VALUE, Model, Propagation, PropagatorId, Rng};
+use cp_core::{Engine, MAX_VALUE, Model, ModelError, Propagation, PropagatorId, Rng};
 
-use super::Prober;
+use super::cursor::{Cursor, Setback, TASK_LEVEL};
 use super::nogoods::Nogoods;
-use super::shared::{Origin, Shared, Team};
-use super::trace::{Setback, TASK_LEVEL, Trace};
+use super::pace::{Pace, Tick};
+use super::shared::{Origin, Shared, SharedView};
+use super::submitter::Submitter;
 use super::tree::{NOTHING_OPEN, Place, Task, Tree};
 use crate::branch::{BoxedBrancher, Choice, Fail, Leftover};
 use crate::observe::{NodeId, Visit};
 use crate::strategy::BoxedStrategy;
 use crate::subproblem::{BoxedSubSolver, Goal};
-use crate::{SearchError, Solution, Statistics};
-use pace::{Pace, Tick};
+use crate::{Finder, Learning, SearchError, Solution, Statistics};
+use learning::Follower;
+use payback::Payback;
+
+/// About the work of choosing a branch, in the units of the engine's.
+const NODE_WORK: u64 = 100;
 
 /// The parts of a search that each thread has a copy of.
 #[derive(Clone)]
@@ -28,9 +34,16 @@ pub(crate) struct Heuristics<'a> {
     pub(crate) sub_solver: Option<BoxedSubSolver<'a>>,
 }
 
+impl Heuristics<'_> {
+    pub(super) fn attach(&mut self, model: &mut Model) -> Result<(), ModelError> {
+        self.branchers.iter_mut().try_for_each(|brancher| brancher.attach(model))?;
+        self.sub_solver.iter_mut().try_for_each(|solver| solver.attach(model))
+    }
+}
+
 pub(super) struct Worker<'a> {
     index: usize,
-    trace: Trace,
+    cursor: Cursor,
     tree: Tree,
     heuristics: Heuristics<'a>,
     leftover: Leftover,
@@ -38,8 +51,8 @@ pub(super) struct Worker<'a> {
     choice: Choice,
     rng: Rng,
     statistics: Statistics,
-    /// The engine's count when this worker got its copy.
-    inherited_propagations: u64,
+    /// The engine's count when the statistics last took it.
+    counted_propagations: u64,
     /// The shared cutoff when it was last read, and the solution behind it.
     cutoff: i64,
     incumbent: Option<Solution>,
@@ -48,6 +61,9 @@ pub(super) struct Worker<'a> {
     restart_at: u64,
     ids_issued: u64,
     pace: Pace,
+    /// The engine that learns, once it has been needed, and when to ask it.
+    follower: Option<Box<Follower>>,
+    payback: Payback,
 }
 
 impl<'a> Worker<'a> {
@@ -56,8 +72,6 @@ impl<'a> Worker<'a> {
         mut heuristics: Heuristics<'a>,
         shared: &Shared,
     ) -> Result<Self, SearchError> {
-        heuristics.branchers.iter_mut().try_for_each(|brancher| brancher.attach(&mut model))?;
-        heuristics.sub_solver.iter_mut().try_for_each(|solver| solver.attach(&mut model))?;
         let leftover = Leftover::new(&mut model, shared.plan.cost);
         if heuristics.branchers.is_empty() && heuristics.sub_solver.is_none() {
             heuristics.branchers.push(Box::new(leftover.clone()));
@@ -66,14 +80,14 @@ impl<'a> Worker<'a> {
         engine.set_stop(shared.stop.clone());
         let learns = shared.plan.restarts.is_some_and(|restarts| restarts.nogoods);
         let nogoods = learns.then(|| engine.add_propagator(Nogoods::default())).transpose()?;
-        Ok(Self::assemble(0, Trace::new(engine, shared.plan.cost), heuristics, leftover, nogoods, shared))
+        Ok(Self::assemble(0, Cursor::new(engine, shared.plan.cost), heuristics, leftover, nogoods, shared))
     }
 
     /// A copy for another thread. This worker must not have started on a task.
     pub(super) fn fork(&self, index: usize, shared: &Shared) -> Self {
         Self::assemble(
             index,
-            self.trace.clone(),
+            self.cursor.clone(),
             self.heuristics.clone(),
             self.leftover.clone(),
             self.nogoods,
@@ -83,7 +97,7 @@ impl<'a> Worker<'a> {
 
     fn assemble(
         index: usize,
-        trace: Trace,
+        cursor: Cursor,
         heuristics: Heuristics<'a>,
         leftover: Leftover,
         nogoods: Option<PropagatorId<Nogoods>>,
@@ -91,8 +105,8 @@ impl<'a> Worker<'a> {
     ) -> Self {
         Self {
             index,
-            inherited_propagations: trace.engine.propagations(),
-            trace,
+            counted_propagations: cursor.engine.propagations(),
+            cursor,
             tree: Tree::default(),
             heuristics,
             leftover,
@@ -106,35 +120,62 @@ impl<'a> Worker<'a> {
             restart_at: u64::MAX,
             ids_issued: 0,
             pace: Pace::new(),
+            follower: None,
+            payback: Payback::new(shared.plan.learning.unwrap_or(Learning::Off)),
         }
     }
 
     /// Tries the starting solutions, propagates the root once for all threads, and posts it as a task.
     pub(super) fn settle_root(&mut self, shared: &Shared) {
-        shared.publish(self.index, self.trace.bound(), Statistics::default());
+        shared.publish(self.index, self.cursor.bound(), Statistics::default());
         for (vars, values) in &shared.plan.starts {
-            self.prober(Origin { node: None, discrepancy: 0 }, shared).submit(vars, values);
+            self.submitter(Origin { node: None, discrepancy: 0, finder: Finder::Start }, shared)
+                .submit(vars, values);
         }
         // A failure stays with the engine, so the task's first node finds it and counts it.
-        let failed = !shared.stop.is_due() && self.trace.propagate(shared.cutoff()) == Propagation::Failed;
-        let bound = if failed && shared.cutoff() < MAX_VALUE { NOTHING_OPEN } else { self.trace.bound() };
+        let failed = !shared.stop.is_due() && self.cursor.propagate(shared.cutoff()) == Propagation::Failed;
+        let bound = if failed && shared.cutoff() < MAX_VALUE { NOTHING_OPEN } else { self.cursor.bound() };
         tracing::debug!(bound, failed, "root");
         shared.give(Task { bound, ..Task::default() });
         self.publish(shared);
     }
 
-    fn prober<'p>(&'p mut self, origin: Origin, team: &'p Shared) -> Prober<'p> {
-        let Self { trace, rng, statistics, leftover, index, .. } = self;
-        Prober {
-            engine: &mut trace.engine,
+    fn submitter<'p>(&'p mut self, origin: Origin, shared: &'p Shared) -> Submitter<'p> {
+        let Self { cursor, rng, statistics, leftover, index, .. } = self;
+        Submitter {
+            engine: &mut cursor.engine,
             rng,
             statistics,
-            team,
+            shared,
             worker: *index,
             leftover,
             origin,
             is_in_doubt: false,
         }
+    }
+
+    /// A copy of the engine as it is at the root, where nothing depends on a task.
+    pub(super) fn root_engine(&self) -> Engine {
+        let mut engine = self.cursor.engine.clone();
+        engine.pop_to(0);
+        engine.set_work_limit(u64::MAX);
+        engine
+    }
+
+    /// Searches alone for `fails` fails or `work`, and returns whether there is more to do.
+    pub(super) fn open_search(&mut self, fails: u64, work: u64, shared: &Shared) -> bool {
+        let limit = self.cursor.engine.work().saturating_add(work);
+        self.cursor.engine.set_work_limit(limit);
+        let payback = std::mem::replace(&mut self.payback, Payback::never());
+        let spent = |worker: &Self| worker.cursor.engine.work() + worker.statistics.nodes * NODE_WORK;
+        let mut is_left = true;
+        while is_left && self.statistics.fails < fails && spent(self) < limit {
+            is_left = self.step(shared);
+        }
+        self.payback = payback;
+        self.cursor.engine.set_work_limit(u64::MAX);
+        self.publish(shared);
+        is_left
     }
 
     /// Steps until the search is over, and then lets the other threads know.
@@ -152,7 +193,9 @@ impl<'a> Worker<'a> {
     }
 
     pub(super) fn publish(&mut self, shared: &Shared) {
-        self.statistics.propagations = self.trace.engine.propagations() - self.inherited_propagations;
+        let propagations = self.cursor.engine.propagations();
+        self.statistics.propagations +=
+            propagations - std::mem::replace(&mut self.counted_propagations, propagations);
         shared.publish(self.index, self.tree.lowest_bound(), self.statistics.clone());
     }
 
@@ -204,7 +247,7 @@ impl<'a> Worker<'a> {
     }
 
     fn start_task(&mut self, task: Task, shared: &Shared) {
-        let engine = &mut self.trace.engine;
+        let engine = &mut self.cursor.engine;
         engine.pop_to(0);
         engine.push();
         if let Some(nogoods) = self.nogoods.and_then(|id| engine.propagator_mut(id)) {
@@ -223,8 +266,8 @@ impl<'a> Worker<'a> {
             self.restart_at = u64::MAX;
             return;
         }
-        self.trace.engine.pop_to(TASK_LEVEL);
-        if let Some(nogoods) = self.nogoods.and_then(|id| self.trace.engine.propagator_mut(id)) {
+        self.cursor.engine.pop_to(TASK_LEVEL);
+        if let Some(nogoods) = self.nogoods.and_then(|id| self.cursor.engine.propagator_mut(id)) {
             nogoods.record(&self.tree);
         }
         self.run += 1;
@@ -239,18 +282,22 @@ impl<'a> Worker<'a> {
         self.restart_at = self.statistics.fails.saturating_add(allowance);
         let id = self.next_id(shared);
         self.tree.reset(id, bound);
-        if bound <= self.cutoff && self.trace.propagate(self.cutoff) == Propagation::Stopped {
-            shared.stop.cancel();
+        if bound <= self.cutoff && self.cursor.propagate(self.cutoff) == Propagation::Stopped {
+            shared.is_stopped();
         }
-        self.trace.hold_tip(&mut self.tree, self.cutoff);
+        self.cursor.hold_tip(&mut self.tree, self.cutoff);
     }
 
     /// Opens the node of the tip's current slot.
     #[inline]
     fn open(&mut self, shared: &Shared) {
-        match self.trace.reach_tip(&mut self.tree, self.cutoff, &mut self.statistics.replays) {
+        match self.cursor.reach_tip(&mut self.tree, self.cutoff, &mut self.statistics.replays) {
             Ok(()) if shared.admit_nodes(1) => {}
-            Ok(()) | Err(Setback::Stopped) => return shared.stop.cancel(),
+            Ok(()) | Err(Setback::Stopped) => {
+                // The engine also pauses at the end of the opening, which stops nothing.
+                shared.is_stopped();
+                return;
+            }
             Err(Setback::Failed(level)) => {
                 self.count_fail(self.tree.on_path(level).id, false, shared);
                 return self.tree.close_from(level);
@@ -277,10 +324,19 @@ impl<'a> Worker<'a> {
             let decision = branch.and_then(|branch| branch.decision.as_ref());
             observer.on_node(&Visit { id, parent, position, decision, depth, discrepancy, in_subproblem });
         });
-        self.trace.take(&self.tree, level);
-        match self.trace.propagate(self.cutoff) {
+        if !self.payback.is_off()
+            && let Some(refuted) = self.refuted_level(shared)
+        {
+            // The tree's engine has not failed, so the branchers have no culprits to learn of.
+            self.statistics.fails += 1;
+            shared.count_fails(1);
+            shared.observe(|observer| observer.on_fail(id));
+            return self.tree.close_from(refuted + 1);
+        }
+        self.cursor.take(&self.tree, level);
+        match self.cursor.propagate(self.cutoff) {
             Propagation::Fixpoint => self.expand(id, place, shared),
-            Propagation::Stopped => shared.stop.cancel(),
+            Propagation::Stopped => _ = shared.is_stopped(),
             Propagation::Failed => {
                 self.count_fail(id, true, shared);
                 self.tree.close();
@@ -294,7 +350,7 @@ impl<'a> Worker<'a> {
         shared.count_fails(1);
         shared.observe(|observer| observer.on_fail(id));
         let decision = self.tree.tip().current().branch.decision.as_ref().filter(|_| by_current_slot);
-        let fail = Fail { engine: &self.trace.engine, decision };
+        let fail = Fail { engine: &self.cursor.engine, decision };
         self.heuristics.branchers.iter_mut().for_each(|brancher| brancher.on_fail(&fail));
         self.heuristics.sub_solver.iter_mut().for_each(|solver| solver.on_fail(&fail));
     }

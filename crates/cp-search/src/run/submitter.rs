@@ -5,7 +5,7 @@
 
 use cp_core::{Decision, Engine, IntVar, Propagation, Rng};
 
-use super::shared::{Origin, Team};
+use super::shared::{Origin, SharedView};
 use crate::branch::{Leftover, Node};
 use crate::subproblem::Goal;
 use crate::{SearchError, Solution, Statistics};
@@ -13,11 +13,11 @@ use crate::{SearchError, Solution, Statistics};
 /// The fails allowed for fixing the variables that a suggestion leaves open.
 const COMPLETION_FAILS: u32 = 1000;
 
-pub(crate) struct Prober<'a> {
+pub(crate) struct Submitter<'a> {
     pub(crate) engine: &'a mut Engine,
     pub(crate) rng: &'a mut Rng,
     pub(crate) statistics: &'a mut Statistics,
-    pub(crate) team: &'a dyn Team,
+    pub(crate) shared: &'a dyn SharedView,
     pub(crate) worker: usize,
     pub(super) leftover: &'a Leftover,
     pub(super) origin: Origin,
@@ -25,19 +25,19 @@ pub(crate) struct Prober<'a> {
     pub(super) is_in_doubt: bool,
 }
 
-impl Prober<'_> {
+impl Submitter<'_> {
     pub(crate) fn submit(&mut self, vars: &[IntVar], values: &[i64]) -> Option<Solution> {
         if vars.len() != values.len() {
-            self.team.abort(SearchError::InvalidOption("a submission needs one value for each variable"));
+            self.shared.abort(SearchError::InvalidOption("a submission needs one value for each variable"));
             return None;
         }
         let level = self.engine.level();
         self.engine.push();
-        if let Some(cost) = self.team.plan().cost {
-            self.engine.apply(&Decision::at_most(cost, self.team.cutoff()));
+        if let Some(cost) = self.shared.plan().cost {
+            self.engine.apply(&Decision::at_most(cost, self.shared.cutoff()));
         }
         vars.iter().zip(values).for_each(|(&var, &value)| self.engine.apply(&Decision::assign(var, value)));
-        let solution = self.complete().and_then(|()| self.team.offer(self.engine, self.origin, true));
+        let solution = self.complete().and_then(|()| self.shared.offer(self.engine, self.origin, true));
         self.engine.pop_to(level);
         solution
     }
@@ -58,7 +58,7 @@ impl Prober<'_> {
                 Propagation::Fixpoint => {
                     let mut node = Node { engine: self.engine, rng: self.rng, incumbent: None, restarts: 0 };
                     let Some(decision) = self.leftover.decide(&mut node) else {
-                        self.is_in_doubt |= !untried.is_empty() && self.team.plan().goal != Goal::First;
+                        self.is_in_doubt |= !untried.is_empty() && self.shared.plan().goal != Goal::First;
                         return Some(());
                     };
                     untried.push(decision.negated());

@@ -29,13 +29,13 @@ pub(super) enum Setback {
 }
 
 #[derive(Clone)]
-pub(super) struct Trace {
+pub(super) struct Cursor {
     pub(super) engine: Engine,
     cost: Option<IntVar>,
     held: Vec<Held>,
 }
 
-impl Trace {
+impl Cursor {
     pub(super) fn new(engine: Engine, cost: Option<IntVar>) -> Self {
         Self { engine, cost, held: Vec::new() }
     }

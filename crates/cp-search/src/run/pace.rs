@@ -2,14 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use crate::run::shared::BETWEEN_REPORTS;
+pub(super) const BETWEEN_REPORTS: Duration = Duration::from_millis(50);
 
 /// Nodes are fast while a whole stride of them takes less than this.
 const FAST: Duration = Duration::from_micros(100);
 const LONGEST_STRIDE: u32 = 32;
 
 /// What is due before a node.
-pub(super) enum Tick {
+pub(crate) enum Tick {
     Nothing,
     /// A look at the deadline.
     Look,
@@ -17,7 +17,7 @@ pub(super) enum Tick {
     Report,
 }
 
-pub(super) struct Pace {
+pub(crate) struct Pace {
     countdown: u32,
     stride: u32,
     last_look: Instant,
@@ -25,13 +25,13 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let now = Instant::now();
         Self { countdown: 0, stride: 1, last_look: now, last_report: now }
     }
 
     #[inline]
-    pub(super) fn tick(&mut self) -> Tick {
+    pub(crate) fn tick(&mut self) -> Tick {
         if self.countdown > 0 {
             self.countdown -= 1;
             return Tick::Nothing;

@@ -1,0 +1,83 @@
+//! Probing (Savelsbergh, 1994): tries each variable with two values both ways at the root.
+//!
+//! A way that fails teaches a fact, and so does a bound that both ways move. One pass is made, spread
+//! over the search so that it never takes more than a small share of the work.
+
+use cp_core::learning::Atom;
+use cp_core::{IntVar, Propagation};
+
+use crate::conflict::{End, Meter, Solver};
+
+/// The work that it may do at once, and one part in how many of the other work after that.
+const FIRST_WORK: u64 = 300_000;
+const SHARE: u64 = 20;
+
+#[derive(Default)]
+pub(super) struct Probing {
+    /// The id of the next variable.
+    next: usize,
+    work: u64,
+    /// The variables that the first way narrowed, with their bounds then.
+    narrowed: Vec<(IntVar, i64, i64)>,
+}
+
+impl Probing {
+    /// Goes on for as long as it has earned. The solver is at the root's fixpoint before and after.
+    pub(super) fn catch_up(
+        &mut self,
+        solver: &mut Solver,
+        other_work: u64,
+        meter: &mut Meter,
+    ) -> Result<(), End> {
+        while self.next < solver.domains().var_count() && self.work < FIRST_WORK + other_work / SHARE {
+            let var = solver.domains().stored_var(self.next);
+            self.next += 1;
+            if solver.domains().size(var) == 2 {
+                let start = solver.work();
+                self.probe(var, solver, meter)?;
+                self.work += solver.work() - start + 1;
+            }
+        }
+        Ok(())
+    }
+
+    fn probe(&mut self, var: IntVar, solver: &mut Solver, meter: &mut Meter) -> Result<(), End> {
+        let is_low = Atom::at_most(solver.domains(), var, solver.domains().min(var));
+        if try_way(is_low, solver, meter) {
+            let domains = solver.domains();
+            let bounds = |id: usize| {
+                let var = domains.stored_var(id);
+                (var, domains.min(var), domains.max(var))
+            };
+            self.narrowed.clear();
+            self.narrowed.extend(solver.learner.narrowed_above(0).map(bounds));
+            // Not through the solver, whose phases are to stay as they were.
+            solver.learner.backjump(0);
+            if try_way(!is_low, solver, meter) {
+                let mut facts = Vec::new();
+                for &(var, min, max) in &self.narrowed {
+                    let (domains, at_root) = (solver.domains(), solver.learner.root_bounds(var));
+                    let (min, max) = (min.min(domains.min(var)), max.max(domains.max(var)));
+                    if (min, max) != at_root {
+                        facts.extend([Atom::at_least(domains, var, min), Atom::at_most(domains, var, max)]);
+                    }
+                }
+                solver.learner.backjump(0);
+                facts.into_iter().for_each(|fact| solver.add_fact(fact));
+            }
+        }
+        solver.settle_root(meter)
+    }
+}
+
+/// Whether deciding `atom` reaches a fixpoint. If it fails, the solver has learned from that.
+fn try_way(atom: Atom, solver: &mut Solver, meter: &mut Meter) -> bool {
+    if solver.learner.decide(&[atom]).is_err() {
+        return false;
+    }
+    let result = solver.learner.propagate();
+    if result == Propagation::Failed {
+        solver.learn(meter);
+    }
+    result == Propagation::Fixpoint
+}

@@ -1,0 +1,152 @@
+//! The complete search: activities with Luby's restarts, in turn with the model's own branchers.
+//!
+//! Both kinds of run share one engine, so the model's search seeds the activities with its conflicts.
+
+use cp_core::Engine;
+use cp_core::learning::Atom;
+
+use super::leap::Leap;
+use super::part::{Part, Turn};
+use super::probing::Probing;
+use super::schedule::Schedule;
+use crate::branch::{BoxedBrancher, Choice, Fail, Node};
+use crate::conflict::{Advice, Assumptions, Budget, End, Guide, Meter, Solver, Unguided};
+use crate::run::SharedView;
+use crate::{Finder, Restarts, Solution};
+
+/// The conflicts of the shortest run, on the first thread. The others take turns through the rest.
+const RESTART_SCALES: [u64; 4] = [100, 30, 300, 50];
+
+/// The share of the runs' work that follows the model's branchers, before and after the first solution.
+const GUIDED_SHARES: [f64; 2] = [0.5, 0.1];
+
+/// The two kinds of run.
+const BY_ACTIVITY: usize = 0;
+const GUIDED: usize = 1;
+
+pub(super) struct Prover<'a> {
+    guides: Vec<BoxedBrancher<'a>>,
+    restarts: Restarts,
+    /// The runs so far of each kind.
+    runs: [u64; 2],
+    schedule: Schedule,
+    leap: Leap,
+    probing: Probing,
+    /// Another thread does little else than prove.
+    is_second: bool,
+}
+
+impl<'a> Prover<'a> {
+    pub(super) fn new(guides: Vec<BoxedBrancher<'a>>, thread: usize, is_second: bool) -> Self {
+        let restarts = Restarts::luby(RESTART_SCALES[thread % RESTART_SCALES.len()]);
+        Self {
+            guides,
+            restarts,
+            runs: [0; 2],
+            schedule: Schedule::new(2),
+            leap: Leap::default(),
+            probing: Probing::default(),
+            is_second,
+        }
+    }
+
+    fn run(&mut self, kind: usize, turn: &mut Turn) -> End {
+        let mut assumptions = Assumptions::default();
+        if let Some(cost) = turn.shape.cost {
+            let bounds = turn.solver.learner.root_bounds(cost);
+            let target = self.leap.target(bounds);
+            if target < bounds.1 {
+                assumptions.push([Atom::at_most(turn.solver.domains(), cost, target)]);
+            }
+        }
+        let budget = Budget { conflicts: self.restarts.allowance(self.runs[kind]), work: 8 * turn.work };
+        let end = if kind == GUIDED {
+            let guide = &mut Following {
+                branchers: &mut self.guides,
+                incumbent: turn.incumbent,
+                choice: Choice::default(),
+            };
+            turn.solver.search(&assumptions, guide, budget, turn.meter)
+        } else {
+            turn.solver.search(&assumptions, &mut Unguided, budget, turn.meter)
+        };
+        if end == End::Solution {
+            turn.submit(if kind == GUIDED { Finder::Guide } else { Finder::Activity }, 0);
+        } else {
+            self.runs[kind] += 1;
+            turn.meter.statistics.restarts += 1;
+        }
+        end
+    }
+}
+
+impl Part for Prover<'_> {
+    fn name(&self) -> &'static str {
+        "prover"
+    }
+
+    fn share(&self, has_incumbent: bool) -> f64 {
+        if self.is_second && has_incumbent { 0.05 } else { 0.6 }
+    }
+
+    fn take_turn(&mut self, turn: &mut Turn) -> End {
+        if let Err(end) = self.probing.catch_up(turn.solver, self.schedule.total(), turn.meter) {
+            return end;
+        }
+        let guided =
+            if self.guides.is_empty() { 0.0 } else { GUIDED_SHARES[usize::from(turn.incumbent.is_some())] };
+        let kind = self.schedule.next(&[1.0 - guided, guided]).unwrap_or(BY_ACTIVITY);
+        let start = turn.solver.work();
+        let end = self.run(kind, turn);
+        let best = turn.incumbent.zip(turn.shape.cost).map(|(incumbent, cost)| incumbent.value(cost));
+        let gain = best.zip(turn.found).map(|(best, found)| best - found);
+        self.leap.record(gain);
+        self.schedule.record(kind, turn.solver.work() - start, gain.unwrap_or(0) as f64);
+        end
+    }
+}
+
+/// Takes the first branch of the first brancher that has something to say.
+struct Following<'f, 'a> {
+    branchers: &'f mut [BoxedBrancher<'a>],
+    incumbent: Option<&'f Solution>,
+    choice: Choice,
+}
+
+impl Guide for Following<'_, '_> {
+    fn advise(&mut self, solver: &mut Solver, meter: &mut Meter) -> Advice {
+        let engine = solver.learner.engine_mut();
+        let node = &mut Node {
+            engine,
+            rng: meter.rng,
+            incumbent: self.incumbent,
+            restarts: meter.statistics.restarts,
+        };
+        self.choice.clear();
+        for is_finishing in [false, true] {
+            for brancher in self.branchers.iter_mut() {
+                match (self.choice.is_empty(), is_finishing) {
+                    (false, _) => break,
+                    (true, false) => brancher.branch(node, &mut self.choice),
+                    (true, true) => brancher.finish(node, &mut self.choice),
+                }
+            }
+        }
+        // A dynamic order reads its variables at each node, and the engine does not see that.
+        solver.charge(16 + meter.shared.plan().var_count.min(2000) / 8);
+        let Some(branch) = self.choice.branches.first().filter(|_| !self.choice.dead_end) else {
+            return Advice::Pass;
+        };
+        if !solver.decide(branch.decision.as_ref()) {
+            return Advice::Pass;
+        }
+        if let Some((cell, value)) = branch.note {
+            solver.learner.engine_mut().set(cell, value);
+        }
+        Advice::Decided
+    }
+
+    fn on_conflict(&mut self, engine: &Engine) {
+        self.branchers.iter_mut().for_each(|brancher| brancher.on_fail(&Fail { engine, decision: None }));
+    }
+}
