@@ -18,6 +18,12 @@ annotation by_score(array[int, int] of float: score, float: tolerance) = postpon
 /** Also ties the scores that are at most \a percent per cent from the tie's best. */
 annotation by_score_percent(array[int, int] of float: score, float: percent) = postpone_matrix(score, 0, percent);
 
+/** Ranks by the reduced costs of the model's linear relaxation, and bounds each branch by them. */
+annotation by_reduced_cost = by_reduced_cost_within(0);
+
+/** Also ties the reduced costs that are at most \a tolerance from the tie's best, in the objective's units. */
+annotation by_reduced_cost_within(float: tolerance);
+
 /** Turns a by_score or a by_score_percent round. */
 annotation highest_first(ann: score);
 
@@ -47,6 +53,9 @@ annotation strategy_dds;
 
 /** Best-first search. */
 annotation strategy_best_first;
+
+/** Learns a clause at every fail, and solves sub-problems by clause learning. */
+annotation clause_learning;
 
 /** Leaves out the nodes whose total discrepancy is above \a limit. */
 annotation max_discrepancy(int: limit);

@@ -4,7 +4,7 @@ use std::io;
 use std::time::Duration;
 
 use cp_core::ModelError;
-use cp_search::{SearchError, Statistics};
+use cp_search::{Finder, Learning, SearchError, Statistics};
 use model_kit::{InputError, Settings};
 
 /// How to solve a [`Program`](crate::Program). Start from the default and set fields.
@@ -21,6 +21,20 @@ pub struct Options {
     pub free_search: bool,
     /// `-s`: prints statistics at the end.
     pub statistics: bool,
+    /// Whether the search tree learns clauses. Setting it keeps even a free search in the tree, and
+    /// [`Learning::Always`] also solves sub-problems by learning. By default the annotations learn
+    /// wherever that is faster and keeps the order of their solutions.
+    pub learning: Option<Learning>,
+    /// Replaces the annotations by one phase over their variables, which partitions by reduced cost.
+    pub ranks_by_reduced_cost: bool,
+    /// The parts of the free search to leave out.
+    pub without: Vec<Finder>,
+    /// How many fails the free search gives its search tree before it starts to learn.
+    pub opening_fails: Option<u64>,
+    /// Stops the free search after this much [work](cp_search::Portfolio::work_limit).
+    pub work_limit: Option<u64>,
+    /// The most bytes that each engine's learned clauses take.
+    pub clause_memory: Option<usize>,
     /// The limits, the threads and the seed. A branching, a tolerance, a strategy or restarts replace
     /// those of the annotations. The preset, the sub-solver and the propagation are not used.
     pub settings: Settings,
@@ -42,6 +56,8 @@ pub struct Report {
     pub bound: Option<i64>,
     /// The discrepancy at which the last solution was found.
     pub discrepancy: u64,
+    /// The part of the search that found each solution, in their order. An enumeration lists only the first.
+    pub finders: Vec<Finder>,
     /// The work of the search.
     pub statistics: Statistics,
     /// The time for parsing, presolving and building.

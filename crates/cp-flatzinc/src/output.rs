@@ -4,6 +4,8 @@ use std::fmt::Write;
 
 use cp_core::ValueSet;
 
+use cp_search::{Finder, Solution};
+
 use crate::Report;
 use crate::program::{Output, Program};
 
@@ -57,6 +59,11 @@ pub(crate) fn set(values: &ValueSet) -> String {
     ranges.join(" union ")
 }
 
+/// Appends the statistics of one solution: which part of the search found it.
+pub(crate) fn origin(solution: &Solution, text: &mut String) {
+    _ = writeln!(text, "%%%mzn-stat: foundBy=\"{}\"\n%%%mzn-stat-end", solution.finder());
+}
+
 /// The line that follows the last solution, if there is one to print.
 pub(crate) fn verdict(report: &Report) -> &'static str {
     match (report.is_complete, report.solutions > 0) {
@@ -92,5 +99,14 @@ pub(crate) fn statistics(program: &Program, report: &Report) -> String {
     line("peakDepth", &work.max_depth);
     line("subproblems", &work.subproblems);
     line("discrepancy", &report.discrepancy);
+    line("nogoods", &work.learned);
+    line("forgottenNogoods", &work.forgotten);
+    if let Some(last) = report.finders.last() {
+        line("foundBy", &format_args!("\"{last}\""));
+        let count = |finder: &Finder| report.finders.iter().filter(|&found| found == finder).count();
+        let parts = Finder::ALL.iter().filter(|finder| count(finder) > 0);
+        let counts: Vec<String> = parts.map(|finder| format!("{finder} {}", count(finder))).collect();
+        line("solutionsBy", &format_args!("\"{}\"", counts.join(", ")));
+    }
     text + "%%%mzn-stat-end\n"
 }

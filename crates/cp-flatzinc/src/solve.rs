@@ -136,14 +136,22 @@ impl<'a> Run<'a> {
             Aim::Solve
         };
         let mut accepted = Ok(());
-        let outcome = set_up(self.program, model, &views, self.options, aim)?.for_each(|solution| {
+        let search = set_up(self.program, model, &views, self.options, aim)?;
+        let wants_one = self.program.objective.is_none() && self.limit == 1;
+        let mut take = |solution: &Solution| {
             if accepted.is_ok() && self.report.solutions < self.limit {
                 accepted = self.accept(solution, &views);
             }
             if accepted.is_err() || self.report.solutions == self.limit {
                 self.stop().cancel();
             }
-        })?;
+        };
+        // A search for one solution may restart on any number of threads, which an enumeration may not.
+        let outcome = if wants_one {
+            search.solve().inspect(|outcome| outcome.solution().into_iter().for_each(&mut take))?
+        } else {
+            search.for_each(take)?
+        };
         accepted?;
         self.report.statistics += outcome.statistics();
         self.report.bound = outcome.bound().filter(|_| is_whole);
@@ -164,6 +172,15 @@ impl<'a> Run<'a> {
         self.report.discrepancy = solution.discrepancy();
         self.unwritten.clear();
         output::solution(program, &values, &mut self.unwritten);
+        if program.objective.is_some() || self.report.finders.is_empty() {
+            self.report.finders.push(solution.finder());
+        }
+        if options.statistics
+            && program.objective.is_some()
+            && (options.all_solutions || options.intermediate)
+        {
+            output::origin(solution, &mut self.unwritten);
+        }
         if program.objective.is_none() || options.all_solutions || options.intermediate {
             self.out.write_all(self.unwritten.as_bytes())?;
             self.out.flush()?;

@@ -11,6 +11,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args};
 use cp_core::Stop;
 use cp_flatzinc::{Options, Program, SolveError};
+use cp_search::{Finder, Learning};
 use model_kit::{Branching, InputError, Source, StrategyKind};
 
 use crate::failure::Failure;
@@ -90,6 +91,41 @@ pub(crate) struct FznArgs {
     #[arg(long, help_heading = "Search", value_name = "N")]
     #[arg(default_value = NO_LIMIT, value_parser = |text: &str| unless(NO_LIMIT, text, u64::from_str))]
     fail_limit: Choice<u64>,
+    /// Whether the search tree learns clauses; `always` also solves sub-problems so
+    #[arg(long, help_heading = "Search", default_value = AS_ANNOTATED, value_parser = one_of(&LEARNING))]
+    learning: Choice<Learning>,
+    /// Partition the searched variables by the reduced costs of the linear relaxation
+    #[arg(long, help_heading = "Search")]
+    reduced_costs: bool,
+    /// Leave parts out of the free search
+    #[arg(long, help_heading = "Search", value_name = "PARTS", value_delimiter = ',', value_parser = optional_part())]
+    without: Vec<Finder>,
+    /// Stop the free search after this much work, which unlike time is the same in every run
+    #[arg(long, help_heading = "Search", value_name = "MILLIONS")]
+    work_limit: Option<u64>,
+}
+
+/// The values of `--learning`.
+pub(crate) const LEARNING: [(&str, Choice<Learning>); 4] = [
+    (AS_ANNOTATED, None),
+    ("off", Some(Learning::Off)),
+    ("adaptive", Some(Learning::Adaptive)),
+    ("always", Some(Learning::Always)),
+];
+
+fn one_of<T: Clone + Send + Sync + 'static>(
+    choices: &[(&'static str, T)],
+) -> impl TypedValueParser<Value = T> + use<T> {
+    let choices = choices.to_vec();
+    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name)).try_map(move |given| {
+        choices.iter().find(|(name, _)| *name == given).map(|(_, value)| value.clone()).ok_or("no such value")
+    })
+}
+
+/// The parts of the free search that can be left out are those after `activity`.
+fn optional_part() -> impl TypedValueParser<Value = Finder> {
+    let parts = Finder::NAMES.iter().copied().zip(Finder::ALL.iter().copied());
+    one_of(&parts.skip_while(|&(_, part)| part != Finder::Activity).skip(1).collect::<Vec<_>>())
 }
 
 /// What `parse` makes of `text`, unless that is the word for the `default`.
@@ -114,6 +150,10 @@ impl FznArgs {
         options.intermediate = self.intermediate;
         options.free_search = self.free_search;
         options.statistics = self.statistics;
+        options.learning = self.learning;
+        options.ranks_by_reduced_cost = self.reduced_costs;
+        options.without.clone_from(&self.without);
+        options.work_limit = self.work_limit.map(|millions| millions.saturating_mul(1_000_000));
         let settings = &mut options.settings;
         (settings.branching, settings.strategy) = (self.branching, self.strategy);
         (settings.tolerance, settings.max_discrepancy) = (self.tolerance, self.max_discrepancy);

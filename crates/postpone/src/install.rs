@@ -9,7 +9,7 @@ use model_kit::{Branching, StrategyKind};
 use serde_json::json;
 
 use crate::failure::Failure;
-use crate::fzn::{AS_ANNOTATED, NO_LIMIT};
+use crate::fzn::{AS_ANNOTATED, LEARNING, NO_LIMIT};
 use crate::output;
 
 #[derive(Args)]
@@ -101,6 +101,8 @@ fn configuration(library: &str, executable: String) -> String {
             ["--tolerance", "The width of a tie", "string", AS_ANNOTATED],
             ["--max-discrepancy", "Leave out the branches of a higher total discrepancy", "string", AS_ANNOTATED],
             ["--fail-limit", "Stop after this many fails", "string", NO_LIMIT],
+            ["--learning", "Whether the search tree learns clauses", choice(&LEARNING.map(|(name, _)| name)[1..]), AS_ANNOTATED],
+            ["--reduced-costs", "Partition by the reduced costs of the linear relaxation", "bool", "false"],
         ],
         "supportsMzn": false,
         "supportsFzn": true,

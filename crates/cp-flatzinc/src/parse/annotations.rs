@@ -3,7 +3,7 @@
 //! They are advice, so one that is unknown or of an unknown form costs only a warning. Our own must be
 //! well formed: whoever wrote one means to measure its effect.
 
-use cp_search::Restarts;
+use cp_search::{Learning, Restarts};
 use model_kit::{Branching, StrategyKind, quoted};
 
 use super::value::{Value, all_fit};
@@ -29,7 +29,17 @@ pub(super) fn follow(program: &mut Program, annotation: &Value<'_>) -> Result<()
         ("postpone_partition" | "postpone_label", [Value::Terms(terms), select, rank]) => {
             let selection = known(program, select, selection, Selection::FirstFail);
             let branching = if *name == "postpone_label" { Branching::Label } else { Branching::Partition };
-            let values = Values::Ranked(branching, ranking(rank, terms)?);
+            let values = match rank {
+                Value::Annotation("by_reduced_cost_within", arguments) => {
+                    let tolerance =
+                        arguments.first().and_then(Value::float).filter(|&tolerance| tolerance >= 0.0);
+                    Values::ByReducedCost(
+                        branching,
+                        tolerance.ok_or("by_reduced_cost_within needs a tolerance of 0 or more")?,
+                    )
+                }
+                _ => Values::Ranked(branching, ranking(rank, terms)?),
+            };
             program.plan.phases.push(Phase { terms: terms.clone(), selection, values });
         }
         _ if option(program, name, arguments).is_some() => {}
@@ -78,6 +88,7 @@ fn option(program: &mut Program, name: &str, arguments: &[Value<'_>]) -> Option<
             plan.warm_start.extend(terms.terms()?.iter().copied().zip(start));
         }
         ("max_discrepancy", [limit]) => plan.max_discrepancy = Some(count(limit)?),
+        ("clause_learning", []) => plan.learning = Some(Learning::Always),
         ("empty_annotation", []) => {}
         (_, []) => {
             let strategy = name.strip_prefix("strategy_")?.replace('_', "-");

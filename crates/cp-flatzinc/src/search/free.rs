@@ -1,4 +1,4 @@
-//! The search for variables that no annotation covers, and for the whole model under `-f`.
+//! The tree's search for variables that no annotation covers, and the opening of a free search.
 //!
 //! Variables go by domain over weighted degree (Boussemart et al., 2004) after the last conflict
 //! (Lecoutre et al., 2009). Values follow the best solution so far (Demirović et al., 2018), and then
@@ -21,7 +21,7 @@ const PRICED: u64 = 4096;
 /// A domain this wide stands for all the integers, so its values near 0 go first.
 const UNBOUNDED: u64 = 1 << 30;
 
-pub(super) fn learning(vars: &[IntVar], costs: &Arc<Costs>) -> Binary<'static> {
+pub(super) fn by_weighted_degree(vars: &[IntVar], costs: &Arc<Costs>) -> Binary<'static> {
     let costs = Arc::clone(costs);
     Binary::by(vars, move |node: &mut Node, var: IntVar| first_branch(node, var, &costs))
         .order(LastConflict::new(DomOverWdeg::default().decay(0.999).random_ties(true)))

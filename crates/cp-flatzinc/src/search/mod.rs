@@ -1,121 +1,43 @@
 //! Sets up the search of a built model, from its annotations and the options.
 //!
 //! The branchers run in this order: the guard against repeats, the neighbourhood, the annotations,
-//! and the free search of whatever they leave.
+//! and the free search of whatever they leave. A free search gives that tree only the opening, and then
+//! hands over to the portfolio of `cp-search`, which follows the annotations in some of its runs.
 
+mod annotated;
 mod costs;
 mod distinct;
 mod free;
 mod neighbourhood;
 mod phase;
 pub(crate) mod plan;
+mod roles;
 mod stage;
 
 pub(crate) use distinct::Ledger;
+pub(crate) use roles::Aim;
 
 use std::sync::Arc;
 
-use cp_core::{IntVar, Model, ModelError};
-use cp_search::{Partition, Restarts, Search};
+use cp_core::{Model, ModelError};
+use cp_search::subproblem::ClauseLearning;
+use cp_search::{Learning, Portfolio, Restarts, Search};
 use model_kit::Branching;
 
 use crate::Options;
 use crate::build::Views;
-use crate::program::{Program, Relation, Term};
+use crate::program::{Program, Term};
+use annotated::Annotated;
 use costs::Costs;
 use distinct::Distinct;
 use free::Leaps;
 use neighbourhood::Neighbourhood;
-use phase::Order;
-use plan::{Part, Selection, Values};
+use plan::{Part, Phase, Plan, Selection, Values};
+use roles::{MOST_WEIGHED, Roles};
 use stage::Stage;
 
 /// The fails of the free search's shortest run.
 const RESTART_SCALE: u64 = 50;
-
-/// How many variables one learning brancher takes, since it reads them all at each node.
-const MOST_LEARNT: usize = 1 << 14;
-
-/// What a search is for.
-#[derive(Clone, Copy)]
-pub(crate) enum Aim<'a> {
-    /// One solution, or better and better ones if there is an objective.
-    Solve,
-    /// The solutions that differ in what is printed.
-    Enumerate(&'a Ledger),
-    /// Every assignment, whatever its objective.
-    Exhaust,
-}
-
-/// The engine's variables that the branchers work on.
-struct Roles {
-    phases: Vec<(Vec<IntVar>, Selection, Values)>,
-    /// The variable to minimise.
-    cost: Option<IntVar>,
-    printed: Vec<IntVar>,
-    /// The number of constraints on each variable, by its id, if a phase asks for that.
-    degrees: Arc<[u32]>,
-    /// The variables for the free search: those that the modeller chose, then the others.
-    free: [Vec<IntVar>; 2],
-    /// Some decision on a variable that is not printed may come before one that is.
-    hides_decisions: bool,
-}
-
-impl Roles {
-    fn new(
-        program: &Program,
-        model: &Model,
-        views: &Views,
-        options: &Options,
-        aim: Aim,
-    ) -> Result<Self, ModelError> {
-        let mut phases = Vec::new();
-        for phase in &program.plan.phases {
-            phases.push((views.all(&phase.terms)?, phase.selection, phase.values.clone()));
-        }
-        let cost = match program.objective.filter(|_| !matches!(aim, Aim::Exhaust)) {
-            Some(objective) if objective.maximise => Some(-views.of(objective.term)?),
-            Some(objective) => Some(views.of(objective.term)?),
-            None => None,
-        };
-        let printed = views.all(&program.printed().collect::<Vec<Term>>())?;
-        let annotated = || phases.iter().flat_map(|(vars, ..)| vars.iter().copied());
-
-        let mut is_taken = vec![false; model.domains().var_count()];
-        is_taken[cost.map_or(0, IntVar::id)] = true;
-        let mut take = |vars: &mut dyn Iterator<Item = IntVar>| -> Vec<IntVar> {
-            vars.filter(|&var| {
-                !model.domains().is_fixed(var) && !std::mem::replace(&mut is_taken[var.id()], true)
-            })
-            .collect()
-        };
-        let declared = program.variables.iter().zip(views.variables());
-        let mut chosen = match aim {
-            Aim::Enumerate(_) => take(&mut printed.iter().copied()),
-            _ if options.free_search && !phases.is_empty() => take(&mut annotated()),
-            _ => take(&mut declared.filter(|(variable, _)| !variable.is_auxiliary).map(|(_, &var)| var)),
-        };
-        let hides_decisions = chosen.len() > MOST_LEARNT || !take(&mut annotated()).is_empty();
-        let mut others = take(&mut views.variables().iter().copied());
-        if chosen.is_empty() && !matches!(aim, Aim::Enumerate(_)) {
-            std::mem::swap(&mut chosen, &mut others);
-        }
-        if phases.is_empty() && options.settings.branching.is_some() {
-            phases.push((chosen.clone(), Selection::FirstFail, Values::Keep(Part::Min)));
-        }
-        let mut degrees = Vec::new();
-        if phases.iter().any(|phase| matches!(phase.1, Selection::Occurrence | Selection::MostConstrained)) {
-            degrees.resize(model.domains().var_count(), 0);
-            // A membership is as a rule the variable's own domain.
-            for constraint in
-                program.constraints.iter().filter(|it| !matches!(it.relation, Relation::Member(..)))
-            {
-                constraint.for_each_variable(|index| degrees[views.variables()[index].id()] += 1);
-            }
-        }
-        Ok(Self { phases, cost, printed, degrees: degrees.into(), free: [chosen, others], hides_decisions })
-    }
-}
 
 /// The search of `model`, with all the options but the limit on solutions.
 pub(crate) fn set_up<'a>(
@@ -130,6 +52,7 @@ pub(crate) fn set_up<'a>(
     let costs = Arc::new(Costs::of(program, &model, views));
     let (warm_terms, warm_values): (Vec<Term>, Vec<i64>) = plan.warm_start.iter().copied().unzip();
     let warm_vars = views.all(&warm_terms)?;
+    let annotated = Annotated::all(&roles, &model, options, &costs)?;
     let is_free = options.free_search || roles.phases.is_empty();
     let neighbourhood = match &plan.relaxation {
         Some((terms, share)) => Some(Neighbourhood::new(views.all(terms)?, Some(*share))),
@@ -156,9 +79,11 @@ pub(crate) fn set_up<'a>(
             search = search.branch(neighbourhood);
         }
     }
-    search = follow_annotations(search, &roles, options, &costs);
+    for (stage, brancher) in &annotated {
+        search = search.branch(stage.of(brancher.clone()));
+    }
     for vars in &roles.free {
-        let brancher = free::learning(&vars[..vars.len().min(MOST_LEARNT)], &costs);
+        let brancher = free::by_weighted_degree(&vars[..vars.len().min(MOST_WEIGHED)], &costs);
         search = search.branch(Stage { is_late: !is_free, alternates: false }.of(brancher));
     }
 
@@ -175,41 +100,59 @@ pub(crate) fn set_up<'a>(
     if let Some(limit) = plan.max_discrepancy {
         search = search.max_discrepancy(limit);
     }
-    Ok(options.settings.apply(search))
+    if let Some(bytes) = options.clause_memory {
+        search = search.clause_memory(bytes);
+    }
+    if is_free && matches!(aim, Aim::Solve) && !asks_for_tree(plan, options) {
+        let portfolio =
+            annotated.into_iter().map(|(_, brancher)| brancher).fold(Portfolio::default(), Portfolio::guide);
+        let portfolio = options.without.iter().copied().fold(portfolio, Portfolio::without);
+        let portfolio = options.opening_fails.into_iter().fold(portfolio, Portfolio::opening_fails);
+        let portfolio = options.work_limit.into_iter().fold(portfolio, Portfolio::work_limit);
+        search = search.portfolio(portfolio.decisions(&roles.free[0]));
+    }
+    let keeps_order = is_free || !heeds_fails_or_chance(plan, options);
+    let learning = options.learning.or(plan.learning).unwrap_or(if keeps_order {
+        Learning::Adaptive
+    } else {
+        Learning::Off
+    });
+    let has_subproblems = options.settings.branching == Some(Branching::Partition)
+        || plan.partitions()
+        || options.ranks_by_reduced_cost;
+    if learning == Learning::Always && has_subproblems {
+        search = search.sub_solver(ClauseLearning::default());
+    }
+    Ok(options.settings.apply(search.learning(learning)))
 }
 
-/// Adds a brancher for each phase. Under `-f` they take turns with the free search.
-fn follow_annotations<'a>(
-    mut search: Search<'a>,
-    roles: &Roles,
-    options: &Options,
-    costs: &Arc<Costs>,
-) -> Search<'a> {
-    let (forced, tolerance) = (options.settings.branching, options.settings.tolerance);
-    let mut stage = Stage { is_late: false, alternates: options.free_search };
-    let mut has_postponed = false;
-    for (vars, selection, values) in &roles.phases {
-        let order = Order::new(*selection, &roles.degrees);
-        let keep_first = matches!(values, Values::Keep(_));
-        let branching = forced.or(if let Values::Ranked(own, _) = values { Some(*own) } else { None });
-        // What follows a partition expects its variables to be fixed.
-        stage.is_late |= has_postponed && branching != Some(Branching::Partition);
-        has_postponed |= branching == Some(Branching::Partition);
-        let label = match values {
-            Values::Ranked(_, ranking) => phase::ranked(vars, ranking, tolerance),
-            Values::Keep(part) | Values::Remove(part) if forced.is_none() => {
-                search = search.branch(stage.of(phase::binary(vars, *part, keep_first).order(order)));
-                continue;
-            }
-            Values::Keep(part) | Values::Remove(part) => {
-                phase::unranked(vars, *part, keep_first, costs, tolerance.unwrap_or(0.0))
-            }
-        };
-        let label = label.order(order).random_ties(options.settings.random_ties);
-        search = match branching {
-            Some(Branching::Partition) => search.branch(stage.of(Partition::from(label))),
-            _ => search.branch(stage.of(label)),
-        };
-    }
-    search
+/// Whether the options or the annotations that count ask for something that only a search tree has.
+fn asks_for_tree(plan: &Plan, options: &Options) -> bool {
+    let settings = &options.settings;
+    let by_options = options.learning.is_some()
+        || options.ranks_by_reduced_cost
+        || settings.branching.is_some()
+        || settings.strategy.is_some()
+        || settings.restarts.is_some()
+        || settings.max_discrepancy.is_some();
+    let by_annotations = plan.strategy.is_some()
+        || plan.restarts.is_some()
+        || plan.relaxation.is_some()
+        || plan.learning.is_some();
+    by_options || plan.max_discrepancy.is_some() || (by_annotations && !options.free_search)
+}
+
+/// Whether the annotations' order of solutions depends on which nodes fail, so that learning would change it.
+fn heeds_fails_or_chance(plan: &Plan, options: &Options) -> bool {
+    let heeds = |phase: &Phase| {
+        matches!(phase.selection, Selection::DomOverWdeg | Selection::Random)
+            || matches!(
+                phase.values,
+                Values::Keep(Part::Random | Part::RandomHalf)
+                    | Values::Remove(Part::Random | Part::RandomHalf)
+            )
+    };
+    plan.phases.iter().any(heeds)
+        || plan.restarts.or(options.settings.restarts).is_some()
+        || options.settings.random_ties
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cp_core::ValueSet;
-use cp_search::Restarts;
+use cp_search::{Learning, Restarts};
 use model_kit::{Branching, StrategyKind};
 
 use crate::program::{Term, Terms};
@@ -14,9 +14,17 @@ pub(crate) struct Plan {
     pub(crate) restarts: Option<Restarts>,
     pub(crate) strategy: Option<StrategyKind>,
     pub(crate) max_discrepancy: Option<u64>,
+    pub(crate) learning: Option<Learning>,
     pub(crate) warm_start: Vec<(Term, i64)>,
     /// The variables of `relax_and_reconstruct`, and the share that keep their values at a restart.
     pub(crate) relaxation: Option<(Terms, f64)>,
+}
+
+impl Plan {
+    /// Whether some phase partitions.
+    pub(crate) fn partitions(&self) -> bool {
+        self.phases.iter().any(|phase| phase.values.branching() == Some(Branching::Partition))
+    }
 }
 
 /// One `int_search`, or its like.
@@ -49,6 +57,18 @@ pub(crate) enum Values {
     /// The other way round.
     Remove(Part),
     Ranked(Branching, Ranking),
+    /// With the tolerance of a tie.
+    ByReducedCost(Branching, f64),
+}
+
+impl Values {
+    /// How its ranking becomes branches, if it has one.
+    pub(crate) fn branching(&self) -> Option<Branching> {
+        match self {
+            Self::Keep(_) | Self::Remove(_) => None,
+            Self::Ranked(branching, _) | Self::ByReducedCost(branching, _) => Some(*branching),
+        }
+    }
 }
 
 /// A part of a domain.

@@ -1,4 +1,4 @@
-//! Says when a brancher has the word: in which runs, and whether only inside a sub-problem.
+//! When a brancher is asked to branch: in which runs, and whether only inside a sub-problem.
 
 use cp_core::{Model, ModelError};
 use cp_search::branch::{Brancher, Choice, Fail, Node};
@@ -16,7 +16,8 @@ impl Stage {
         Staged { stage: self, brancher, has_spoken: !self.is_late }
     }
 
-    /// The Thue-Morse sequence shares the long runs fairly. It gives this stage the first run.
+    /// An alternating stage is on in the runs whose number has an even count of binary ones (the
+    /// Thue-Morse sequence), the first among them. Plain turns would give all of Luby's long runs to one side.
     fn is_on(self, node: &Node) -> bool {
         !self.alternates || node.restarts().count_ones().is_multiple_of(2)
     }

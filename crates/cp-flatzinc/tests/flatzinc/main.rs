@@ -3,6 +3,7 @@
 mod fuzz;
 mod generator;
 mod json;
+mod learning;
 mod protocol;
 mod random;
 mod reading;

@@ -7,6 +7,7 @@ use cp_core::{Rng, Stop};
 use model_kit::{Branching, StrategyKind};
 
 use crate::generator::Problem;
+use crate::learning::choose_learning;
 use crate::{COMPLETE, Printed, UNSATISFIABLE, cases, run};
 
 /// The cost of each of `solutions`, which hold the printed variables.
@@ -45,6 +46,18 @@ fn every_builtin_and_search_agrees_with_brute_force() {
             settings.branching = rng.chance(0.2).then(|| Branching::ALL[rng.below(2)]);
             settings.strategy = rng.chance(0.2).then(|| StrategyKind::ALL[rng.below(4)]);
             settings.tolerance = rng.chance(0.5).then_some(1.0);
+        });
+        check_exactly(&problem, &printed);
+    }
+}
+
+#[test]
+fn every_builtin_and_search_agrees_with_brute_force_under_learning() {
+    for seed in 0..cases(4000) {
+        let (problem, rng) = (Problem::draw(seed, 0), &mut Rng::new(!seed));
+        let printed = run(&problem.text, |options| {
+            options.all_solutions = true;
+            choose_learning(options, rng);
         });
         check_exactly(&problem, &printed);
     }

@@ -1,0 +1,104 @@
+//! Which of the engine's variables each brancher works on.
+
+use std::sync::Arc;
+
+use cp_core::{IntVar, Model, ModelError};
+use model_kit::Branching;
+
+use super::distinct::Ledger;
+use super::plan::{Part, Selection, Values};
+use crate::Options;
+use crate::build::Views;
+use crate::program::{Program, Relation, Term};
+
+/// How many variables one brancher by weighted degree takes, since it reads them all at each node.
+pub(super) const MOST_WEIGHED: usize = 1 << 14;
+
+/// What a search is for.
+#[derive(Clone, Copy)]
+pub(crate) enum Aim<'a> {
+    /// One solution, or better and better ones if there is an objective.
+    Solve,
+    /// The solutions that differ in what is printed.
+    Enumerate(&'a Ledger),
+    /// Every assignment, whatever its objective.
+    Exhaust,
+}
+
+/// The engine's variables that the branchers work on.
+pub(super) struct Roles {
+    pub(super) phases: Vec<(Vec<IntVar>, Selection, Values)>,
+    /// The variable to minimise.
+    pub(super) cost: Option<IntVar>,
+    pub(super) printed: Vec<IntVar>,
+    /// The number of constraints on each variable, by its id, if a phase asks for that.
+    pub(super) degrees: Arc<[u32]>,
+    /// The variables for the free search: those that the modeller chose, then the others.
+    pub(super) free: [Vec<IntVar>; 2],
+    /// Some decision on a variable that is not printed may come before one that is.
+    pub(super) hides_decisions: bool,
+}
+
+impl Roles {
+    pub(super) fn new(
+        program: &Program,
+        model: &Model,
+        views: &Views,
+        options: &Options,
+        aim: Aim,
+    ) -> Result<Self, ModelError> {
+        let mut phases = Vec::new();
+        for phase in &program.plan.phases {
+            phases.push((views.all(&phase.terms)?, phase.selection, phase.values.clone()));
+        }
+        let cost = match program.objective.filter(|_| !matches!(aim, Aim::Exhaust)) {
+            Some(objective) if objective.maximise => Some(-views.of(objective.term)?),
+            Some(objective) => Some(views.of(objective.term)?),
+            None => None,
+        };
+        let printed = views.all(&program.printed().collect::<Vec<Term>>())?;
+        let annotated = || phases.iter().flat_map(|(vars, ..)| vars.iter().copied());
+
+        let mut is_taken = vec![false; model.domains().var_count()];
+        is_taken[cost.map_or(0, IntVar::id)] = true;
+        let mut take = |vars: &mut dyn Iterator<Item = IntVar>| -> Vec<IntVar> {
+            vars.filter(|&var| {
+                !model.domains().is_fixed(var) && !std::mem::replace(&mut is_taken[var.id()], true)
+            })
+            .collect()
+        };
+        let declared = program.variables.iter().zip(views.variables());
+        let mut chosen = match aim {
+            Aim::Enumerate(_) => take(&mut printed.iter().copied()),
+            _ if options.free_search && !phases.is_empty() => take(&mut annotated()),
+            _ => take(&mut declared.filter(|(variable, _)| !variable.is_auxiliary).map(|(_, &var)| var)),
+        };
+        let hides_decisions = chosen.len() > MOST_WEIGHED || !take(&mut annotated()).is_empty();
+        let mut others = take(&mut views.variables().iter().copied());
+        if chosen.is_empty() && !matches!(aim, Aim::Enumerate(_)) {
+            std::mem::swap(&mut chosen, &mut others);
+        }
+        if phases.is_empty() && options.settings.branching.is_some() {
+            phases.push((chosen.clone(), Selection::FirstFail, Values::Keep(Part::Min)));
+        }
+        if options.ranks_by_reduced_cost {
+            let searched = if phases.is_empty() {
+                chosen.clone()
+            } else {
+                phases.iter().flat_map(|(vars, ..)| vars.clone()).collect()
+            };
+            phases = vec![(searched, Selection::FirstFail, Values::ByReducedCost(Branching::Partition, 0.0))];
+        }
+        let mut degrees = Vec::new();
+        if phases.iter().any(|phase| matches!(phase.1, Selection::Occurrence | Selection::MostConstrained)) {
+            degrees.resize(model.domains().var_count(), 0);
+            // A membership is as a rule the variable's own domain.
+            for constraint in
+                program.constraints.iter().filter(|it| !matches!(it.relation, Relation::Member(..)))
+            {
+                constraint.for_each_variable(|index| degrees[views.variables()[index].id()] += 1);
+            }
+        }
+        Ok(Self { phases, cost, printed, degrees: degrees.into(), free: [chosen, others], hides_decisions })
+    }
+}
