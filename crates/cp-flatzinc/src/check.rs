@@ -51,11 +51,19 @@ fn holds(relation: &Relation, values: &[i64]) -> bool {
         Relation::Arithmetic { operator, x, y, result } => {
             apply(*operator, value(x), value(y)) == Some(value(result))
         }
-        Relation::AllDifferent(terms) => {
-            let mut sorted = all(terms);
-            sorted.sort_unstable();
-            sorted.windows(2).all(|pair| pair[0] != pair[1])
+        Relation::AllDifferent(terms) => distinct(all(terms)) == terms.len(),
+        Relation::AllDifferentExcept { terms, exempt } => {
+            let mut others = all(terms);
+            others.retain(|&value| !exempt.contains(value));
+            others.len() == distinct(others)
         }
+        Relation::NValue { terms, count } => distinct(all(terms)) as i64 == value(count),
+        Relation::ValuePrecedence { terms, values: chain } => {
+            let first = |wanted: &Term| terms.iter().position(|term| value(term) == value(wanted));
+            let firsts: Vec<_> = chain.iter().map(first).collect();
+            firsts.windows(2).all(|pair| pair[1].is_none_or(|later| pair[0].is_some_and(|at| at < later)))
+        }
+        Relation::SubCircuit { successors, base } => is_sub_circuit(&all(successors), *base),
         Relation::Circuit { successors, base } => is_circuit(&all(successors), *base),
         Relation::Inverse { f, f_base, g, g_base } => {
             let (f, g) = (all(f), all(g));
@@ -75,6 +83,13 @@ fn holds(relation: &Relation, values: &[i64]) -> bool {
                 && tasks.windows(2).all(|pair| pair[0].0 + pair[0].1 <= pair[1].0)
         }
     }
+}
+
+/// The number of different values.
+fn distinct(mut values: Vec<i64>) -> usize {
+    values.sort_unstable();
+    values.dedup();
+    values.len()
 }
 
 /// The sign of the exact sum, which may pass even 128 bits on the way.
@@ -121,6 +136,17 @@ fn is_circuit(successors: &[i64], base: i64) -> bool {
                 (next == 0) == (steps == successors.len())
             })
         })
+}
+
+/// Whether the walk from a node that does not follow itself first returns there after as many steps as
+/// there are such nodes.
+fn is_sub_circuit(successors: &[i64], base: i64) -> bool {
+    let next = |&node: &usize| position(successors[node], base, successors.len());
+    let visited: Vec<usize> = (0..successors.len()).filter(|node| next(node) != Some(*node)).collect();
+    visited.first().is_none_or(|start| {
+        let mut walk = std::iter::successors(next(start), next).take(visited.len());
+        walk.position(|node| node == *start) == Some(visited.len() - 1)
+    })
 }
 
 /// Whether `g[f[i]] = i` for every index `i` of `f`.

@@ -165,6 +165,24 @@ pub(crate) enum Relation {
         result: Term,
     },
     AllDifferent(Terms),
+    AllDifferentExcept {
+        terms: Terms,
+        exempt: ValueSet,
+    },
+    NValue {
+        terms: Terms,
+        count: Term,
+    },
+    /// `values` are constants, and each occurs only after the one before it.
+    ValuePrecedence {
+        terms: Terms,
+        values: Terms,
+    },
+    /// A node that follows itself is left out.
+    SubCircuit {
+        successors: Terms,
+        base: i64,
+    },
     Circuit {
         successors: Terms,
         base: i64,
@@ -219,7 +237,9 @@ impl Constraint {
             Relation::Abs { x, result } => &[&[*x, *result]],
             Relation::Arithmetic { x, y, result, .. } => &[&[*x, *y, *result]],
             Relation::AllDifferent(terms) | Relation::Table { terms, .. } => &[terms],
-            Relation::Circuit { successors, .. } => &[successors],
+            Relation::AllDifferentExcept { terms, .. } | Relation::ValuePrecedence { terms, .. } => &[terms],
+            Relation::NValue { terms, count } => &[terms, &[*count]],
+            Relation::Circuit { successors, .. } | Relation::SubCircuit { successors, .. } => &[successors],
             Relation::Inverse { f, g, .. } => &[f, g],
             Relation::Cumulative { starts, durations, demands, capacity } => {
                 &[starts, durations, demands, &[*capacity]]

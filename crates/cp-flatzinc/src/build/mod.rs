@@ -4,8 +4,9 @@ mod bundles;
 
 use cp_core::{IntVar, LinearExpr, Model, ModelError, Stop};
 use cp_globals::{
-    Abs, AllDifferent, And, Circuit, Compare, Consistency, Cumulative, Disjunctive, Element, Inverse,
-    Maximum, Member, Minimum, Or, Power, Product, Quotient, Remainder, Table, Xor,
+    Abs, AllDifferent, AllDifferentExcept, And, Circuit, Compare, Consistency, Cumulative, Disjunctive,
+    Element, Inverse, Maximum, Member, Minimum, NValue, Or, Power, Product, Quotient, Remainder, SubCircuit,
+    Table, ValuePrecedence, Xor,
 };
 use model_kit::InputError;
 
@@ -151,6 +152,16 @@ fn post(model: &mut Model, views: &Views, constraint: &Constraint) -> Result<(),
             let consistency = consistency(model, &vars, constraint.strength);
             model.post(AllDifferent::new(&vars).consistency(consistency))
         }
+        Relation::AllDifferentExcept { terms, exempt } => {
+            model.post(AllDifferentExcept::new(all(terms)?, exempt.clone()))
+        }
+        Relation::NValue { terms, count } => model.post(NValue::new(all(terms)?, one(count)?)),
+        Relation::ValuePrecedence { terms, values } => {
+            model.post(ValuePrecedence::new(all(terms)?, values.iter().map(|term| term.value(&[]))))
+        }
+        Relation::SubCircuit { successors, base } => {
+            model.post(SubCircuit::new(&all(successors)?).base(*base))
+        }
         // MiniZinc lets no node follow itself, even if it is alone.
         Relation::Circuit { successors, .. } if successors.len() == 1 => model.post(Or::new(&[])),
         Relation::Circuit { successors, base } => model.post(Circuit::new(&all(successors)?).base(*base)),
@@ -173,7 +184,7 @@ fn post(model: &mut Model, views: &Views, constraint: &Constraint) -> Result<(),
 }
 
 /// How much an alldifferent filters. Matching seldom prunes more than values do, unless there are
-/// few values to spare.
+/// few values to spare. That may also be so for only some of the variables, or only later.
 fn consistency(model: &Model, vars: &[IntVar], strength: Strength) -> Consistency {
     let domains = model.domains();
     let low = vars.iter().map(|&var| domains.min(var)).min().unwrap_or(0);
@@ -182,6 +193,7 @@ fn consistency(model: &Model, vars: &[IntVar], strength: Strength) -> Consistenc
         Strength::Domain => Consistency::Domain,
         Strength::Bounds => Consistency::Bounds,
         Strength::Default if high.abs_diff(low) < vars.len() as u64 * 5 / 4 => Consistency::Domain,
-        Strength::Default | Strength::Value => Consistency::Value,
+        Strength::Default => Consistency::Adaptive,
+        Strength::Value => Consistency::Value,
     }
 }

@@ -182,6 +182,16 @@ impl<'a> Call<'a> {
     fn global(&mut self, base: &str) -> Result<Relation, String> {
         Ok(match base {
             "fzn_all_different_int" | "all_different_int" => Relation::AllDifferent(self.terms()?.clone()),
+            "fzn_alldifferent_except" => {
+                Relation::AllDifferentExcept { terms: self.terms()?.clone(), exempt: self.set()? }
+            }
+            "fzn_nvalue" => Relation::NValue { count: self.term()?, terms: self.terms()?.clone() },
+            "fzn_value_precede_chain_int" => {
+                Relation::ValuePrecedence { values: self.constants()?.clone(), terms: self.terms()?.clone() }
+            }
+            "postpone_subcircuit" => {
+                Relation::SubCircuit { successors: self.terms()?.clone(), base: self.constant()? }
+            }
             "postpone_circuit" => {
                 Relation::Circuit { successors: self.terms()?.clone(), base: self.constant()? }
             }

@@ -109,8 +109,11 @@ impl Bounds<'_> {
                 self.narrow(*x, Interval::within(self.get(*result).high))
             }
             Relation::Arithmetic { operator, x, y, result } => self.arithmetic(*operator, *x, *y, *result),
-            Relation::AllDifferent(_) => Ok(()),
-            Relation::Circuit { successors, base } => {
+            Relation::AllDifferent(_)
+            | Relation::AllDifferentExcept { .. }
+            | Relation::ValuePrecedence { .. } => Ok(()),
+            Relation::NValue { terms, count } => self.narrow(*count, indices(0, terms.len() + 1)),
+            Relation::Circuit { successors, base } | Relation::SubCircuit { successors, base } => {
                 self.narrow_all(successors, indices(*base, successors.len()))
             }
             Relation::Inverse { f, f_base, g, g_base } => {
@@ -176,7 +179,7 @@ impl Bounds<'_> {
         for &(factor, term) in terms {
             match self.get(term).value() {
                 Some(value) => rest = rest.and_then(|rest| rest.checked_sub(i128::from(factor) * value)),
-                None => divisor = gcd(divisor, factor.unsigned_abs()),
+                None => divisor = cp_core::gcd(divisor, factor),
             }
         }
         divisor <= 1 || rest.is_none_or(|rest| rest % i128::from(divisor) == 0)
@@ -256,10 +259,6 @@ impl Bounds<'_> {
             }
         }
     }
-}
-
-fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 /// The values that give `product` when they are multiplied by `factor`.

@@ -18,7 +18,8 @@ pub const PREDICATES: &str = "int_eq:ii? int_ne:ii? int_le:ii? int_lt:ii? int_ge
     array_int_element:iCi array_bool_element:iBb array_var_int_element:iIi array_var_bool_element:iBb \
     array_var_int_element_nonshifted:iIi array_var_bool_element_nonshifted:iBb fzn_all_different_int:I \
     postpone_circuit:Ic postpone_inverse:IcIc postpone_table_int:It postpone_table_bool:Bt fzn_cumulative:IIIi \
-    fzn_disjunctive:II fzn_disjunctive_strict:II";
+    fzn_disjunctive:II fzn_disjunctive_strict:II fzn_alldifferent_except:Is fzn_nvalue:iI \
+    fzn_value_precede_chain_int:CI postpone_subcircuit:Ic";
 
 #[derive(Clone, Copy)]
 enum Atom {
@@ -149,6 +150,23 @@ fn meaning(name: &str, lists: &[Vec<i64>]) -> bool {
             };
             next != from && (right..).take(lists[0].len()).all(|node| walk().any(|seen| seen == node))
         }),
+        "fzn_alldifferent_except" => {
+            pairs().all(|(i, j)| lists[0][i] != lists[0][j] || lists[1].contains(&lists[0][i]))
+        }
+        "fzn_nvalue" => {
+            (0..lists[1].len()).filter(|&i| !lists[1][..i].contains(&lists[1][i])).count() as i64 == left
+        }
+        "fzn_value_precede_chain_int" => lists[0].windows(2).all(|pair| {
+            (0..lists[1].len()).all(|i| lists[1][i] != pair[1] || lists[1][..i].contains(&pair[0]))
+        }),
+        "postpone_subcircuit" => {
+            let visited =
+                || (right..).zip(&lists[0]).filter(|(from, next)| from != *next).map(|(from, _)| from);
+            let walk = |from| std::iter::successors(Some(from), |&node| get(&lists[0], node, right));
+            visited().all(|from| {
+                visited().all(|to| walk(from).skip(1).take(lists[0].len()).any(|seen| seen == to))
+            })
+        }
         "postpone_inverse" => [(0, 2), (2, 0)].into_iter().all(|(f, g)| {
             (at(f + 1)..).zip(&lists[f]).all(|(i, &image)| get(&lists[g], image, at(g + 1)) == Some(i))
         }),

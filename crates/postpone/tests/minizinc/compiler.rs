@@ -25,7 +25,7 @@ fn minizinc() -> Command {
 }
 
 /// What MiniZinc prints, or `None` if it or the solver is not installed.
-fn solve(solver: &str, model: &Path, flags: &[&str]) -> Option<String> {
+pub(crate) fn solve(solver: &str, model: &Path, flags: &[&str]) -> Option<String> {
     if !SOLVERS.as_ref().is_some_and(|list| solver == "postpone" || list.contains("org.gecode.gecode")) {
         skip(&format!("{} on {solver}: install minizinc", model.file_name()?.display()));
         return None;
@@ -185,19 +185,23 @@ fn our_global_constraints_reach_the_solver_whole() {
         "table(X, [| 1, 2, 3 | 2, 2, 1 |])",
         "cumulative(X, [2, 1, 2], Y, N)",
         "disjunctive(X, [1, 1, 2])",
+        "all_different_except(X, {2})",
+        "nvalue(N, X)",
+        "subcircuit(X)",
+        "value_precede_chain([3, 1], X)",
     ];
     let Some(flat) = solve("postpone", &model_of("our_globals.mzn", &constraints), &COMPILE) else { return };
     assert_eq!(flat.matches("\nconstraint ").count(), constraints.len(), "{flat}");
 }
 
 /// A model of `text`, in a file called `name`.
-fn model_file(name: &str, text: &str) -> PathBuf {
+pub(crate) fn model_file(name: &str, text: &str) -> PathBuf {
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     std::fs::write(&path, format!("include \"globals.mzn\";\n{text}")).unwrap();
     path
 }
 
-const COMPILE: [&str; 3] = ["--compile", "--output-fzn-to-stdout", "--no-output-ozn"];
+pub(crate) const COMPILE: [&str; 3] = ["--compile", "--output-fzn-to-stdout", "--no-output-ozn"];
 
 #[test]
 fn a_table_without_columns_needs_a_row() {

@@ -5,6 +5,7 @@
 
 mod compiler;
 mod process;
+mod width;
 
 use std::io::Write;
 use std::process::{Command, Output};
