@@ -1,5 +1,7 @@
 //! What Postpone's model crates share: text decoding, input errors and run settings.
 //!
+//! With the feature `workbooks`, a [`Source`] also opens `.xlsx` and `.ods` files.
+//!
 //! ```
 //! use cp_core::Stop;
 //! use model_kit::Source;

@@ -13,6 +13,9 @@ use crate::{InputError, Numbers};
 /// The most cells in one row.
 const MAX_CELLS: usize = 100_000;
 
+/// The separator is told from this much of each row.
+const SAMPLED_BYTES: usize = 4096;
+
 /// In order of preference: a file with tabs or semicolons may hold commas too, but seldom the other way round.
 const SEPARATORS: [char; 4] = ['\t', ';', '|', ','];
 
@@ -90,7 +93,7 @@ impl<'a> Table<'a> {
         let lines = text.lines().filter(|line| {
             !line.trim_matches(' ').is_empty() && !line.starts_with("# ") && !line.starts_with("```")
         });
-        let sample: Vec<String> = lines.take(64).map(outside_quotes).collect();
+        let sample: Vec<String> = sample(lines);
         // Commas that stand as often in the header as in every row are no decimal marks, whatever the cells hold.
         let commas = |line: &String| line.matches(',').count();
         let is_even = sample.first().is_some_and(|header| {
@@ -108,6 +111,16 @@ impl<'a> Table<'a> {
                 || (2 * lines == sample.len() && lines > 0 && separates(separator, &sample[0]))
         };
         Self { text, first_line: 1, separator: SEPARATORS.into_iter().find(is_used), stop }
+    }
+
+    /// The same text, split at `separator` whatever its lines suggest.
+    ///
+    /// # Panics
+    /// If `separator` is not ASCII.
+    #[must_use]
+    pub fn separated_by(self, separator: char) -> Self {
+        assert!(separator.is_ascii(), "a separator is one byte");
+        Self { separator: Some(separator), ..self }
     }
 
     /// Applies `read` to the table. Tabs are also typed to line columns up, so if that fails on a table with tabs,
@@ -142,9 +155,27 @@ impl<'a> Table<'a> {
     }
 }
 
+/// The first rows among `lines`, as [`outside_quotes`] gives them. A quoted cell may go on over several lines.
+fn sample<'a>(mut lines: impl Iterator<Item = &'a str> + Clone) -> Vec<String> {
+    const ROWS: usize = 64;
+    const MOST_LINES_IN_CELL: usize = 32;
+    let has_odd_quotes = |line: &str| line.matches('"').count() % 2 == 1;
+    let mut sample = Vec::new();
+    while let Some(line) = lines.next().filter(|_| sample.len() < ROWS) {
+        let mut row = line[..line.floor_char_boundary(SAMPLED_BYTES)].to_owned();
+        let opens_cell = row.starts_with('"') || SEPARATORS.iter().any(|c| row.contains(&format!("{c}\"")));
+        if opens_cell && row.len() == line.len() && has_odd_quotes(line) {
+            let last = lines.clone().take(MOST_LINES_IN_CELL).position(has_odd_quotes);
+            row.extend(lines.by_ref().take(last.map_or(0, |last| last + 1)));
+        }
+        sample.push(outside_quotes(&row));
+    }
+    sample
+}
+
 /// The start of `line`, with each quoted stretch cut down to one letter.
 fn outside_quotes(line: &str) -> String {
-    let line = &line[..line.floor_char_boundary(4096)];
+    let line = &line[..line.floor_char_boundary(SAMPLED_BYTES)];
     match line.matches('"').count() % 2 {
         0 => line.split('"').step_by(2).collect::<Vec<_>>().join("q"),
         _ => line.to_owned(),

@@ -49,6 +49,9 @@ fn every_encoding_and_line_end_gives_the_same_text() {
     assert_eq!(decode(b"M\xc3\xbchle;0,41\n\nCaf\xe9 \x80;7\n").unwrap(), TEXT);
     assert_eq!(decode(b"M\xc3\xbchle;0,41\n\nCaf\xc3\xa9 \x80;7\n").unwrap(), TEXT);
     assert_eq!(decode(&[gzip(b"a\n"), gzip(b"b\n")].concat()).unwrap(), "a\nb\n");
+    assert_eq!(decode(&[gzip(b"a\n"), gzip(b"b\n"), vec![0; 9999]].concat()).unwrap(), "a\nb\n");
+    let declared = decode(b"<?xml version='1.0' encoding='windows-1251'?><a>\xc4\xee\xec</a>").unwrap();
+    assert!(declared.ends_with("<a>Дом</a>"), "{declared}");
 }
 
 #[test]
@@ -59,6 +62,7 @@ fn what_is_not_text_is_refused() {
         (b"one line\nand then \0 more", "file: line 2: a zero byte"),
         (b"\xff\xfea\0b", "UTF-16"),
         (&packed[..packed.len() - 6], "gzip data is damaged"),
+        (&[&packed[..], b"\0\0more"].concat(), "gzip data is damaged"),
     ] {
         let error = decode(bytes).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
@@ -97,6 +101,7 @@ fn the_separator_is_found() {
     ] {
         assert_eq!(cells(text), [["a b", "0.5"], ["c", "7"]], "{text:?}");
     }
+    assert_eq!(cells("a,b\n1,\"x\ny z\nw\"\n"), [["a", "b"], ["1", "x\ny z\nw"]]);
     assert_eq!(cells("no,name,x\n1,3 1,5"), [["no", "name", "x"], ["1", "3 1", "5"]]);
     assert_eq!(cells("A 0,5 1,5\nB 2,5 3\n"), [["A", "0,5", "1,5"], ["B", "2,5", "3"]]);
     assert_eq!(cells("\"a;\"\"b\"\"\nc\",1\n\"Big\" Apple,2"), [["a;\"b\"\nc", "1"], ["\"Big\" Apple", "2"]]);

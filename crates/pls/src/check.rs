@@ -18,20 +18,33 @@ fn cells(order: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..order).flat_map(move |row| (0..order).map(move |column| (row, column)))
 }
 
-/// The first two cells of a row or a column that hold the same value, if there are any.
+/// The first two cells of a row, a column or a Sudoku's box that hold the same value, if there are any.
 pub fn clash(square: &Square) -> Option<CompletionError> {
+    clash_with_boxes(square, square.boxes())
+}
+
+/// Like [`clash`], with boxes of the given height and width.
+fn clash_with_boxes(square: &Square, boxes: Option<(usize, usize)>) -> Option<CompletionError> {
     let order = square.order();
-    let (mut in_row, mut in_column) = (vec![None; order * order], vec![None; order * order]);
+    // For each row, column or box, and each value: the cell in which it was seen.
+    let [mut in_row, mut in_column, mut in_box] = [(); 3].map(|()| vec![None; order * order]);
     cells(order).find_map(|cell @ (row, column)| {
         let value = square.get(row, column)?;
-        let earlier =
-            in_row[row * order + value].replace(cell).or(in_column[column * order + value].replace(cell))?;
+        let in_line =
+            in_row[row * order + value].replace(cell).or(in_column[column * order + value].replace(cell));
+        let in_same_box = boxes.and_then(|(height, width)| {
+            let index = row / height * (order / width) + column / width;
+            in_box[index * order + value].replace(cell)
+        });
+        let earlier = in_line.or(in_same_box)?;
         let symbol = quoted(&square.symbols()[value]);
-        Some(CompletionError(format!("{symbol} is in both {} and {}", place(earlier), place(cell))))
+        let why = if in_line.is_none() { ", which share a box" } else { "" };
+        Some(CompletionError(format!("{symbol} is in both {} and {}{why}", place(earlier), place(cell))))
     })
 }
 
-/// Succeeds if `completion` is a Latin square without holes that keeps every value of `givens`.
+/// Succeeds if `completion` is a Latin square without holes that keeps every value of `givens`. If those are a
+/// Sudoku, its boxes count too.
 pub fn check(givens: &Square, completion: &Square) -> Result<(), CompletionError> {
     let fail = |cause: String| Err(CompletionError(cause));
     if givens.order() != completion.order() {
@@ -47,5 +60,5 @@ pub fn check(givens: &Square, completion: &Square) -> Result<(), CompletionError
             _ => {}
         }
     }
-    clash(completion).map_or(Ok(()), Err)
+    clash_with_boxes(completion, givens.boxes().or(completion.boxes())).map_or(Ok(()), Err)
 }

@@ -2,7 +2,7 @@
 //!
 //! [`read`] a file or build a [`Square`], then [`solve`] it or [`count`] its completions. Every square in
 //! a [`Report`] has passed [`check`]. To add constraints of your own, or to search in your own way, start
-//! from a [`SquareModel`]. The feature `mip` adds the MIP sub-problem solver.
+//! from a [`SquareModel`]. A square [with boxes](Square::with_boxes) is a Sudoku. The feature `mip` adds the MIP sub-problem solver.
 //!
 //! ```
 //! use pls::{Settings, Square};
@@ -23,7 +23,7 @@ mod model;
 mod square;
 
 pub use check::{CompletionError, check, clash};
-pub use formats::{read, read_completion, write};
+pub use formats::{read, read_completion, read_sudoku, write};
 pub use generate::{generate, generate_balanced};
 pub use model::{LocalSearch, Ranks, Report, SolveError, SquareModel, count, solve};
 pub use square::{MAX_ORDER, Square, SquareError};

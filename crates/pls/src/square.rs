@@ -18,6 +18,9 @@ pub enum SquareError {
     /// More holes were asked for than there are cells.
     #[error("{0} holes are more than the square has cells")]
     Holes(usize),
+    /// The square cannot be cut into boxes of several rows and several columns, or not into those asked for.
+    #[error("a square of order {0} has no such boxes; a Sudoku's order is a product, such as 4, 6 or 9")]
+    Boxes(usize),
 }
 
 /// A square grid whose cells are holes or hold values in `0..order`. Rows and columns are counted from 0.
@@ -28,6 +31,8 @@ pub struct Square {
     order: usize,
     cells: Vec<Option<u8>>,
     symbols: Arc<[String]>,
+    /// The rows in each box of a Sudoku. It divides the order.
+    box_height: Option<usize>,
 }
 
 pub(crate) fn check_order(order: usize) -> Result<(), SquareError> {
@@ -45,14 +50,34 @@ impl Square {
             |value| u8::try_from(value).ok().filter(|_| value < order).ok_or(SquareError::Value(value));
         let cells = (0..order * order).map(|at| cell(at / order, at % order).map(narrow).transpose());
         let symbols = (0..order).map(|value| value.to_string()).collect();
-        Ok(Self { order, cells: cells.collect::<Result<_, _>>()?, symbols })
+        Ok(Self { order, cells: cells.collect::<Result<_, _>>()?, symbols, box_height: None })
     }
 
-    /// A square of this order and with these symbols that holds `value(row, column)` in every cell.
+    /// A square of this order, with these symbols and boxes, that holds `value(row, column)` in every cell.
     /// [`check`](crate::check) tells whether it completes this one.
     pub fn filled(&self, mut value: impl FnMut(usize, usize) -> usize) -> Result<Self, SquareError> {
         let square = Self::from_fn(self.order, |row, column| Some(value(row, column)))?;
-        Ok(square.with_symbols(Arc::clone(&self.symbols)))
+        Ok(Self { cells: square.cells, ..self.clone() })
+    }
+
+    /// The same square as a Sudoku, in which each box too holds each value once. The boxes are as nearly square as
+    /// the order allows, and no higher than wide: 3 by 3 for order 9, and 2 rows by 3 columns for order 6.
+    pub fn with_boxes(self) -> Result<Self, SquareError> {
+        let height = (1..=self.order.isqrt()).rfind(|&height| self.order.is_multiple_of(height));
+        self.with_box_height(height.unwrap_or(1))
+    }
+
+    /// Like [`with_boxes`](Self::with_boxes), for boxes of `height` rows.
+    pub fn with_box_height(self, height: usize) -> Result<Self, SquareError> {
+        if !(2..self.order).contains(&height) || !self.order.is_multiple_of(height) {
+            return Err(SquareError::Boxes(self.order));
+        }
+        Ok(Self { box_height: Some(height), ..self })
+    }
+
+    /// The rows and the columns in each box, if the square is a Sudoku.
+    pub fn boxes(&self) -> Option<(usize, usize)> {
+        self.box_height.map(|height| (height, self.order / height))
     }
 
     /// `symbols` holds one for each value, all different.

@@ -9,6 +9,7 @@ use model_kit::{InputError, Source};
 use serde_json::{Value, json};
 
 use crate::failure::Failure;
+use crate::input::{self, InputArgs};
 use crate::route::RouteArgs;
 use crate::{output, tour};
 
@@ -24,6 +25,11 @@ pub(crate) struct CheckArgs {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// The square is a Sudoku: each box too must hold each symbol once
+    #[arg(long)]
+    sudoku: bool,
+    #[command(flatten)]
+    input: InputArgs,
     #[command(flatten)]
     route: RouteArgs,
 }
@@ -38,12 +44,18 @@ pub(crate) fn run(args: &CheckArgs) -> Result<ExitCode, Failure> {
     };
     let open = |path: &Path| Source::open(path, &Stop::new());
     let verdict = match files {
-        [square] if kind != Some("tsp") => open(square).map(|square| check_square(&square, &square))??,
+        [square] if kind != Some("tsp") => {
+            open(square).map(|square| check_square(&square, &square, args))??
+        }
         [instance, solution] => {
             let (instance, (solution, holds)) = (open(instance)?, unwrap_json(open(solution)?)?);
-            match kind.or(holds).unwrap_or_else(|| guess(&instance, &solution, &args.route)) {
-                "pls" => check_square(&instance, &solution)?,
-                _ => check_tour(&instance, &solution, &args.route)?,
+            match kind
+                .or(holds)
+                .or(args.sudoku.then_some("pls"))
+                .unwrap_or_else(|| guess(&instance, &solution, args))
+            {
+                "pls" => check_square(&instance, &solution, args)?,
+                _ => check_tour(&instance, &solution, args)?,
             }
         }
         _ => return Err(Failure("check needs an instance and a solution".into())),
@@ -56,6 +68,7 @@ pub(crate) fn run(args: &CheckArgs) -> Result<ExitCode, Failure> {
     } else {
         output::print(|out| match &verdict {
             Ok(Some(length)) => writeln!(out, "valid: a tour of length {length}"),
+            Ok(None) if args.sudoku => writeln!(out, "valid: a Sudoku"),
             Ok(None) => writeln!(out, "valid: a Latin square"),
             Err(cause) => writeln!(out, "wrong: {cause}"),
         })?;
@@ -64,7 +77,7 @@ pub(crate) fn run(args: &CheckArgs) -> Result<ExitCode, Failure> {
 }
 
 /// Tells the problem from the files. Some tables are both a matrix and a square, but no tour is a square.
-fn guess(instance: &Source, solution: &Source, route: &RouteArgs) -> &'static str {
+fn guess(instance: &Source, solution: &Source, args: &CheckArgs) -> &'static str {
     // The wrong reader would print notes that make no sense.
     tracing::subscriber::with_default(tracing::subscriber::NoSubscriber::new(), || {
         let stop = Stop::new();
@@ -72,8 +85,8 @@ fn guess(instance: &Source, solution: &Source, route: &RouteArgs) -> &'static st
         let is_named = |source: &Source| source.name().ends_with(".pls");
         let looks_square = is_named(instance)
             || is_square(solution)
-            || (is_square(instance) && tsp::read(instance, &stop).is_err());
-        if looks_square && !route.is_given() && check_tour(instance, solution, route).is_err() {
+            || (is_square(instance) && args.input.read(instance, &stop).is_err());
+        if looks_square && !args.route.is_given() && check_tour(instance, solution, args).is_err() {
             "pls"
         } else {
             "tsp"
@@ -81,16 +94,19 @@ fn guess(instance: &Source, solution: &Source, route: &RouteArgs) -> &'static st
     })
 }
 
-fn check_tour(instance: &Source, solution: &Source, route: &RouteArgs) -> Result<Verdict, Failure> {
-    let instance = route.apply(tsp::read(instance, &Stop::new())?)?;
+fn check_tour(instance: &Source, solution: &Source, args: &CheckArgs) -> Result<Verdict, Failure> {
+    let reading = args.input.read(instance, &Stop::new())?;
+    input::announce(&reading.summary);
+    let instance = args.route.apply(reading.instance)?;
     let tour = tsp::read_tour(&instance, solution, &Stop::new())?;
     Ok(tsp::check(&instance, &tour)
         .map(|cost| Some(instance.length(cost)))
         .map_err(|error| error.to_string()))
 }
 
-fn check_square(instance: &Source, solution: &Source) -> Result<Verdict, Failure> {
-    let givens = pls::read(instance, &Stop::new())?;
+fn check_square(instance: &Source, solution: &Source, args: &CheckArgs) -> Result<Verdict, Failure> {
+    let read = if args.sudoku { pls::read_sudoku } else { pls::read };
+    let givens = read(&*args.input.sheet(instance)?, &Stop::new())?;
     let completion = pls::read_completion(&givens, solution, &Stop::new())?;
     Ok(pls::check(&givens, &completion).map(|()| None).map_err(|error| error.to_string()))
 }
@@ -112,6 +128,7 @@ fn unwrap_json(source: Source) -> Result<(Source, Option<&'static str>), InputEr
     let (rows, kind) = match (&object["tour"], &object["square"]) {
         (Value::Array(tour), _) => (tour, "tsp"),
         (_, Value::Array(square)) => (square, "pls"),
+        _ if object["features"].is_array() => return Ok((source, Some("tsp"))),
         _ => return Err(InputError::new("the JSON holds neither a tour nor a square").in_file(source.name())),
     };
     let text = rows.iter().map(line).collect::<Vec<_>>().join("\n");

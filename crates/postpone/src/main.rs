@@ -7,6 +7,7 @@ mod failure;
 mod flags;
 mod fzn;
 mod generate;
+mod input;
 mod install;
 mod output;
 mod picture;
@@ -16,6 +17,7 @@ mod signals;
 mod square;
 mod terminal;
 mod tour;
+mod tour_file;
 
 use std::process::ExitCode;
 
@@ -43,7 +45,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Find the shortest tour through cities, from TSPLIB or a spreadsheet
+    /// Find the shortest tour through cities, from TSPLIB, a spreadsheet or a map
     Tsp(tour::TourArgs),
     /// Complete a partial Latin square
     Pls(square::SquareArgs),

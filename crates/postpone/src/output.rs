@@ -50,7 +50,7 @@ impl OutputFile {
     /// Checks that `name` can be written, and is none of the files in `taken`. Leaves nothing on the disk.
     pub(crate) fn prepare(name: &Path, taken: &[&Path]) -> Result<Self, Failure> {
         let mut file = Self { name: name.to_owned(), target: None };
-        file.target = Self::probe(name, taken).map_err(|error| file.failure(&error))?;
+        file.target = Self::probe(name, taken).map_err(|error| file.failure(error))?;
         Ok(file)
     }
 
@@ -78,8 +78,17 @@ impl OutputFile {
         Ok(Some(target))
     }
 
-    fn failure(&self, error: &io::Error) -> Failure {
+    pub(crate) fn failure(&self, error: impl std::fmt::Display) -> Failure {
         Failure(format!("{}: cannot be written: {error}", self.name.display()))
+    }
+
+    /// Tells the user that the file will hold `format`, which is not what its name promises.
+    pub(crate) fn note_format(&self, format: &str, endings: &str) {
+        let ending = printable(&self.extension());
+        tracing::warn!(
+            ".{ending} cannot be written, so {} will hold {format}; {endings}",
+            self.name.display()
+        );
     }
 
     /// The extension of the name, in lower case.
@@ -99,7 +108,7 @@ impl OutputFile {
                 Ok(())
             }),
         };
-        written.map_err(|error| self.failure(&error))
+        written.map_err(|error| self.failure(error))
     }
 
     /// Tells the user that there is nothing to write, since the file may hold an earlier result.

@@ -48,12 +48,45 @@ fn pair(instance: &Instance, flag: &str, value: &str) -> Result<(Option<usize>, 
     let city = |label: &str| match label.trim() {
         "" => Ok(None),
         label => instance.find(label).map(Some).ok_or_else(|| {
-            Failure(format!("{flag}: {} is not the number or the name of exactly one city", quoted(label)))
+            let hint = hint(instance, label).map(|hint| format!("; {hint}")).unwrap_or_default();
+            Failure(format!(
+                "{flag}: {} is not the number or the name of exactly one city{hint}",
+                quoted(label)
+            ))
         }),
     };
     let readings = value.match_indices(',').map(|(at, _)| Ok((city(&value[..at])?, city(&value[at + 1..])?)));
-    let best = readings.min_by_key(Result::is_err);
+    // Where no reading works, the one with a known start has most likely cut the text at the right comma.
+    let has_unknown_start = value.match_indices(',').map(|(at, _)| city(&value[..at]).is_err());
+    let best =
+        readings.zip(has_unknown_start).min_by_key(|(reading, has_unknown_start): &(Result<_, _>, _)| {
+            (reading.is_err(), *has_unknown_start)
+        });
+    let best = best.map(|(reading, _)| reading);
     best.unwrap_or_else(|| {
         Err(Failure(format!("{flag} {} needs a comma between its two cities", quoted(value))))
     })
+}
+
+/// What the user may have meant by `label`, which is no city's name or is that of several.
+fn hint(instance: &Instance, label: &str) -> Option<String> {
+    // Comparing two names takes the product of their lengths.
+    let folded = |name: &str| name.chars().take(64).collect::<String>().to_lowercase();
+    let wanted = folded(label);
+    let names = || (0..instance.len()).filter_map(|city| Some((city, instance.name(city)?)));
+    let namesakes = names().filter(|(_, name)| folded(name) == wanted).take(10);
+    let numbers: Vec<String> = namesakes.map(|(city, _)| instance.number(city).to_string()).collect();
+    if numbers.len() > 1 {
+        return Some(format!("use one of the numbers {}", numbers.join(", ")));
+    }
+    let likeness = |name: &str| {
+        let name = folded(name);
+        let by_edits = strsim::normalized_damerau_levenshtein(&wanted, &name);
+        // A part of a long name is as good as a slip or two.
+        if wanted.len() > 2 && name.contains(&wanted) { by_edits.max(0.7) } else { by_edits }
+    };
+    let scored =
+        names().map(|(_, name)| (likeness(name), name)).filter(|(likeness, _)| *likeness >= 1.0 / 3.0);
+    let (_, nearest) = scored.rev().max_by(|one, other| one.0.total_cmp(&other.0))?;
+    Some(format!("did you mean {}?", quoted(nearest)))
 }

@@ -149,7 +149,7 @@ impl Session {
     pub(crate) fn read<T>(
         &self,
         path: &Path,
-        reader: fn(&Source, &Stop) -> Result<T, InputError>,
+        reader: impl FnOnce(&Source, &Stop) -> Result<T, InputError>,
     ) -> Result<T, Failure> {
         let _span = tracing::info_span!("read", file = %path.display()).entered();
         self.state().is_typed = path == Path::new("-") && io::stdin().is_terminal();

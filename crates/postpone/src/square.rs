@@ -11,20 +11,26 @@ use serde_json::{Value, json};
 
 use crate::failure::Failure;
 use crate::flags::SearchArgs;
-use crate::output::{OutputFile, printable};
-use crate::picture;
+use crate::output::printable;
 use crate::session::{Session, Summary};
+use crate::{input, picture, terminal};
 
 /// Building a model cannot be stopped. With this many holes it takes a few milliseconds.
 const QUICKLY_MODELLED_HOLES: usize = 4096;
 
 #[derive(Args)]
 pub(crate) struct SquareArgs {
-    /// A .pls file, triples, or a grid of any symbols; - is standard input
+    /// A .pls file, triples, or a grid of any symbols, also on one line or with rules; - is standard input
     file: PathBuf,
     /// Count all completions
     #[arg(long)]
     count: bool,
+    /// Solve it as a Sudoku: each box too holds each symbol once
+    #[arg(long)]
+    sudoku: bool,
+    /// The sheet of a workbook, by its name or its number
+    #[arg(long)]
+    sheet: Option<String>,
     /// Draw the completed square
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
@@ -41,11 +47,14 @@ pub(crate) fn run(args: &SquareArgs) -> Result<ExitCode, Failure> {
     let session = Session::start(
         &mut settings,
         args.json,
-        if is_counting { &["square", "count"] } else { &["square"] },
+        if is_counting { &["square", "count", "read"] } else { &["square", "read"] },
     );
-    let svg_file = args.svg.as_deref().map(|name| OutputFile::prepare(name, &[&args.file])).transpose()?;
+    let svg_file = args.svg.as_deref().map(|name| picture::prepare(name, &[&args.file])).transpose()?;
 
-    let givens = session.read(&args.file, pls::read)?;
+    let read = if args.sudoku { pls::read_sudoku } else { pls::read };
+    let givens = session
+        .read(&args.file, |source, stop| read(&*input::sheet(source, args.sheet.as_deref())?, stop))?;
+    announce(&givens);
     tracing::info!(order = givens.order(), holes = givens.holes(), "read the square");
     if givens.holes() > QUICKLY_MODELLED_HOLES {
         session.start_watching();
@@ -71,8 +80,26 @@ pub(crate) fn run(args: &SquareArgs) -> Result<ExitCode, Failure> {
     // The result is printed even if the picture could not be written.
     let summary =
         Summary { status: report.status, statistics: &report.statistics, discrepancy: report.discrepancy };
-    let exit = session.report(&summary, || fields(&report), |out| text(&report, out));
+    let exit = session.report(&summary, || fields(&givens, &report), |out| text(&report, out));
     drawn.transpose().and(exit)
+}
+
+/// Says what was read, and offers `--sudoku` for what looks like one.
+fn announce(givens: &Square) {
+    const SUDOKU_ORDERS: [usize; 6] = [4, 6, 9, 12, 16, 25];
+    let (order, holes) = (givens.order(), givens.holes());
+    let kind = match givens.boxes() {
+        Some((height, width)) => {
+            format!("a Sudoku of order {order} with boxes of {height} rows by {width} columns")
+        }
+        None => format!("a Latin square of order {order}"),
+    };
+    terminal::say(format_args!("read: {kind}; {} cells given, {holes} to fill", order * order - holes));
+    let may_be_sudoku =
+        givens.boxes().is_none() && SUDOKU_ORDERS.contains(&order) && (1..order * order).contains(&holes);
+    if may_be_sudoku && givens.clone().with_boxes().is_ok_and(|sudoku| pls::clash(&sudoku).is_none()) {
+        tracing::warn!("only rows and columns count; if this is a Sudoku, --sudoku adds the boxes");
+    }
 }
 
 /// The rows of a full square, with `symbols` for its values.
@@ -81,8 +108,13 @@ fn rows<'a, T: Clone>(square: &'a Square, symbols: &'a [T]) -> impl Iterator<Ite
     (0..square.order()).map(move |row| values(row).map(|value| symbols[value].clone()).collect())
 }
 
-fn fields(report: &Report) -> Value {
-    let mut fields = json!({});
+fn fields(givens: &Square, report: &Report) -> Value {
+    let mut fields = json!({"read": {
+        "layout": if givens.boxes().is_some() { "sudoku" } else { "square" },
+        "order": givens.order(),
+        "holes": givens.holes(),
+        "boxes": givens.boxes().map(<[usize; 2]>::from),
+    }});
     if let Some(square) = &report.square {
         // Symbols are JSON numbers if all of them are plain integers, and otherwise all are strings.
         let number = |symbol: &String| {

@@ -1,29 +1,33 @@
 //! `postpone tsp`: reads an instance, has it solved, and shows the tour in the user's numbers, names and units.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
 use cp_search::{Progress, Status};
 use serde_json::{Value, json};
-use tsp::{Instance, Length, Metric, Report};
+use tsp::{Instance, Length, Reading, Report};
 
 use crate::failure::Failure;
 use crate::flags::{self, SearchArgs};
-use crate::output::{OutputFile, printable};
-use crate::picture;
+use crate::input::{self, InputArgs};
+use crate::output::{self, OutputFile, printable};
 use crate::route::RouteArgs;
 use crate::session::{Session, Summary};
+use crate::{picture, tour_file};
+
+/// With more stops than this, the status and the cost follow the tour, so that they stay on the screen.
+const MOST_STOPS_BELOW_STATUS: usize = 20;
 
 #[derive(Args)]
 pub(crate) struct TourArgs {
-    /// TSPLIB, or a table of x and y, of latitude and longitude, or of distances; - is standard input
+    /// TSPLIB; a table or a workbook of stops, distances or roads; GPX, KML, GeoJSON or OSRM's table; - is standard input
     file: PathBuf,
     /// Stop at the first tour of this length or less
     #[arg(long, value_name = "COST", value_parser = flags::finite, allow_negative_numbers = true)]
     target: Option<f64>,
-    /// Save the tour: as a table if FILE ends in .csv or .tsv, and otherwise as a TSPLIB tour
+    /// Save the tour: as .csv, .tsv, .gpx or .geojson by the ending of FILE, and otherwise as a TSPLIB tour
     #[arg(long, value_name = "FILE")]
     tour_out: Option<PathBuf>,
     /// Draw the tour
@@ -33,6 +37,8 @@ pub(crate) struct TourArgs {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
     route: RouteArgs,
     #[command(flatten)]
     pub(crate) search: SearchArgs,
@@ -40,13 +46,21 @@ pub(crate) struct TourArgs {
 
 pub(crate) fn run(args: &TourArgs) -> Result<ExitCode, Failure> {
     let mut settings = args.search.settings();
-    let session = Session::start(&mut settings, args.json, &["cost", "bound", "tour"]);
+    let session = Session::start(&mut settings, args.json, &["cost", "bound", "tour", "read"]);
     let mut taken = vec![args.file.as_path()];
     let tour_file = args.tour_out.as_deref().map(|name| OutputFile::prepare(name, &taken)).transpose()?;
     taken.extend(args.tour_out.as_deref());
-    let svg_file = args.svg.as_deref().map(|name| OutputFile::prepare(name, &taken)).transpose()?;
+    let svg_file = args.svg.as_deref().map(|name| picture::prepare(name, &taken)).transpose()?;
 
-    let instance = args.route.apply(session.read(&args.file, tsp::read)?)?;
+    let Reading { instance, summary: read, .. } =
+        session.read(&args.file, |source, stop| args.input.read(source, stop))?;
+    input::announce(&read);
+    if read.has_time_windows {
+        tracing::warn!("the file seems to hold time windows, which are used only with --windows");
+    }
+    let instance = args.route.apply(instance)?;
+    tour_file.iter().try_for_each(|file| tour_file::check(file, &instance))?;
+    let unit = read.unit.map(|unit| format!(" {unit}")).unwrap_or_default();
     tracing::info!(cities = instance.len(), symmetric = instance.is_symmetric(), "read the instance");
     settings.target = args.target.map(|length| instance.cost_within(length));
     let shown = instance.clone();
@@ -56,9 +70,11 @@ pub(crate) fn run(args: &TourArgs) -> Result<ExitCode, Failure> {
     let route = report.tour.as_ref().map(|tour| instance.route(tour));
     let (saved, drawn) = match report.tour.as_ref().zip(route.as_ref()) {
         Some((tour, route)) => (
-            tour_file.map(|file| save(&file, &instance, tour, &args.file)),
+            tour_file.map(|file| tour_file::save(&file, &instance, tour, &args.file)),
             svg_file.map(|file| {
-                file.write(|out| picture::draw_tour(&instance, route, &caption(&instance, &report), out))
+                file.write(|out| {
+                    picture::draw_tour(&instance, route, &caption(&instance, &report, &unit), out)
+                })
             }),
         ),
         None => {
@@ -70,20 +86,24 @@ pub(crate) fn run(args: &TourArgs) -> Result<ExitCode, Failure> {
     let summary =
         Summary { status: report.status, statistics: &report.statistics, discrepancy: report.discrepancy };
     let route = route.as_deref();
+    let (route_above, route_below) = match route {
+        Some(route) if route.len() > MOST_STOPS_BELOW_STATUS && !args.json => (Some(route), None),
+        route => (None, route),
+    };
+    output::print(|out| write_route(&instance, route_above, out))?;
     let exit = session.report(
         &summary,
-        || fields(&instance, &report, route),
-        |out| text(&instance, &report, route, out),
+        || {
+            let mut fields = fields(&instance, &report, route);
+            fields["read"] = input::json(&read);
+            fields
+        },
+        |out| {
+            write_lengths(&instance, &report, &unit, out)
+                .and_then(|()| write_route(&instance, route_below, out))
+        },
     );
     saved.transpose().and(drawn.transpose()).and(exit)
-}
-
-fn save(file: &OutputFile, instance: &Instance, tour: &[usize], input: &Path) -> Result<(), Failure> {
-    file.write(|out| match &*file.extension() {
-        "csv" => tsp::write_tour_csv(instance, tour, b',', out),
-        "tsv" => tsp::write_tour_csv(instance, tour, b'\t', out),
-        _ => tsp::write_tour(instance, tour, &input.file_stem().unwrap_or_default().to_string_lossy(), out),
-    })
 }
 
 /// A length as a JSON number: an exact integer where it is one.
@@ -103,10 +123,6 @@ fn fields(instance: &Instance, report: &Report, route: Option<&[usize]>) -> Valu
     fields
 }
 
-fn unit(instance: &Instance) -> &'static str {
-    if instance.metric() == Some(Metric::GreatCircle) { " km" } else { "" }
-}
-
 /// How far the cost may be above the optimum, as a share of the cost.
 fn gap(cost: Option<i64>, bound: Option<i64>) -> Option<String> {
     let (cost, bound) = cost.zip(bound).filter(|&(cost, _)| cost != 0)?;
@@ -115,18 +131,17 @@ fn gap(cost: Option<i64>, bound: Option<i64>) -> Option<String> {
     Some(format!("{:.2}%", hundredths / 100.0))
 }
 
-fn text(
-    instance: &Instance,
-    report: &Report,
-    route: Option<&[usize]>,
-    out: &mut dyn Write,
-) -> io::Result<()> {
+fn write_lengths(instance: &Instance, report: &Report, unit: &str, out: &mut dyn Write) -> io::Result<()> {
     for (label, cost) in [("cost", report.cost), ("bound", report.bound)] {
-        cost.map_or(Ok(()), |cost| writeln!(out, "{label}: {}{}", instance.length(cost), unit(instance)))?;
+        cost.map_or(Ok(()), |cost| writeln!(out, "{label}: {}{unit}", instance.length(cost)))?;
     }
     if let Some(gap) = gap(report.cost, report.bound).filter(|_| report.status != Status::Optimal) {
         writeln!(out, "gap: {gap}")?;
     }
+    Ok(())
+}
+
+fn write_route(instance: &Instance, route: Option<&[usize]>, out: &mut dyn Write) -> io::Result<()> {
     let Some(route) = route else { return Ok(()) };
     write!(out, "{}:", if instance.hub().is_some() { "path" } else { "tour" })?;
     for &city in route {
@@ -146,7 +161,7 @@ fn brief(instance: &Instance, cost: i64) -> String {
     if exact.len() <= rounded.len() { exact } else { rounded }
 }
 
-fn caption(instance: &Instance, report: &Report) -> String {
+fn caption(instance: &Instance, report: &Report, unit: &str) -> String {
     let stops = instance.hub().unwrap_or(instance.len());
     let kind = if instance.hub().is_some() { "Path" } else { "Tour" };
     let length = brief(instance, report.cost.unwrap_or_default());
@@ -154,7 +169,7 @@ fn caption(instance: &Instance, report: &Report) -> String {
         _ if report.status == Status::Optimal => ", proved optimal".to_owned(),
         gap => gap.map(|gap| format!(", within {gap} of the optimum")).unwrap_or_default(),
     };
-    format!("{kind} of {stops} stops: {length}{}{quality}", unit(instance))
+    format!("{kind} of {stops} stops: {length}{unit}{quality}")
 }
 
 fn live_line(instance: &Instance, progress: &Progress) -> String {

@@ -2,7 +2,8 @@
 //!
 //! [`read`] a file or build an [`Instance`], then [`solve`] it. Every tour in a [`Report`] has passed
 //! [`check`]. To add constraints of your own, or to search in your own way, start from a [`TourModel`].
-//! The feature `mip` adds the MIP sub-problem solver.
+//! The feature `mip` adds the MIP sub-problem solver, `maps` adds GPX, KML, GeoJSON and OSRM's tables, and
+//! `workbooks` adds `.xlsx` and `.ods`.
 //!
 //! ```
 //! use tsp::{Settings, Source, Status, Stop};
@@ -45,7 +46,12 @@ mod local;
 mod model;
 
 pub use check::{TourError, check};
-pub use formats::{read, read_tour, write_tour, write_tour_csv, write_tsplib};
+pub use formats::{
+    Layout, ReadOptions, Reading, Summary, read, read_tour, read_with, write_tour, write_tour_csv,
+    write_tsplib,
+};
+#[cfg(feature = "maps")]
+pub use formats::{write_tour_geojson, write_tour_gpx};
 pub use generate::{generate, generate_asymmetric};
 pub use instance::{Instance, InstanceError, Length, MAX_CITIES, MAX_MATRIX_CITIES, Metric};
 pub use local::LocalSearch;

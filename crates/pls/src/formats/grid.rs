@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use model_kit::{InputError, Row, integer, quoted};
 
-use super::is_worded;
+use super::puzzle::is_worded;
 use crate::square::check_order;
 
 /// The text of each cell of a square, with its line.

@@ -1,9 +1,10 @@
-//! Squares as text: `.pls` files, triples, and grids of any symbols.
+//! Squares as text: `.pls` files, triples, grids of any symbols, and printed puzzles.
 //!
-//! This module tells the three apart. Reading takes linear time, and holds no more cells than a few squares of the
+//! This module tells them apart. Reading takes linear time, and holds no more cells than a few squares of the
 //! largest order. Where a reader has to assume something, it says so in a `tracing` warning.
 
 mod grid;
+mod puzzle;
 mod symbols;
 
 use std::io::{self, Write};
@@ -14,20 +15,32 @@ use model_kit::{InputError, Row, Source, Table, integer, quoted, trimmed};
 use crate::square::check_order;
 use crate::{MAX_ORDER, Square};
 use grid::Grid;
+use puzzle::{Puzzle, is_worded};
 
 /// Reads a square, and tells the format from the text:
 ///
 /// - `.pls`: the line `order N`, then the rows, with values from 0 and -1 for a hole;
 /// - triples: the order, then a row, a column and a value on each line, all from 0;
-/// - a grid of any symbols, with `.`, `-`, `_`, `*`, `?`, `-1` or an empty cell for a hole.
+/// - a grid of any symbols, with `.`, `-`, `_`, `*`, `?`, `-1` or an empty cell for a hole;
+/// - such a grid on one line, or with rules between its boxes. The boxes mean nothing here; see [`read_sudoku`].
 pub fn read(source: &Source, stop: &Stop) -> Result<Square, InputError> {
-    parse(source, stop, |grid| symbols::interpret(&grid))
+    parse(source, stop, |grid| symbols::interpret(&grid)).map(|(square, _)| square)
+}
+
+/// Like [`read`], for a square [with boxes](Square::with_boxes). Rules in the text give their shape.
+pub fn read_sudoku(source: &Source, stop: &Stop) -> Result<Square, InputError> {
+    let (square, box_height) = parse(source, stop, |grid| symbols::interpret(&grid))?;
+    let sudoku = match box_height {
+        Some(height) => square.with_box_height(height),
+        None => square.with_boxes(),
+    };
+    sudoku.map_err(|error| InputError::new(error).in_file(source.name()))
 }
 
 /// Reads a square that claims to complete `givens`, so that a symbol has the same value in both.
 /// [`check`](crate::check) tells whether the claim is true.
 pub fn read_completion(givens: &Square, source: &Source, stop: &Stop) -> Result<Square, InputError> {
-    parse(source, stop, |grid| symbols::interpret_like(&grid, givens))
+    parse(source, stop, |grid| symbols::interpret_like(&grid, givens)).map(|(square, _)| square)
 }
 
 /// Writes `square` as a `.pls` file. That format has no symbols, so it holds the values.
@@ -42,25 +55,30 @@ pub fn write(square: &Square, mut out: impl Write) -> io::Result<()> {
     Ok(())
 }
 
+/// The square in `source`, and the height of its boxes if rules show one.
 fn parse(
     source: &Source,
     stop: &Stop,
     interpret: impl Fn(Grid) -> Result<Square, InputError>,
-) -> Result<Square, InputError> {
-    let mut text = source.text();
-    let unbracketed;
-    if trimmed(text).starts_with('[') && trimmed(text).ends_with(']') {
-        // Nested lists, as JSON and Python print them.
-        unbracketed = text.replace("],\n", "\n").replace("],", "\n").replace(['[', ']'], "");
-        text = &unbracketed;
-    }
-    let square = Table::new(text, stop).read(|table| interpret(layout(rows(table)?)?));
-    square.map_err(|error| error.in_file(source.name()))
-}
-
-/// Whether `cell` holds three letters in a row, as titles and comments do.
-fn is_worded(cell: &str) -> bool {
-    cell.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().nth(2).is_some())
+) -> Result<(Square, Option<usize>), InputError> {
+    let read_table = |text: &str| Table::new(text, stop).read(|table| interpret(layout(rows(table)?)?));
+    let read_text = |text: &str| {
+        let unbracketed;
+        let mut text = text;
+        if trimmed(text).starts_with('[') && trimmed(text).ends_with(']') {
+            // Nested lists, as JSON and Python print them.
+            unbracketed = text.replace("],\n", "\n").replace("],", "\n").replace(['[', ']'], "");
+            text = &unbracketed;
+        }
+        let Some(Puzzle { text: grid, only_line, box_height }) = Puzzle::of(text)? else {
+            return Ok((read_table(text)?, None));
+        };
+        match (read_table(&grid), only_line) {
+            (Err(error), Some(line)) if !error.is_stopped() => Err(InputError::at(line, error.cause())),
+            (square, _) => Ok((square?, box_height)),
+        }
+    };
+    source.read(read_text).map(|(read, _)| read)
 }
 
 /// The rows that are neither comments nor rules.

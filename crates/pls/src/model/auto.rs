@@ -29,6 +29,8 @@ const LONE_TURNS: u32 = 6;
 pub(super) struct Auto {
     holes: Vec<IntVar>,
     local: LocalSearch,
+    /// Local search keeps to rows and columns only, so it gets no turn at a Sudoku.
+    has_boxes: bool,
     cover: ExactCover,
     views: Views,
     /// Side constraints or a glut of solutions have shown that labelling suits this model better.
@@ -42,6 +44,7 @@ impl Auto {
         Self {
             holes: model.holes().to_vec(),
             local: LocalSearch::new(model),
+            has_boxes: model.givens().boxes().is_some(),
             cover: cover.threads(threads),
             views: Views::new(model),
             retired: false,
@@ -62,10 +65,12 @@ impl SubSolver for Auto {
         let open = || self.holes.iter().map(|&hole| sub.size(hole)).filter(|&size| size > 1);
         let values: u64 = open().map(|size| size.min(2 * ROOMY)).sum();
         let is_roomy = values > ROOMY * open().count() as u64;
-        let (mut steps, mut attempt) = (FIRST_STEPS * values.max(1), None);
-        let (mut is_walking, mut is_checked) = (false, false);
+        let mut steps = FIRST_STEPS * values.max(1);
+        let mut attempt = None;
+        let mut is_walking = false;
+        let mut is_checked = false;
         for turn in 0.. {
-            if sub.goal() == Goal::First && (turn > 0 || is_roomy) {
+            if sub.goal() == Goal::First && !self.has_boxes && (turn > 0 || is_roomy) {
                 if !std::mem::replace(&mut is_walking, true) {
                     self.local.start(sub);
                 }

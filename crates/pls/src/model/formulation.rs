@@ -5,11 +5,11 @@ use cp_mip::{Formulation, Program};
 
 use super::SquareModel;
 
-/// Each value that a row or a column lacks goes in exactly one of its holes.
+/// Each value that a row, a column or a box lacks goes in exactly one of its holes.
 #[derive(Clone)]
 pub(super) struct Assignment {
     holes: Vec<IntVar>,
-    /// The indices in `holes` of each row and column.
+    /// The indices in `holes` of each of those lines.
     lines: Vec<Vec<usize>>,
 }
 

@@ -41,6 +41,10 @@ impl SquareModel {
             }
             None | Some(SubSolverKind::Dfs) if branching.is_some() => search,
             None | Some(SubSolverKind::Dfs) => search.sub_solver(DepthFirst::with(label)),
+            // Local search does not see boxes, so it completes a Sudoku only by luck.
+            Some(SubSolverKind::Local) if self.givens().boxes().is_some() => {
+                search.sub_solver(Chain::new(LocalSearch::new(self), DepthFirst::with(label)))
+            }
             Some(SubSolverKind::Local) if branching.is_some() => search.sub_solver(LocalSearch::new(self)),
             Some(SubSolverKind::Local) => {
                 search.sub_solver(LocalSearch::new(self).steps_per_hole(ONLY_CHANCE_STEPS))

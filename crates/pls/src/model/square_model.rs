@@ -1,6 +1,6 @@
-//! The model of a square: one variable per hole, and alldifferent on each row and column.
+//! The model of a square: one variable per hole, and alldifferent on each line: a row, a column or a Sudoku's box.
 //!
-//! A hole starts without the givens of its row and column, so the constraints need only the holes.
+//! A hole starts without the givens of its lines, so the constraints need only the holes.
 
 use cp_core::{Constraint, Decision, IntVar, Model, ModelError, ValueSet};
 use cp_globals::{AllDifferent, Consistency};
@@ -39,20 +39,23 @@ pub struct SquareModel {
 impl SquareModel {
     /// The model of `givens`. If they clash, it has no solution.
     ///
-    /// Rows and columns are domain-consistent; under [`Strength::Weak`] they only lose the values of fixed cells.
+    /// Rows, columns and boxes are domain-consistent; under [`Strength::Weak`] they only lose the values of fixed cells.
     pub fn new(givens: &Square, settings: &Settings) -> Result<Self, SolveError> {
         settings.validate()?;
         let order = givens.order();
         let places = || (0..order).flat_map(|row| (0..order).map(move |column| (row, column)));
         let mut model = Model::new();
-        let (mut in_row, mut in_column) = (vec![[0u64; WORDS]; order], vec![[0u64; WORDS]; order]);
+        // The values that are given in each line, as sets of bits.
+        let mut given_in = vec![[0u64; WORDS]; line_count(givens)];
         for (row, column) in places() {
             let Some(value) = givens.get(row, column) else { continue };
-            for used in [&mut in_row[row][value / 64], &mut in_column[column][value / 64]] {
-                if *used >> (value % 64) & 1 == 1 {
+            let bit = 1 << (value % 64);
+            for line in lines_through(givens, row, column) {
+                let word = &mut given_in[line][value / 64];
+                if *word & bit != 0 {
                     model.fail();
                 }
-                *used |= 1 << (value % 64);
+                *word |= bit;
             }
         }
         let (mut cells, mut holes) = (Vec::with_capacity(order * order), Vec::new());
@@ -62,8 +65,11 @@ impl SquareModel {
                 continue;
             }
             let var = model.int_var(0..=order as i64 - 1)?;
+            let used_in = |word: usize| {
+                lines_through(givens, row, column).fold(0, |used, line| used | given_in[line][word])
+            };
             for word in 0..order.div_ceil(64) {
-                let used = in_row[row][word] | in_column[column][word];
+                let used = used_in(word);
                 model.post(Decision::exclude(var, ValueSet::from_word(64 * word as i64, used)))?;
             }
             cells.push(var);
@@ -135,14 +141,24 @@ impl SquareModel {
         all.filter(|&(row, column)| self.givens.get(row, column).is_none())
     }
 
-    /// The holes of each row, then of each column, each as `entry(index among the holes, variable)`.
+    /// The holes of each line, each as `entry(index among the holes, variable)`.
     pub(super) fn lines<T: Clone>(&self, entry: impl Fn(usize, IntVar) -> T) -> Vec<Vec<T>> {
-        let order = self.givens.order();
-        let mut lines = vec![Vec::new(); 2 * order];
+        let mut lines = vec![Vec::new(); line_count(&self.givens)];
         for (index, ((row, column), &var)) in self.places().zip(&self.holes).enumerate() {
-            lines[row].push(entry(index, var));
-            lines[order + column].push(entry(index, var));
+            lines_through(&self.givens, row, column).for_each(|line| lines[line].push(entry(index, var)));
         }
         lines
     }
+}
+
+fn line_count(square: &Square) -> usize {
+    square.order() * if square.boxes().is_some() { 3 } else { 2 }
+}
+
+/// The lines that hold a cell. The rows are numbered first, then the columns, then the boxes.
+fn lines_through(square: &Square, row: usize, column: usize) -> impl Iterator<Item = usize> + use<> {
+    let order = square.order();
+    // A band of `height` rows holds `height` boxes.
+    let in_box = square.boxes().map(|(height, width)| 2 * order + row / height * height + column / width);
+    [row, order + column].into_iter().chain(in_box)
 }

@@ -40,6 +40,13 @@ fn a_square_is_read_however_it_is_saved() {
         ("1 x x 4\nx X 1 x\nx x x x\n4 2 x x\n", "1 2 3 4"),
         ("0 ? ? 3\n? ? 0 ?\n? ? ? ?\n3 1 ? ?\n", "0 1 2 3"),
         ("1..4\n..1.\n....\n42..\n", "1 2 3 4"),
+        ("1..4..1.....42..\n", "1 2 3 4"),
+        ("Easy one\n1004001000004200\n", "1 2 3 4"),
+        ("1,,,4,,,1,,,,,,4,2,,", "1 2 3 4"),
+        ("1 . | . 4\n. . | 1 .\n----+----\n. . | . .\n4 2 | . .\n", "1 2 3 4"),
+        ("+--+--+\n|1-|-4|\n|--|1-|\n+--+--+\n|--|--|\n|42|--|\n+--+--+\n", "1 2 3 4"),
+        ("┌─┬─┬─┬─┐\n│1│ │ │4│\n│ │ │1│ │\n├─┼─┼─┼─┤\n│ │ │ │ │\n│4│2│ │ │\n└─┴─┴─┴─┘\n", "1 2 3 4"),
+        ("1. .4\n.. 1.\n\n.. ..\n42 ..\n", "1 2 3 4"),
         ("1004\n0010\n0000\n4200\n", "1 2 3 4"),
         ("[[1, 0, 0, 4],\n [0, 0, 1, 0],\n [0, 0, 0, 0],\n [4, 2, 0, 0]]\n", "1 2 3 4"),
         ("1.0,,,4.0\n,,1.0,\n,,,\n4.0,2.0,,\n", "1 2 3 4"),
@@ -96,6 +103,9 @@ fn faults_name_their_line_and_cause() {
         ("order 3\n0 1 2\n1 2 0\n", 1, "but 2 rows"),
         ("order 2\n0 -1\n-1 5\n", 3, "\"5\" is neither -1 nor a value from 0 to 1"),
         ("1,,\n,2,\n,,#REF!\n", 3, "is not a number"),
+        ("1 . | . 4\n. . | 1\n----+----\n. . | . .\n4 2 | . .\n", 2, "3 cells instead of 4"),
+        (&format!("1{}\n", ".".repeat(80)).repeat(3), 2, "3 puzzles"),
+        ("\n1.234.5..", 2, "is one of 5 symbols"),
         ("order\n", 1, "expected a square"),
         ("order 0\n", 1, "from 1 to"),
         ("order 99999999999999999999\n-1", 1, "limit of 256"),
@@ -109,6 +119,21 @@ fn faults_name_their_line_and_cause() {
         assert!(error.line() == Some(line) && error.cause().contains(cause), "{error} in {text:?}");
     }
     assert_eq!(try_read("\n").unwrap_err().to_string(), "file: the file is empty");
+}
+
+#[test]
+fn a_sudoku_has_the_boxes_that_its_rules_show() {
+    let sudoku = |text: &str| pls::read_sudoku(&source(text), &Stop::new());
+    let band = "1.|..|..\n..|..|..\n..|..|..\n";
+    assert_eq!(sudoku(&format!("{band}--+--+--\n{band}")).unwrap().boxes(), Some((3, 2)));
+    assert_eq!(sudoku(&".".repeat(36)).unwrap().boxes(), Some((2, 3)));
+    assert!(sudoku(&".".repeat(25)).unwrap_err().cause().contains("order 5 has no such boxes"));
+
+    let text = "1...\n.1..\n....\n....";
+    assert_eq!(pls::clash(&read(text)), None);
+    assert!(pls::clash(&sudoku(text).unwrap()).unwrap().to_string().ends_with("which share a box"));
+    let latin = read("1234\n2341\n3412\n4123");
+    assert!(pls::check(&sudoku("1234............").unwrap(), &latin).is_err());
 }
 
 #[test]

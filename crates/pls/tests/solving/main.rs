@@ -4,3 +4,4 @@ mod automatic;
 mod brute_force;
 mod reference;
 mod settings;
+mod sudoku;

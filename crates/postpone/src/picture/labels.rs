@@ -1,4 +1,7 @@
-//! Puts each stop's label where it hides the least: greedily, in quadratic time.
+//! Puts each stop's label where it hides the least, and never on another label: greedily, in quadratic time.
+//!
+//! A label goes beside its stop if one of the eight sides is free. Otherwise it moves up or down, a line at a time,
+//! and a thin line leads to it.
 
 use plotters::style::text_anchor::HPos;
 
@@ -6,58 +9,101 @@ use super::text_width;
 
 type Point = (i32, i32);
 
-/// A label's box.
+/// A label's box, or an obstacle's.
 #[derive(Clone, Copy)]
 struct Frame {
     centre: Point,
+    /// Half the width and half the height.
     half: Point,
 }
 
 impl Frame {
-    fn overlap(&self, centre: Point, half: Point) -> i32 {
-        let across = self.half.0 + half.0 - (self.centre.0 - centre.0).abs();
-        let down = self.half.1 + half.1 - (self.centre.1 - centre.1).abs();
-        across.clamp(0, 2 * half.0) * down.clamp(0, 2 * half.1)
+    /// The area of `other` that this frame covers.
+    fn overlap(&self, other: &Self) -> i64 {
+        let across = self.half.0 + other.half.0 - (self.centre.0 - other.centre.0).abs();
+        let down = self.half.1 + other.half.1 - (self.centre.1 - other.centre.1).abs();
+        i64::from(across.clamp(0, 2 * other.half.0)) * i64::from(down.clamp(0, 2 * other.half.1))
     }
 }
 
-/// The anchor of each of `labels`, which are `height` pixels high and belong to the `stops` of a route. It is on
-/// the side of the stop, so that the gap does not depend on the viewer's font.
-pub(super) fn place(stops: &[Point], labels: &[String], height: f64) -> Vec<(Point, HPos)> {
-    const SIDES: [Point; 8] = [(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1)];
-    let mut placed: Vec<Frame> = Vec::new();
+/// Where a label is drawn.
+pub(super) struct Placed {
+    /// On the side of the stop, so that the gap does not depend on the viewer's font.
+    pub(super) anchor: Point,
+    pub(super) align: HPos,
+    /// Whether it needs a line to its stop.
+    pub(super) is_distant: bool,
+}
+
+/// The places of `labels`, which are `height` pixels high and belong to the `stops` of a route. They keep within the
+/// page's `width` and below `top`.
+pub(super) fn place(
+    stops: &[Point],
+    labels: &[String],
+    height: f64,
+    (width, top): (i32, i32),
+) -> Vec<Placed> {
+    let mut frames: Vec<Frame> = Vec::new();
+    let mut placed = Vec::new();
     for (at, (&(x, y), label)) in stops.iter().zip(labels).enumerate() {
-        let half = ((text_width(label) * height / 2.0) as i32, (height / 2.0) as i32 + 1);
-        let reach = 2 * half.0 + 40;
-        let is_near =
-            |point: Point, slack: i32| (point.0 - x).abs() < reach + slack && (point.1 - y).abs() < 60;
-
-        // Points along the two legs at this stop stand in for the lines.
-        let legs = [at + 1, at + stops.len() - 1].map(|other| stops[other % stops.len()]);
-        let along = legs.into_iter().flat_map(|(to_x, to_y)| {
-            let length = f64::from(to_x - x).hypot(f64::from(to_y - y)) as i32;
-            let steps = (1..length.min(reach)).step_by(4);
-            steps.map(move |step| (x + (to_x - x) * step / length, y + (to_y - y) * step / length))
-        });
-        let mut obstacles: Vec<Frame> = along.map(|centre| Frame { centre, half: (1, 2) }).collect();
-        obstacles.extend(
-            stops.iter().filter(|&&stop| is_near(stop, 0)).map(|&centre| Frame { centre, half: (6, 6) }),
-        );
-        obstacles.extend(placed.iter().filter(|frame| is_near(frame.centre, frame.half.0)));
-
-        let frames = SIDES.map(|(across, down)| {
-            let gap = if across != 0 && down != 0 { 4 } else { 8 };
-            Frame { centre: (x + across * (half.0 + gap), y + down * (half.1 + gap)), half }
-        });
-        let hidden = |frame: &Frame| {
-            obstacles.iter().map(|other| frame.overlap(other.centre, other.half)).sum::<i32>()
+        let half = ((text_width(label) * height / 2.0).min(1e6) as i32 + 1, (height / 2.0) as i32 + 1);
+        let reach = 2 * half.0 + 60;
+        let rivals: Vec<Frame> = frames
+            .iter()
+            .copied()
+            .filter(|frame| (frame.centre.0 - x).abs() < reach + frame.half.0)
+            .collect();
+        let is_free = |frame: &Frame| {
+            frame.centre.1 - half.1 >= top && rivals.iter().all(|rival| frame.overlap(rival) == 0)
         };
-        placed.extend(frames.into_iter().min_by_key(hidden));
+        let obstacles = obstacles(stops, at, reach.min(width));
+        let harm = |frame: &Frame| {
+            let is_cut_off = frame.centre.0 < half.0 || frame.centre.0 + half.0 > width;
+            (is_cut_off, obstacles.iter().map(|obstacle| frame.overlap(obstacle)).sum::<i64>())
+        };
+        // There is always room further down, so this ends.
+        let mut ring = 0;
+        let frame = loop {
+            let centres = offsets(ring, half).into_iter().map(|(across, down)| (x + across, y + down));
+            match centres.map(|centre| Frame { centre, half }).filter(is_free).min_by_key(harm) {
+                Some(frame) => break frame,
+                None => ring += 1,
+            }
+        };
+        let (centre_x, centre_y) = frame.centre;
+        let (anchor_x, align) = match (centre_x - x).signum() {
+            1 => (centre_x - half.0, HPos::Left),
+            -1 => (centre_x + half.0, HPos::Right),
+            _ => (centre_x, HPos::Center),
+        };
+        placed.push(Placed { anchor: (anchor_x, centre_y), align, is_distant: ring > 0 });
+        frames.push(frame);
     }
-    let anchor = |(Frame { centre: (x, y), half }, stop): (Frame, &Point)| match (x - stop.0).signum() {
-        1 => ((x - half.0, y), HPos::Left),
-        -1 => ((x + half.0, y), HPos::Right),
-        _ => ((x, y), HPos::Center),
+    placed
+}
+
+/// Where the centre of a label of the size `half` may lie, seen from its stop: around it in ring 0, and ever higher
+/// and lower in the rings beyond.
+fn offsets(ring: i32, half: Point) -> Vec<Point> {
+    const SIDES: [Point; 8] = [(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1)];
+    let beside = |(across, down): Point| {
+        let gap = if across != 0 && down != 0 { 4 } else { 8 };
+        (across * (half.0 + gap), down * (half.1 + gap))
     };
-    placed.into_iter().zip(stops).map(anchor).collect()
+    let apart = |(across, down): Point| (across * (half.0 + 20), down * (ring + 1) * half.1);
+    if ring == 0 { SIDES.map(beside).into() } else { SIDES[4..].iter().copied().map(apart).collect() }
+}
+
+/// What a label of the stop `at` had better not hide, within `reach`: the stops, and points along its two legs.
+fn obstacles(stops: &[Point], at: usize, reach: i32) -> Vec<Frame> {
+    let (x, y) = stops[at];
+    let neighbours = [at + 1, at + stops.len() - 1].map(|other| stops[other % stops.len()]);
+    let along_legs = neighbours.into_iter().flat_map(|(to_x, to_y)| {
+        let length = f64::from(to_x - x).hypot(f64::from(to_y - y)) as i32;
+        let steps = (1..length.min(reach)).step_by(4);
+        steps.map(move |step| (x + (to_x - x) * step / length, y + (to_y - y) * step / length))
+    });
+    let near = stops.iter().filter(|stop| (stop.0 - x).abs() < reach && (stop.1 - y).abs() < 60);
+    let lines = along_legs.map(|centre| Frame { centre, half: (1, 2) });
+    lines.chain(near.map(|&centre| Frame { centre, half: (6, 6) })).collect()
 }

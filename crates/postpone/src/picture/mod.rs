@@ -1,15 +1,19 @@
 //! SVG pictures of tours and squares. The back end escapes all text, so a name cannot become markup.
 
 mod labels;
+mod outliers;
 mod square;
 mod tour;
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use crate::failure::Failure;
+use crate::output::OutputFile;
 pub(crate) use square::draw_square;
 pub(crate) use tour::draw_tour;
 
@@ -22,6 +26,15 @@ const CAPTION: i32 = 48;
 
 type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
+
+/// Like [`OutputFile::prepare`], with a note if `name` promises another format than SVG.
+pub(crate) fn prepare(name: &Path, taken: &[&Path]) -> Result<OutputFile, Failure> {
+    let file = OutputFile::prepare(name, taken)?;
+    if !matches!(&*file.extension(), "svg" | "") {
+        file.note_format("SVG", "end its name in .svg");
+    }
+    Ok(file)
+}
 
 /// Text that is `pixels` high, centred vertically on its anchor.
 fn lettering(pixels: f64, colour: &RGBColor, align: HPos, weight: FontStyle) -> TextStyle<'static> {

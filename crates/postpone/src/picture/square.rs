@@ -1,4 +1,4 @@
-//! A completed square, with the givens shaded and bold.
+//! A completed square, with the givens shaded and bold, and with the boxes of a Sudoku.
 
 use std::io::{self, Write};
 
@@ -37,9 +37,13 @@ pub(crate) fn draw_square(givens: &Square, completion: &Square, out: &mut dyn Wr
                 canvas.draw_text(&symbols[value], style, (x + width / 2, y + height / 2))?;
             }
         }
-        (0..=order).try_for_each(|line| {
+        for line in 0..=order {
             canvas.draw(&PathElement::new([corner(line, 0), corner(line, order)], RULE))?;
-            canvas.draw(&PathElement::new([corner(0, line), corner(order, line)], RULE))
-        })
+            canvas.draw(&PathElement::new([corner(0, line), corner(order, line)], RULE))?;
+        }
+        let Some((box_height, box_width)) = givens.boxes() else { return Ok(()) };
+        let across = (0..=order).step_by(box_height).map(|row| [corner(row, 0), corner(row, order)]);
+        let down = (0..=order).step_by(box_width).map(|column| [corner(0, column), corner(order, column)]);
+        across.chain(down).try_for_each(|rule| canvas.draw(&PathElement::new(rule, INK.stroke_width(2))))
     })
 }

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use plotters::prelude::*;
 
-use tsp::{Instance, Metric};
+use tsp::Instance;
 
-use super::{ACCENT, CAPTION, INK, labels, lettering, page, text_width};
+use super::{ACCENT, CAPTION, INK, labels, lettering, outliers, page, text_width};
 use crate::output::printable;
 
 /// The most stops that are drawn with their names, with their numbers, and as dots.
@@ -16,6 +16,7 @@ const MOST_NUMBERED: usize = 250;
 const MOST_DOTTED: usize = 5000;
 
 const TEXT: f64 = 12.0;
+const LEADER: RGBColor = RGBColor(0x9a, 0xa3, 0xb0);
 const START: RGBColor = RGBColor(0xd9, 0x48, 0x1c);
 
 pub(crate) fn draw_tour(
@@ -35,18 +36,29 @@ pub(crate) fn draw_tour(
         _ => Vec::new(),
     };
     let room = (count as f64).sqrt() * if labels.is_empty() { 16.0 } else { 70.0 };
-    let (points, side) = match positions(instance, route) {
+    let (mut points, side) = match positions(instance, route) {
         Some(points) => (points, room.max(900.0)),
         None => {
             let angles = (0..count).map(|at| TAU * at as f64 / count as f64);
             (angles.map(|angle| [angle.sin(), angle.cos()]).collect(), (labels.len() as f64 * 9.0).max(480.0))
         }
     };
+    let is_far = if labels.is_empty() { vec![false; count] } else { outliers::draw_nearer(&mut points) };
+    let caption = match is_far.iter().filter(|&&is_far| is_far).count() {
+        0 => caption.to_owned(),
+        _ => format!("{caption}. Ringed stops lie farther away than drawn"),
+    };
     let widest = labels.iter().map(|label| text_width(label) * TEXT).fold(0.0, f64::max);
     let margin = (widest.min(400.0) as i32 + 16, 32);
     let (stops, size) = fit(&points, side, margin);
+    let placed = labels::place(&stops, &labels, TEXT, (size.0, CAPTION));
+    // Labels that found no room among the stops lie below them.
+    let bottom = placed.iter().map(|label| label.anchor.1 + TEXT as i32).fold(size.1, i32::max);
 
-    page(size, caption, out, |canvas| {
+    page((size.0, bottom), &caption, out, |canvas| {
+        for (&stop, label) in stops.iter().zip(&placed).filter(|(_, label)| label.is_distant) {
+            canvas.draw(&PathElement::new([stop, label.anchor], LEADER))?;
+        }
         let back = stops.first().filter(|_| instance.hub().is_none());
         let line: Vec<_> = stops.iter().chain(back).copied().collect();
         if !instance.is_symmetric() && !labels.is_empty() {
@@ -59,8 +71,11 @@ pub(crate) fn draw_tour(
             canvas.draw(&Circle::new(stop, radius, INK.filled()))?;
         }
         canvas.draw(&Circle::new(stops[0], 6, START.filled()))?;
-        labels.iter().zip(labels::place(&stops, &labels, TEXT)).try_for_each(|(label, (anchor, align))| {
-            canvas.draw_text(label, &lettering(TEXT, &INK, align, FontStyle::Normal), anchor)
+        for (&stop, _) in stops.iter().zip(&is_far).filter(|(_, is_far)| **is_far) {
+            canvas.draw(&Circle::new(stop, 8, START.stroke_width(2)))?;
+        }
+        labels.iter().zip(&placed).try_for_each(|(text, label)| {
+            canvas.draw_text(text, &lettering(TEXT, &INK, label.align, FontStyle::Normal), label.anchor)
         })
     })
 }
@@ -81,7 +96,7 @@ fn arrowhead(from: (i32, i32), to: (i32, i32)) -> [(i32, i32); 3] {
 fn positions(instance: &Instance, route: &[usize]) -> Option<Vec<[f64; 2]>> {
     let mut points: Vec<[f64; 2]> =
         route.iter().map(|&city| instance.map_position(city)).collect::<Option<_>>()?;
-    if matches!(instance.metric(), Some(Metric::GreatCircle | Metric::Geo)) {
+    if instance.is_on_earth() {
         // The cylinder is cut in the widest gap between stops, so that a tour across the date line stays whole.
         let mut longitudes: Vec<f64> = points.iter().map(|point| point[0].rem_euclid(360.0)).collect();
         longitudes.sort_unstable_by(f64::total_cmp);

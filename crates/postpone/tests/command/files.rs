@@ -85,3 +85,48 @@ fn a_closed_pipe_is_no_error() {
     std::io::Write::write_all(&mut child.stdin.take().unwrap(), STOPS.as_bytes()).unwrap();
     assert_eq!(Ended::of(child).code, Some(0));
 }
+
+#[test]
+fn an_ending_that_cannot_be_written_gets_a_note() {
+    let sandbox = Sandbox::new().with("stops", STOPS);
+    let ended = sandbox.run("tsp stops --svg tour.png --tour-out tour.xlsx");
+    assert!(
+        ended.err.contains("tour.png will hold SVG")
+            && ended.err.contains("tour.xlsx will hold a TSPLIB tour")
+    );
+    assert!(
+        sandbox.read("tour.png").starts_with("<svg") && sandbox.read("tour.xlsx").contains("TOUR_SECTION")
+    );
+    assert!(!sandbox.run("tsp stops --svg tour.SVG --tour-out tour.txt").err.contains("note"));
+}
+
+#[test]
+fn labels_do_not_overprint() {
+    let cluster =
+        |left: usize| (0..12).map(move |at| format!("Stop {left}-{at},{},{}\n", left + at % 4, at / 4));
+    let one_far: String = cluster(0).chain(["Stop far,90000,70000\n".into()]).collect();
+    for stops in [one_far, cluster(0).chain(cluster(90_000)).collect()] {
+        let sandbox = Sandbox::new().with("stops", format!("name,x,y\n{stops}"));
+        sandbox.run("tsp stops --json --svg tour.svg --fail-limit 1").json();
+        let svg = sandbox.read("tour.svg");
+        let span = |element: &str| {
+            let (tag, rest) = element.split_once('>')?;
+            let text = rest.split('<').next()?.trim();
+            let attribute = |key: &str| tag.split_once(&format!(" {key}=\""))?.1.split('"').next();
+            let width = 6.0 * text.len() as f64;
+            let share_to_the_left =
+                ["start", "middle", "end"].iter().position(|&side| Some(side) == attribute("text-anchor"))?
+                    as f64
+                    / 2.0;
+            let left = attribute("x")?.parse::<f64>().ok()? - share_to_the_left * width;
+            text.starts_with("Stop").then_some((left, left + width, attribute("y")?.parse::<f64>().ok()?))
+        };
+        let labels: Vec<(f64, f64, f64)> = svg.split("<text").filter_map(span).collect();
+        assert_eq!(labels.len(), stops.lines().count());
+        for (at, &(left, right, y)) in labels.iter().enumerate() {
+            let is_clear =
+                |other: &(f64, f64, f64)| other.1 < left || right < other.0 || (other.2 - y).abs() >= 12.0;
+            assert!(labels[..at].iter().all(is_clear), "{svg}");
+        }
+    }
+}

@@ -10,12 +10,14 @@ use std::time::{Duration, Instant};
 use cp_core::{Rng, Stop};
 use model_kit::Source;
 
-use crate::STOPS;
+use crate::workbooks::{ROUND, archive, ods_parts, xlsx_parts};
+use crate::{STOPS, maps};
 
 const QUICK_CASES: u64 = 4000;
 
 const TOKENS: &str = "\n~\r~,~;~\t~ ~|~\"~#~-~.~:~-1~0~1~2~3~256~257~5000~1e308~1e-320~NaN~inf~x~y~lat~é~\u{a0}~\
     \u{feff}~°~[~]~4294967296~9223372036854775807~-9223372036854775808~9007199254740991~1,234~EOF~order ~sep=~\
+    Total~null~ km~1e15~POINT (~from~<~>~/>~&~{~}~&#0;~<![CDATA[~XFD1048576~\
     DIMENSION: ~\nFIXED_EDGES_SECTION\n~\nEDGE_DATA_SECTION\n~\nDISPLAY_DATA_SECTION\n";
 
 fn mutate(bytes: &mut Vec<u8>, seeds: &[&[u8]], rng: &mut Rng) {
@@ -40,14 +42,19 @@ fn mutate(bytes: &mut Vec<u8>, seeds: &[&[u8]], rng: &mut Rng) {
 
 /// Feeds mutants of `seeds` to `parse`, which says whether it accepted one.
 fn fuzz<S: AsRef<[u8]>>(seeds: &[S], parse: impl Fn(&Source) -> bool) {
+    fuzz_bytes(seeds, |bytes| Source::decode("fuzz", bytes, &Stop::new()).is_ok_and(|source| parse(&source)));
+}
+
+fn fuzz_bytes<S: AsRef<[u8]>>(seeds: &[S], accepts: impl Fn(&[u8]) -> bool) {
     let seeds: Vec<&[u8]> = seeds.iter().map(AsRef::as_ref).collect();
-    let accepts =
-        |bytes: &[u8]| Source::decode("fuzz", bytes, &Stop::new()).is_ok_and(|source| parse(&source));
-    assert!(seeds.iter().all(|seed| accepts(seed)), "a seed is refused");
+    seeds.iter().for_each(|seed| assert!(accepts(seed), "the seed {} is refused", seed.escape_ascii()));
     let setting = |name| std::env::var(name).ok().map(|number| number.parse::<u64>().unwrap());
-    let (limit, stream) =
-        (setting("FUZZ_SECONDS").map(Duration::from_secs), setting("FUZZ_SEED").unwrap_or(0));
-    let (started, mut slowest, mut accepted, mut cases) = (Instant::now(), Duration::ZERO, 0, 0);
+    let limit = setting("FUZZ_SECONDS").map(Duration::from_secs);
+    let stream = setting("FUZZ_SEED").unwrap_or(0);
+    let started = Instant::now();
+    let mut slowest = Duration::ZERO;
+    let mut accepted = 0;
+    let mut cases = 0;
     while limit.map_or(cases < QUICK_CASES, |limit| started.elapsed() < limit) {
         let mut rng = Rng::new(stream << 32 | cases);
         let mut bytes = seeds[rng.below(seeds.len())].to_vec();
@@ -71,10 +78,18 @@ fn read_instance(source: &Source) -> bool {
         assert!(!instance.is_symmetric() || cost == instance.cost(to, from));
     }
     let tour: Vec<usize> = (0..n).collect();
-    let mut text = Vec::new();
-    tsp::write_tour_csv(&instance, &tour, b',', &mut text).unwrap();
-    let back = tsp::read_tour(&instance, &Source::decode("tour", text, &Stop::new()).unwrap(), &Stop::new());
-    assert_eq!(back, Ok(tour));
+    let mut files = [Vec::new(), Vec::new(), Vec::new()];
+    tsp::write_tour_csv(&instance, &tour, b',', &mut files[0]).unwrap();
+    let is_place =
+        |city| instance.map_position(city).is_some_and(|[x, y]| x.abs() <= 360.0 && y.abs() <= 90.0);
+    if instance.is_on_earth() && (0..n).all(is_place) {
+        tsp::write_tour_gpx(&instance, &tour, "tour", &mut files[1]).unwrap();
+        tsp::write_tour_geojson(&instance, &tour, &mut files[2]).unwrap();
+    }
+    for file in files.into_iter().filter(|file| !file.is_empty()) {
+        let file = Source::decode("tour", file, &Stop::new()).unwrap();
+        assert_eq!(tsp::read_tour(&instance, &file, &Stop::new()).as_ref(), Ok(&tour), "{}", file.text());
+    }
     true
 }
 
@@ -115,8 +130,38 @@ fn tables() {
         "\t1\t2\n1\t0\t5\n2\t6\t0\n",
         "0\n1 0\n2 3 0\n4 5 6 0\n",
         "A,0,1,2\nB,1,0,3\nC,2,3,0\n",
+        ",A,B,C,Sum,Notes\nA,0,0:10,0:20,0:30,\nB,0,0,1h05,1:05,ring\nC,0,0,0,0,\nSum,0,0:10,1:25,1:35,\n",
+        "0,1,2\nNaN,4 km,5 km\n4 km,NaN,6 km\n5 km,6 km,NaN\n",
+        "3\nname;gps\nA;52.1, 4.2\nB;52°30'N 4°E\nC;51.9, 4.4\nAverage;\n",
+        "from,to,km,oneway\nA,B,3,no\nB,C,4,yes\nC,A,5,\nTotal,,12,\n",
+        "3 3\n1 2 3\n2 3 4\n1 3 5\n",
+        "0,.1,1e15,.3\n.1,0,.4,1e15\n.2,.4,0,.7\n.3,.1,.7,0\n",
+        ",A,B,C\nB,14\nC,25,21\nD,38,33,12",
     ];
     fuzz(&seeds, read_instance);
+}
+
+#[test]
+fn maps() {
+    fuzz(&[maps::GPX, maps::KML], read_instance);
+    fuzz(&[maps::GEOJSON, maps::OSRM], read_instance);
+}
+
+#[test]
+fn workbooks() {
+    let sheets = [("Round", ROUND), ("Notes", "Start;480'")];
+    let read =
+        |bytes: &[u8]| Source::decode("fuzz", bytes, &Stop::new()).is_ok_and(|source| read_instance(&source));
+    for parts in [xlsx_parts(&sheets), ods_parts(&sheets)] {
+        fuzz_bytes(&[archive(&parts)], read);
+        // A checksum stops most of those mutants at the door, so the parts are also mutated before they are packed.
+        const BORDER: u8 = 1;
+        let joined = parts.iter().map(|(_, content)| content.as_bytes()).collect::<Vec<_>>().join(&BORDER);
+        fuzz_bytes(&[joined], |joined| {
+            let names = parts.iter().map(|(name, _)| name);
+            read(&archive(&names.zip(joined.split(|&byte| byte == BORDER)).collect::<Vec<_>>()))
+        });
+    }
 }
 
 #[test]
@@ -128,11 +173,19 @@ fn tours() {
         "Mill\nPier\n",
         "1 2 3",
     ];
+    let points: [(f64, f64); 5] = [(0.0, 0.0), (4.0, 3.0), (4.0, 0.0), (0.0, 3.0), (2.0, 0.0)];
     fuzz(&seeds, |source| {
-        tsp::read_tour(&instance, source, &Stop::new()).is_ok_and(|tour| {
-            assert!(tsp::check(&instance, &tour).is_err() || tour.len() == 5);
-            true
-        })
+        let Ok(tour) = tsp::read_tour(&instance, source, &Stop::new()) else { return false };
+        // The checker accepts the permutations and nothing else, and gives their true length.
+        let mut sorted = tour.clone();
+        sorted.sort_unstable();
+        let checked = tsp::check(&instance, &tour);
+        assert_eq!(checked.is_ok(), sorted == [0, 1, 2, 3, 4], "{tour:?}");
+        let legs =
+            tour.iter().zip(tour.iter().cycle().skip(1)).map(|(&from, &to)| (points[from], points[to]));
+        let length: f64 = legs.map(|(from, to)| (from.0 - to.0).hypot(from.1 - to.1)).sum();
+        assert!(checked.ok().is_none_or(|cost| (instance.length(cost).to_f64() - length).abs() < 1e-6));
+        true
     });
 }
 
@@ -146,15 +199,38 @@ fn squares() {
         "1..\n.x.\n..3\n",
         ",a,b\np,1,2\nq,2,\n",
         "[[1, 2], [2, 1]]",
+        "1..4..1.....42..",
+        "1 . | . 4\n. . | 1 .\n----+----\n. . | . .\n4 2 | . .\n",
     ];
-    let givens = pls::generate(3, 5, 0).unwrap();
     fuzz(&seeds, |source| {
-        if let Ok(completion) = pls::read_completion(&givens, source, &Stop::new()) {
-            assert!(pls::check(&givens, &completion).is_err() || completion.holes() == 0);
-        }
         let Ok(square) = pls::read(source, &Stop::new()) else { return false };
         let symbols: std::collections::BTreeSet<_> = square.symbols().iter().collect();
         assert_eq!((symbols.len(), square.symbols().len()), (square.order(), square.order()));
+        let mut written = Vec::new();
+        pls::write(&square, &mut written).unwrap();
+        let again =
+            pls::read(&Source::decode("again", written, &Stop::new()).unwrap(), &Stop::new()).unwrap();
+        assert_eq!(values(&again), values(&square));
+        true
+    });
+}
+
+/// The cells of `square`, row by row.
+fn values(square: &pls::Square) -> Vec<Option<usize>> {
+    (0..square.order().pow(2)).map(|at| square.get(at / square.order(), at % square.order())).collect()
+}
+
+#[test]
+fn completions() {
+    let givens =
+        pls::read(&Source::decode("givens", "1 . .\n. . .\n. . 2", &Stop::new()).unwrap(), &Stop::new())
+            .unwrap();
+    // Its only completion, as values from 0.
+    let solution = [0, 1, 2, 1, 2, 0, 2, 0, 1].map(Some);
+    let seeds = ["1 2 3\n2 3 1\n3 1 2\n", "1,3,2\n3,2,1\n2,1,3\n", "123\n2.1\n312"];
+    fuzz(&seeds, |source| {
+        let Ok(completion) = pls::read_completion(&givens, source, &Stop::new()) else { return false };
+        assert_eq!(pls::check(&givens, &completion).is_ok(), values(&completion) == solution);
         true
     });
 }

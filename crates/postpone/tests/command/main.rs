@@ -2,11 +2,13 @@
 
 mod files;
 mod fuzz;
+mod maps;
 mod published;
 mod squares;
 #[cfg(unix)]
 mod stopping;
 mod tours;
+mod workbooks;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -124,5 +126,5 @@ fn the_shipped_instances_come_from_their_commands() {
 fn tracing_goes_to_standard_error() {
     let (quiet, verbose) = (pipe("tsp - --json", STOPS), pipe("tsp - --json -v", STOPS));
     assert_eq!(quiet.json()["tour"], verbose.json()["tour"]);
-    assert!(quiet.err.is_empty() && verbose.err.contains("cities=5"), "{}", verbose.err);
+    assert!(quiet.err.lines().count() == 1 && verbose.err.contains("cities=5"), "{}", verbose.err);
 }

@@ -80,3 +80,36 @@ fn awkward_inputs_give_their_listed_results() {
         }
     }
 }
+
+#[test]
+fn peoples_files_give_their_listed_results() {
+    let Some(directory) = directory("AWKWARD_INPUTS_DIR").map(|inputs| inputs.join("sheets")) else { return };
+    let list = std::fs::read_to_string(directory.join("expected.tsv")).unwrap();
+    assert!(list.lines().count() > 1);
+    for row in list.lines().skip(1) {
+        let [name, command, expected, stop, words, ..] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        let ended = pipe(&format!("{command} - --json"), std::fs::read(directory.join(name)).unwrap());
+        assert!(
+            words == "-" || words.split('|').any(|word| ended.err.contains(word)),
+            "{name}: {}",
+            ended.err
+        );
+        if expected == "error" {
+            ended.refused("standard input: ");
+            continue;
+        }
+        let result = ended.json();
+        assert!(
+            stop == "-" || result["names"].as_array().unwrap().contains(&stop.into()),
+            "{name}: {result}"
+        );
+        if let Some(cost) = result["cost"].as_f64().filter(|_| result["status"] == "optimal") {
+            assert!((cost - expected.parse::<f64>().unwrap()).abs() < 1e-4, "{name}: {result}");
+        } else {
+            let square = result["square"].to_string().replace(['[', ']', ','], "");
+            assert!(result["status"] == expected || square == expected, "{name}: {result}");
+        }
+    }
+}

@@ -62,3 +62,18 @@ fn check_takes_back_what_pls_prints() {
         (Some(1), "wrong: row 1, column 1 holds \"1\", but \"0\" was given\n")
     );
 }
+
+#[test]
+fn a_sudoku_has_boxes_only_if_asked() {
+    let puzzle = "1...............";
+    let latin = pipe("pls - --count --json", puzzle);
+    assert!(latin.json()["count"] == 144 && latin.err.contains("--sudoku"), "{}", latin.err);
+    let sudoku = pipe("pls - --count --json --sudoku", puzzle).json();
+    assert_eq!((&sudoku["count"], &sudoku["read"]["boxes"]), (&json!(72), &json!([2, 2])));
+
+    let sandbox = Sandbox::new().with("grid", puzzle).with("latin", "1234\n2341\n3412\n4123");
+    assert_eq!(
+        ["", "--sudoku"].map(|flag| sandbox.run(&format!("check grid latin {flag}")).code),
+        [Some(0), Some(1)]
+    );
+}

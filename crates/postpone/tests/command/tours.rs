@@ -111,3 +111,45 @@ fn bad_input_names_the_file_the_line_and_the_cause() {
         .refused("standard input: line 3: \"three\" is not a number");
     pipe("tsp -", "").refused("the file is empty");
 }
+
+#[test]
+fn what_was_read_is_said_on_standard_error_and_in_the_json() {
+    let ended = pipe(
+        "tsp - --json --name-column shop",
+        "code,shop,x,y,opens\na,Mill,0,0,8\nb,Inn,3,4,9\nSum,,3,4,\n",
+    );
+    assert!(ended.err.starts_with("read: 2 stops by coordinates in the plane"), "{}", ended.err);
+    assert!(ended.err.contains("used only with --windows"), "{}", ended.err);
+    let read = ended.json()["read"].take();
+    assert_eq!(
+        json!([read["layout"], read["stops"], read["columns"]]),
+        json!(["plane", 2, {"name": "shop", "x": "x", "y": "y"}])
+    );
+    assert_eq!(
+        json!([read["rows_left_out"], read["columns_left_out"]]),
+        json!([[{"line": 4, "text": "Sum"}], ["code", "opens"]])
+    );
+
+    let flags = "--layout places --position-columns 3,2 --leave-out C";
+    let cost =
+        pipe(&format!("tsp - --json {flags}"), "A,0,0\nB,90,0\nC,5,5").json()["cost"].as_f64().unwrap();
+    assert!((cost - 6371.0088 * std::f64::consts::PI).abs() < 1e-4, "{cost}");
+}
+
+#[test]
+fn after_a_long_tour_the_status_comes_last() {
+    let out = pipe("tsp -", shipped("capitals.csv")).out;
+    let last: Vec<&str> = out.lines().rev().take(3).filter_map(|line| line.split(':').next()).collect();
+    assert!(out.starts_with("tour:\n") && last == ["bound", "cost", "status"], "{out}");
+}
+
+#[test]
+fn a_misspelt_name_suggests_the_nearest() {
+    for (path, hint) in
+        [("Mlil,Pier", "Mill"), ("Mill,quai", "Quay"), ("Inn,_old,Peer", "Pier"), ("Inn,", "Inn, old")]
+    {
+        pipe(&format!("tsp - --path {path}"), STOPS).refused(&format!("did you mean \"{hint}\"?"));
+    }
+    assert!(!pipe("tsp - --path Constantinople,", STOPS).err.contains("did you mean"));
+    pipe("tsp - --path Mill,", STOPS.replace("Gate", "Mill")).refused("use one of the numbers 1, 5");
+}

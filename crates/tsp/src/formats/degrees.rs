@@ -2,6 +2,8 @@
 
 use model_kit::{InputError, quoted};
 
+use super::cells::narrowed;
+
 /// One of the two angles of a place.
 pub(super) struct Angle {
     name: &'static str,
@@ -16,24 +18,29 @@ pub(super) const LONGITUDE: Angle = Angle { name: "longitude", limit: 360.0, hal
 impl Angle {
     /// The degrees in `cell`, which stands on `line`.
     pub(super) fn parse(&self, cell: &str, line: usize) -> Result<f64, InputError> {
-        let Self { name, limit, .. } = self;
+        let name = self.name;
         let cause = match cell.parse().ok().or_else(|| self.spelt_out(cell)) {
-            Some(degrees) if degrees.abs() <= *limit => return Ok(degrees),
-            Some(degrees) if degrees.is_finite() => {
-                format!(
-                    "the {name} {} is not between -{limit} and {limit}; are the columns right?",
-                    quoted(cell)
-                )
-            }
+            Some(degrees) if degrees.is_finite() => return self.check(degrees, line),
             _ if cell.is_empty() => format!("the {name} is missing"),
             _ => format!("{} is not a {name}", quoted(cell)),
         };
         Err(InputError::at(line, cause))
     }
 
+    /// Gives `degrees` back if they are within this angle's range.
+    pub(super) fn check(&self, degrees: f64, line: usize) -> Result<f64, InputError> {
+        let Self { name, limit, .. } = self;
+        if degrees.abs() <= *limit {
+            return Ok(degrees);
+        }
+        let cause =
+            format!("the {name} {degrees:?} is not between -{limit} and {limit}; are the columns right?");
+        Err(InputError::at(line, cause))
+    }
+
     /// An angle has no thousands, so a comma is always a decimal mark.
     fn spelt_out(&self, cell: &str) -> Option<f64> {
-        let text = cell.to_ascii_uppercase().replace(',', ".");
+        let text = narrowed(cell).to_ascii_uppercase().replace(',', ".");
         let text = text.trim_start_matches('\'');
         let without = |letter: char| text.strip_suffix(letter).or_else(|| text.strip_prefix(letter));
         let (sign, text) =

@@ -1,245 +1,170 @@
-//! A table with a row for each stop: x and y, or latitude and longitude, and perhaps a name and a number.
+//! From stops with positions, out of a table or a map, to an instance: which column names them, which numbers them,
+//! and which go back out with the tour.
 
-use model_kit::{InputError, Numbers, Row, quoted};
+use hashbrown::HashSet;
+use model_kit::{InputError, Numbers, quoted};
 
-use super::degrees::{LATITUDE, LONGITUDE};
-use super::sheet::Sheet;
-use super::{Largest, distinct_integers};
-use crate::instance::{Labels, check_size};
-use crate::{Instance, MAX_CITIES, Metric};
+use super::cells::{Largest, distinct_integers};
+use super::doubts::check_positions;
+use super::options::{Layout, ReadOptions};
+use super::quantity::Quantity;
+use super::reading::{Reading, Summary, listed};
+use super::titles::{NAMES, Vocabulary, WINDOWS, is_number_title};
+use crate::instance::{Labels, Record};
+use crate::{Instance, Metric};
 
-const X: &[&str] = &["x", "xcoord", "xcoordinate", "xpos", "posx", "coordx", "easting", "east"];
-const Y: &[&str] = &["y", "ycoord", "ycoordinate", "ypos", "posy", "coordy", "northing", "north"];
-const Z: &[&str] = &["z", "zcoord", "zcoordinate", "zpos", "posz", "coordz"];
-const LATITUDES: &[&str] = &["lat", "latitude", "latitud", "latitudine", "breite", "breitengrad"];
-const LONGITUDES: &[&str] =
-    &["lon", "lng", "long", "longitude", "longitud", "longitudine", "länge", "laenge", "längengrad"];
-/// From the most telling to the least.
-pub(super) const NAMES: &[&str] =
-    &["name", "label", "stop", "city", "town", "place", "location", "site", "customer", "address"];
-pub(super) const NUMBERS: &[&str] = &["id", "number", "no", "nr", "num", "node"];
+/// At most this many columns are tried as names.
+const MOST_CANDIDATES: usize = 16;
 
-/// Which column holds what.
-struct Columns {
-    metric: Metric,
-    coordinates: Vec<usize>,
-    name: Option<usize>,
-    number: Option<usize>,
-    width: usize,
+/// One stop as the file gives it.
+pub(super) struct Site {
+    pub(super) line: usize,
+    /// x, y and z, or latitude and longitude.
+    pub(super) point: [f64; 3],
+    /// Its other cells.
+    pub(super) record: Record,
 }
 
-/// The words of a column's title in lower case: `stopLat (°)` has `stop` and `lat`.
-fn words(title: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    let mut after_lower = false;
-    for c in title.chars().take(100) {
-        spaced.extend((after_lower && c.is_uppercase()).then_some(' '));
-        spaced.push(c);
-        after_lower = c.is_lowercase();
-    }
-    spaced
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(str::to_lowercase)
-        .collect()
+/// The stops of a file, in its order.
+pub(super) struct Sites {
+    pub(super) list: Vec<Site>,
+    /// The title of each column, which may be empty.
+    pub(super) titles: Vec<String>,
+    /// The column that numbers the stops, where no title says so.
+    pub(super) number: Option<usize>,
+    /// The empty columns that stand before the first in the file.
+    pub(super) margin: usize,
 }
 
-/// The columns whose title is one of `titles` or, if there are none, has one of them as a word.
-pub(super) fn titled(header: &Row, titles: &[&str]) -> Vec<usize> {
-    let columns = |fits: &dyn Fn(Vec<String>) -> bool| -> Vec<usize> {
-        (0..header.cells.len()).filter(|&column| fits(words(header.cell(column)))).collect()
-    };
-    let exact = columns(&|words| titles.contains(&&*words.concat()));
-    if exact.is_empty() {
-        columns(&|words| words.iter().any(|word| titles.contains(&&**word)))
-    } else {
-        exact
-    }
+/// The title of `column` or, if it has none, its number as the user counts.
+pub(super) fn title_or_number(title: &str, column: usize) -> String {
+    if title.is_empty() { format!("column {}", column + 1) } else { title.to_owned() }
 }
 
-/// The columns of the coordinates, if `header` names them.
-fn coordinates(header: &Row) -> Result<Option<(Metric, Vec<usize>)>, InputError> {
-    let pair = |first, second| {
-        Some([titled(header, first), titled(header, second)])
-            .filter(|[a, b]| !a.is_empty() && !b.is_empty() && a != b)
-    };
-    let (metric, mut columns) = match (pair(LATITUDES, LONGITUDES), pair(X, Y)) {
-        (Some(sphere), plane) => {
-            if plane.is_some_and(|[x, _]| !sphere.contains(&x)) {
-                tracing::warn!("line {}: latitude and longitude are used, and x and y are not", header.line);
-            }
-            (Metric::GreatCircle, sphere.to_vec())
-        }
-        (None, Some([x, y])) => (Metric::Euclidean, vec![x, y, titled(header, Z)]),
-        (None, None) => return Ok(None),
-    };
-    columns.retain(|found| !found.is_empty());
-    if let Some(rivals) = columns.iter().find(|found| found.len() > 1) {
-        let [a, b] = [0, 1].map(|at| quoted(header.cell(rivals[at])));
-        return Err(InputError::at(header.line, format!("{a} and {b} name the same coordinate; rename one")));
-    }
-    Ok(Some((metric, columns.concat())))
-}
-
-/// Reads the table if a header names its coordinates.
-pub(super) fn read_headed(sheet: &Sheet) -> Result<Option<Instance>, InputError> {
-    for (at, header) in sheet.head.iter().enumerate() {
-        let first = sheet.head[at + 1..].iter().find(|row| !row.is_comment()).or(sheet.head.get(at + 1));
-        let has_digits = |row: &Row| row.filled().any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
-        let mut header = header.clone();
-        if sheet.table.is_spaced()
-            && header.cell(0) == "#"
-            && first.is_some_and(|row| row.width() < header.width())
-        {
-            header.cells.remove(0);
-        }
-        // R writes no title over the names of the rows.
-        let is_short = first.is_some_and(|row| row.width() == header.width() + 1);
-        if sheet.table.is_spaced() && is_short && titled(&header, NAMES).is_empty() {
-            header.cells.insert(0, "".into());
-        }
-        // A sentence may speak of x and y too, but it is not followed by data in its own shape.
-        let is_followed =
-            |row: &Row| has_digits(row) && (!sheet.table.is_spaced() || row.width() == header.width());
-        let is_last = || sheet.head[at + 1..].iter().all(|row| !matches!(coordinates(row), Ok(Some(_))));
-        let Some((metric, coordinates)) = coordinates(&header)? else { continue };
-        if !first.is_some_and(is_followed) && (!is_last() || header.width() > 4 && sheet.table.is_spaced()) {
-            continue;
-        }
-        let Some(first) = first else {
-            return Err(InputError::at(header.line, "there are no cities below the header"));
+/// The column that `wanted` gives by its title or else by its number, among `titles` that follow `margin` others.
+pub(super) fn find_column(
+    titles: &[impl AsRef<str>],
+    margin: usize,
+    wanted: &str,
+) -> Result<usize, InputError> {
+    let wanted = wanted.trim();
+    let by_number = wanted.parse::<usize>().ok().and_then(|number| number.checked_sub(margin + 1));
+    let by_title = || titles.iter().position(|title| title.as_ref().to_lowercase() == wanted.to_lowercase());
+    by_number.filter(|&column| column < titles.len()).or_else(by_title).ok_or_else(|| {
+        let known = titles.iter().map(AsRef::as_ref).filter(|title| !title.is_empty());
+        let known = match known.map(quoted).collect::<Vec<_>>() {
+            known if known.is_empty() => format!("give a number from 1 to {}", margin + titles.len()),
+            known => format!("the columns are {}", listed(known.into_iter())),
         };
-        if let Some(stray) = sheet.head[..at].iter().find(|row| {
-            !row.is_comment() && coordinates.iter().all(|&column| Numbers::is_number(row.cell(column)))
-        }) {
-            return Err(InputError::at(
-                stray.line,
-                format!("a stop stands above the header on line {}", header.line),
-            ));
+        InputError::new(format!("there is no column {}; {known}", quoted(wanted)))
+    })
+}
+
+impl Sites {
+    /// The instance, in the layout that `summary` has.
+    pub(super) fn into_reading(
+        mut self,
+        options: &ReadOptions,
+        mut summary: Summary,
+    ) -> Result<Reading, InputError> {
+        let filled = self.filled_columns();
+        let number =
+            self.number.or(filled.iter().copied().find(|&column| is_number_title(&self.titles[column])));
+        let name = match &options.name_column {
+            Some(wanted) => Some(find_column(&self.titles, self.margin, wanted)?),
+            None => self.name_column(&filled, number),
+        };
+        if !options.leave_out.is_empty() {
+            self.list.retain(|site| {
+                let labels = [name, number].into_iter().flatten().map(|column| site.record.get(column));
+                let unwanted = labels.into_iter().find(|label| summary.is_unwanted(label, options));
+                unwanted.inspect(|label| summary.leave_out_row(site.line, label)).is_none()
+            });
         }
-        let spare = |column: &usize| !coordinates.contains(column);
-        let number = (0..header.width()).filter(spare).find(|&column| {
-            let words = words(header.cell(column));
-            header.cell(column) == "#" || words.last().is_some_and(|word| NUMBERS.contains(&&**word))
+
+        // Codes such as `b7` cannot number the stops, but they can name them.
+        let cells = |column: usize| self.list.iter().map(move |site| site.record.get(column));
+        let numbers = number.or(name).and_then(|column| distinct_integers(cells(column)));
+        let (name, number) = if numbers.is_some() { (name, number) } else { (name.or(number), None) };
+        let names = name.map(|column| cells(column).map(str::to_owned).collect()).unwrap_or_default();
+
+        let title = |column: usize| title_or_number(&self.titles[column], self.margin + column);
+        let roles = [("number", number), ("name", name)].into_iter();
+        summary.columns.splice(0..0, roles.filter_map(|(role, column)| Some((role, title(column?)))));
+        let others = filled.into_iter().filter(|&column| Some(column) != name && Some(column) != number);
+        let detail_columns: Vec<(usize, String)> = others.map(|column| (column, title(column))).collect();
+        let is_used = |title: &String| summary.columns.iter().any(|(_, used)| used == title);
+        summary.columns_left_out =
+            detail_columns.iter().map(|(_, title)| title.clone()).filter(|title| !is_used(title)).collect();
+        summary.has_time_windows = detail_columns.iter().any(|(column, title)| {
+            let is_time = |cell: &str| matches!(Quantity::of(cell), Some(Quantity::Time(_)));
+            WINDOWS.is_in(title)
+                || cells(*column)
+                    .take(3)
+                    .any(|cell| cell.contains(':') && cell.split(['-', '–']).all(|part| is_time(part.trim())))
         });
-        let is_free = |column: &usize| spare(column) && Some(*column) != number;
-        let by_title = NAMES.iter().find_map(|&title| titled(&header, &[title]).into_iter().find(is_free));
-        let name = by_title.or_else(|| text_column(first, is_free));
-        let columns = Columns { metric, coordinates, name, number, width: header.cells.len() };
-        return read(sheet, &columns, Some(&header), header.line + 1).map(Some);
+
+        let is_on_earth = summary.layout == Layout::Places;
+        summary.unit = summary.unit.or(is_on_earth.then_some("km"));
+        let mut largest = Largest::default();
+        let points =
+            self.list.iter().map(|site| site.point.map(|value| largest.note(value, site.line))).collect();
+        let metric = if is_on_earth { Metric::GreatCircle } else { Metric::Euclidean };
+        let instance = Instance::from_space(points, metric).map_err(|error| largest.blame(error))?;
+        let records = match detail_columns.is_empty() {
+            true => Vec::new(),
+            false => self.list.into_iter().map(|site| site.record).collect(),
+        };
+        let numbers = numbers.unwrap_or_default();
+        let instance =
+            instance.with_labels(Labels { numbers, names, records, detail_columns, ..Labels::default() });
+        check_positions(&instance, options.layout.is_some(), &mut summary);
+        Ok(Reading::new(instance, summary))
     }
-    Ok(None)
-}
 
-fn text_column(row: &Row, is_free: impl Fn(&usize) -> bool) -> Option<usize> {
-    (0..row.width())
-        .filter(is_free)
-        .find(|&column| !row.cell(column).is_empty() && !Numbers::is_number(row.cell(column)))
-}
+    /// The columns in which some stop has a cell.
+    fn filled_columns(&self) -> Vec<usize> {
+        let mut is_filled = vec![false; self.titles.len()];
+        for (column, _) in self.list.iter().flat_map(|site| site.record.cells()) {
+            is_filled[column] = true;
+        }
+        (0..is_filled.len()).filter(|&column| is_filled[column]).collect()
+    }
 
-/// Reads a table that starts with the row `first` and does not name its coordinates. They are taken for x and y.
-pub(super) fn read_bare(sheet: &Sheet, header: Option<&Row>, first: &Row) -> Result<Instance, InputError> {
-    if let Some(header) = header {
-        let has = |titles| !titled(header, titles).is_empty();
-        if has(&["from", "source", "origin"]) && has(&["to", "target", "destination"]) {
-            return Err(InputError::at(
-                header.line,
-                "this lists roads; give the distances as a square matrix",
-            ));
-        } else if header.filled().count() == first.filled().count()
-            && [LATITUDES, LONGITUDES].into_iter().any(has)
-        {
-            return Err(InputError::at(header.line, "only one of latitude and longitude has a column"));
+    /// The column that names the stops: the one with the most telling title, or else the first with text. It gives
+    /// way to a column that tells more stops apart, if it is mostly repeats or has no better title than "city".
+    fn name_column(&self, filled: &[usize], number: Option<usize>) -> Option<usize> {
+        let free = || filled.iter().copied().filter(move |&column| Some(column) != number);
+        let titled = NAMES.entries().find_map(|entry| {
+            let places = Vocabulary(entry).among(free().map(|column| &*self.titles[column]));
+            free().nth(*places.first()?)
+        });
+        let is_text = |&column: &usize| {
+            let mut cells = self.list.iter().take(50).map(|site| site.record.get(column));
+            let first = cells.find(|cell| !cell.is_empty());
+            first.is_some_and(|cell| {
+                !Numbers::is_number(cell) && !matches!(Quantity::of(cell), Some(Quantity::Time(_)))
+            })
+        };
+        let with_text: Vec<usize> = free().filter(is_text).take(MOST_CANDIDATES).collect();
+        let preferred = titled.or(with_text.first().copied())?;
+
+        let distinct = |column: usize| {
+            let cells = self.list.iter().map(|site| site.record.get(column)).filter(|cell| !cell.is_empty());
+            cells.collect::<HashSet<_>>().len()
+        };
+        let own_count = distinct(preferred);
+        let is_mostly_distinct = |count: usize| 2 * count > self.list.len();
+        let is_titled_as_name = Vocabulary("name label stop customer").is_in(&self.titles[preferred]);
+        if own_count == self.list.len() || (is_titled_as_name && is_mostly_distinct(own_count)) {
+            return Some(preferred);
+        }
+        // Of equals, `max_by_key` gives the last, which is here the leftmost.
+        let rival =
+            with_text.iter().rev().map(|&column| (column, distinct(column))).max_by_key(|rival| rival.1);
+        match rival {
+            Some((column, count)) if count > own_count && is_mostly_distinct(count) => Some(column),
+            _ => (titled.is_some() || is_mostly_distinct(own_count)).then_some(preferred),
         }
     }
-    let mut coordinates: Vec<usize> =
-        (0..first.width()).filter(|&at| Numbers::is_number(first.cell(at))).collect();
-    let counts_up = |column: usize| {
-        let rows = sheet.head.iter().filter(|row| row.line >= first.line && !row.is_comment());
-        let start = model_kit::integer(first.cell(column)).filter(|start| (0..=1).contains(start));
-        start.is_some_and(|start| {
-            rows.zip(start..).all(|(row, n)| model_kit::integer(row.cell(column)) == Some(n))
-        })
-    };
-    let is_titled = |column| header.is_some_and(|header| titled(header, NUMBERS).contains(&column));
-    let number =
-        coordinates.first().copied().filter(|&at| is_titled(at) || (coordinates.len() == 3 && counts_up(at)));
-    coordinates.retain(|&column| Some(column) != number);
-    if coordinates.len() != 2 {
-        let rows = sheet.rows_from(first.line).count();
-        return Err(InputError::at(
-            first.line,
-            format!(
-                "{rows} rows that start with one of {} numbers are neither a square matrix nor pairs of coordinates; \
-                 for stops, add a header that names the columns x and y, or latitude and longitude",
-                coordinates.len()
-            ),
-        ));
-    }
-    sheet.check_titles(first.line, first.cells.len())?;
-    let (name, width) = (text_column(first, |_| true), first.width());
-    let columns = Columns { metric: Metric::Euclidean, coordinates, name, number, width };
-    let instance = read(sheet, &columns, None, first.line)?;
-    tracing::warn!(
-        "no header names the coordinates, so they are read as x and y; for places on the Earth, title the columns \
-         latitude and longitude"
-    );
-    Ok(instance)
-}
-
-/// Whether the last of `points`, which is called `name`, is a spreadsheet's row of sums.
-fn is_total(name: &str, points: &[[f64; 3]]) -> bool {
-    let Some((last, others)) = points.split_last() else { return false };
-    let is_sum = |axis: usize| {
-        (others.iter().map(|point| point[axis]).sum::<f64>() - last[axis]).abs() <= 1e-6 * last[axis].abs()
-    };
-    words(name).iter().any(|word| matches!(&**word, "total" | "sum" | "summe")) && (0..3).all(is_sum)
-}
-
-fn read(
-    sheet: &Sheet,
-    columns: &Columns,
-    header: Option<&Row>,
-    start: usize,
-) -> Result<Instance, InputError> {
-    let (mut points, mut names, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
-    let mut largest = Largest::default();
-    for row in sheet.rows_from(start) {
-        let row = row?;
-        // Files that were joined repeat their header.
-        if header.is_some_and(|header| header.filled().eq(row.filled())) {
-            continue;
-        }
-        if row.width() > columns.width || (sheet.table.is_spaced() && row.width() < columns.width) {
-            let (found, expected) = (row.width(), columns.width);
-            let cause = format!(
-                "the row has {found} cells where {expected} are expected; a cell that holds the separator needs quotes"
-            );
-            return Err(InputError::at(row.line, cause));
-        }
-        let mut point = [0.0; 3];
-        for (axis, &column) in columns.coordinates.iter().enumerate() {
-            point[axis] = match columns.metric {
-                Metric::GreatCircle => [LATITUDE, LONGITUDE][axis].parse(row.cell(column), row.line)?,
-                _ => largest.note(sheet.numbers.parse(row.cell(column), row.line)?, row.line),
-            };
-        }
-        points.push(point);
-        check_size(points.len(), MAX_CITIES).map_err(|error| InputError::at(row.line, error))?;
-        names.extend(columns.name.map(|column| row.cell(column).to_owned()));
-        numbers.extend(columns.number.map(|column| row.cell(column).to_owned()));
-    }
-    if names.last().is_some_and(|name| is_total(name, &points)) {
-        tracing::warn!("the last row holds the sums of the columns, so it is no stop");
-        (_, _, _) = (points.pop(), names.pop(), numbers.pop());
-    }
-    if names.iter().all(String::is_empty) {
-        names.clear();
-    }
-    let instance = Instance::from_space(points, columns.metric).map_err(|error| largest.blame(error))?;
-    let labels = match distinct_integers(if numbers.is_empty() { &names } else { &numbers }) {
-        Some(own) => Labels { numbers: own, names, ..Labels::default() },
-        None => Labels { names: if names.is_empty() { numbers } else { names }, ..Labels::default() },
-    };
-    Ok(instance.with_labels(labels))
 }

@@ -1,21 +1,20 @@
-//! Reads a tour: a TSPLIB tour file, a table with a column of numbers or names, or a plain list of either.
+//! Reads a tour: a TSPLIB tour file, a table with a column of numbers or names, a plain list of either, or a map.
 
 use cp_core::Stop;
 use hashbrown::HashMap;
 use model_kit::{InputError, Row, Source, Table, integer, quoted, trimmed};
 
-use super::stops::{NAMES, NUMBERS, titled};
-use super::{is_comment, tsplib};
+use super::cells::is_comment;
+use super::titles::{NAMES, NUMBERS};
+use super::tsplib;
 use crate::Instance;
 
 /// Reads a sequence of cities of `instance`, by their numbers or names; [`check`](crate::check) tells whether it is
-/// a tour. The return to the first city may be written or left out. On an open path the hub is added.
+/// a tour. The return to the first city may be written or left out. On an open path the hub is added. Of a TSPLIB
+/// file with several tours, the first is read.
 pub fn read_tour(instance: &Instance, source: &Source, stop: &Stop) -> Result<Vec<usize>, InputError> {
     let mut cities = Cities::new(instance);
-    let text = source.text();
-    let read =
-        if tsplib::recognises(text) { cities.read_tsplib(text, stop) } else { cities.read_table(text, stop) };
-    read.map_err(|error| error.in_file(source.name()))?;
+    cities.read(source.text(), stop).map_err(|error| error.in_file(source.name()))?;
     let mut tour = cities.tour;
     if tour.is_empty() {
         return Err(InputError::new("the file lists no cities").in_file(source.name()));
@@ -26,6 +25,7 @@ pub fn read_tour(instance: &Instance, source: &Source, stop: &Stop) -> Result<Ve
     Ok(tour)
 }
 
+/// Finds the cities of an instance by their labels, and gathers them into a tour.
 struct Cities {
     by_number: HashMap<i64, usize>,
     /// In lower case. `None` for a name that several cities share.
@@ -69,20 +69,34 @@ impl Cities {
         Err(InputError::at(line, cause))
     }
 
+    fn read(&mut self, text: &str, stop: &Stop) -> Result<(), InputError> {
+        #[cfg(feature = "maps")]
+        if let Some(markup) = super::cells::markup(text) {
+            let labels = super::maps::read_labels(text, markup, stop)?;
+            return labels.iter().try_for_each(|(line, label)| self.push(label, *line));
+        }
+        if tsplib::recognises(text) { self.read_tsplib(text, stop) } else { self.read_table(text, stop) }
+    }
+
     fn read_tsplib(&mut self, text: &str, stop: &Stop) -> Result<(), InputError> {
         let mut lines = (1..).zip(text.lines().map(trimmed)).filter(|(_, line)| !is_comment(line));
         let section = lines.by_ref().map(|(number, line)| (number, tsplib::keyword(line)));
         let Some((start, (_, rest))) = section.into_iter().find(|(_, (key, _))| key == "TOUR_SECTION") else {
             return Err(InputError::new("there is no TOUR_SECTION"));
         };
-        let mut ended = false;
+        let mut has_ended = false;
         for (number, line) in [(start, rest)].into_iter().chain(lines) {
             InputError::poll(stop)?;
             for word in line.split_whitespace() {
-                if word.eq_ignore_ascii_case("EOF") || (word == "-1" && self.find(word).is_none()) {
-                    ended = true;
-                } else if ended {
-                    return Err(InputError::at(number, "the file goes on after the end of the tour"));
+                if word.eq_ignore_ascii_case("EOF") {
+                    return Ok(());
+                } else if word == "-1" && self.find(word).is_none() {
+                    has_ended = true;
+                } else if has_ended {
+                    tracing::warn!(
+                        "line {number}: the file goes on after its first tour, and only that one is read"
+                    );
+                    return Ok(());
                 } else {
                     self.push(word, number)?;
                 }
@@ -96,7 +110,7 @@ impl Cities {
         let joined = |row: &Row| row.filled().collect::<Vec<_>>().join(" ");
         let column_of = |header: &Row| {
             let column =
-                [NUMBERS, NAMES].into_iter().find_map(|titles| titled(header, titles).first().copied());
+                [NUMBERS, NAMES].into_iter().find_map(|titles| titles.columns(header).first().copied());
             column.filter(|_| {
                 self.find(&joined(header)).is_none() && header.filled().any(|cell| self.find(cell).is_none())
             })

@@ -2,8 +2,11 @@
 
 use std::io::{self, Write};
 
+use hashbrown::HashSet;
+use model_kit::Numbers;
+
 use super::tsplib::METRICS;
-use crate::{Instance, Metric};
+use crate::{Instance, Length};
 
 fn one_line(name: &str) -> String {
     name.replace(char::is_control, " ")
@@ -61,36 +64,67 @@ pub fn write_tour(instance: &Instance, tour: &[usize], name: &str, mut out: impl
     writeln!(out, "-1\nEOF")
 }
 
+/// Each stop on the [route](Instance::route) of `tour`, with the distance to the next.
+pub(super) fn legs(instance: &Instance, tour: &[usize]) -> impl Iterator<Item = (usize, Option<Length>)> {
+    let route = instance.route(tour);
+    (0..route.len()).map(move |at| {
+        let next = route.get(at + 1).or(route.first().filter(|_| instance.hub().is_none()));
+        let cost = next.and_then(|&next| instance.cost(route[at], next));
+        (route[at], cost.map(|cost| instance.length(cost)))
+    })
+}
+
+/// The titles under which the input's other columns go back out. One that is `taken` gets a number. `None` stands for
+/// the distances of an earlier tour, which hold no longer.
+pub(super) fn detail_titles(instance: &Instance, taken: &[&str]) -> Vec<Option<String>> {
+    let mut taken: HashSet<String> = taken.iter().map(|&title| title.to_owned()).collect();
+    let unique = |(at, title): (usize, &str)| {
+        let numbered = (at + 1..).map(|number| format!("{title} ({number})"));
+        let mut titles = [title.to_owned()].into_iter().chain(numbered);
+        titles.find(|title| taken.insert(title.to_lowercase())).filter(|_| title != "distance_to_next")
+    };
+    instance.detail_titles().enumerate().map(unique).collect()
+}
+
 /// Writes the [route](Instance::route) of `tour` as a table whose cells are parted by `separator`, with a row for
-/// each stop: its number, its name and position where known, and the distance to the next stop.
+/// each stop: its number, its name and position where known, the distance to the next stop, and then the other
+/// columns of the input, such as addresses.
 ///
-/// A name that a spreadsheet would take for a formula gets an apostrophe in front.
+/// Text that a spreadsheet would take for a formula gets an apostrophe in front.
 pub fn write_tour_csv(instance: &Instance, tour: &[usize], separator: u8, out: impl Write) -> io::Result<()> {
     let mut csv = csv::WriterBuilder::new().delimiter(separator).from_writer(out);
     let mut header = vec!["number"];
     header.extend(instance.name(0).map(|_| "name"));
-    let on_earth = matches!(instance.metric(), Some(Metric::GreatCircle | Metric::Geo));
-    let axes = if on_earth { ["longitude", "latitude"] } else { ["x", "y"] };
+    let axes = if instance.is_on_earth() { ["longitude", "latitude"] } else { ["x", "y"] };
     header.extend(instance.map_position(0).map(|_| axes).into_iter().flatten());
     header.push("distance_to_next");
-    csv.write_record(header)?;
+    let titles = detail_titles(instance, &header);
+    let own_titles = header.iter().map(|&title| title.to_owned());
+    csv.write_record(own_titles.chain(titles.iter().flatten().map(|title| inert(&one_line(title)))))?;
 
-    let route = instance.route(tour);
-    for (at, &city) in route.iter().enumerate() {
-        let next = route.get(at + 1).or(route.first().filter(|_| instance.hub().is_none()));
-        let leg = next.and_then(|&next| instance.cost(city, next));
+    for (city, leg) in legs(instance, tour) {
         let mut row = vec![instance.number(city).to_string()];
-        row.extend(instance.name(city).map(inert));
+        row.extend(instance.name(city).map(|name| inert(&one_line(name))));
         row.extend(
             instance.map_position(city).into_iter().flatten().map(|coordinate| coordinate.to_string()),
         );
-        row.push(leg.map(|cost| instance.length(cost).to_string()).unwrap_or_default());
+        row.push(leg.map(|length| length.to_string()).unwrap_or_default());
+
+        let mut details = vec![""; titles.len()];
+        instance.details(city).for_each(|(at, text)| details[at] = text);
+        for (text, _) in details.into_iter().zip(&titles).filter(|(_, title)| title.is_some()) {
+            // A negative number is no formula, and must stay a number.
+            let is_negative = text.starts_with('-') && Numbers::is_number(text);
+            row.push(if is_negative { text.to_owned() } else { inert(text) });
+        }
         csv.write_record(row)?;
     }
     csv.flush()
 }
 
-fn inert(name: &str) -> String {
-    let guard = if name.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) { "'" } else { "" };
-    format!("{guard}{}", one_line(name))
+/// `text` as a cell that no spreadsheet computes. Its line breaks stay.
+fn inert(text: &str) -> String {
+    let text = text.replace(|c: char| c.is_control() && c != '\n', " ");
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    if is_formula { format!("'{text}") } else { text }
 }

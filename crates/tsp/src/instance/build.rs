@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use cp_core::Rng;
 
-use super::{Costs, Geometry, Instance, Labels, Metric, NO_ROAD, max_cost, units};
+use super::units::{self, Precision};
+use super::{Costs, Geometry, Instance, Labels, Metric, NO_ROAD, Units, max_cost};
 
 /// The most cities that an instance with coordinates can have.
 pub const MAX_CITIES: usize = 1_000_000;
@@ -51,6 +52,13 @@ pub enum InstanceError {
     /// The instance is an open path already.
     #[error("the instance is an open path already")]
     AlreadyOpen,
+    /// Some distances are so large that the others would be rounded away.
+    #[error("distances reach {size:e}, beside which the short ones would be rounded away")]
+    #[non_exhaustive]
+    RangeTooWide {
+        /// The magnitude of the largest.
+        size: f64,
+    },
 }
 
 pub(crate) fn check_size(cities: usize, limit: usize) -> Result<(), InstanceError> {
@@ -66,15 +74,36 @@ fn check_cost(size: f64, cities: usize) -> Result<(), InstanceError> {
     if size <= limit as f64 { Ok(()) } else { Err(InstanceError::CostTooLarge { size, limit }) }
 }
 
+/// The units for a table of `distances` that reach `largest` in magnitude.
+fn units_for_table(distances: &[f64], largest: f64, cities: usize) -> Result<Units, InstanceError> {
+    let with_big_m = || Units::with_big_m(distances, largest, cities);
+    if let Err(too_large) = check_cost(largest, cities) {
+        // Among three cities a tour has no way round a road, so a huge number there is a slip and no mark.
+        return with_big_m().filter(|_| cities > 3).ok_or(too_large);
+    }
+    let precision = Precision::of(distances, f64::INFINITY, largest, cities);
+    let Some(digits) = precision.digits.filter(|&digits| digits < 6.0) else { return Ok(precision.units()) };
+    match with_big_m() {
+        Some(units) => Ok(units),
+        None if digits < 4.0 => Err(InstanceError::RangeTooWide { size: largest }),
+        None => {
+            tracing::warn!(
+                "distances reach {largest:e}, so the short ones keep only about {digits:.0} digits"
+            );
+            Ok(precision.units())
+        }
+    }
+}
+
 impl Instance {
-    fn new(stops: usize, costs: Costs, symmetric: bool, decimals: u32) -> Self {
+    fn new(stops: usize, costs: Costs, symmetric: bool, units: Units) -> Self {
         let (fixed, forbidden, labels) = Default::default();
-        Self { stops, costs, symmetric, decimals, fixed, forbidden, path: None, labels }
+        Self { stops, costs, symmetric, units, fixed, forbidden, path: None, labels }
     }
 
-    fn from_table(cities: usize, table: Vec<i64>, decimals: u32) -> Self {
+    fn from_table(cities: usize, table: Vec<i64>, units: Units) -> Self {
         let symmetric = (0..cities).all(|a| (0..a).all(|b| table[a * cities + b] == table[b * cities + a]));
-        Self::new(cities, Costs::Table(table.into()), symmetric, decimals)
+        Self::new(cities, Costs::Table(table.into()), symmetric, units)
     }
 
     /// An instance in which going from `a` to `b` costs `cost(a, b)`, with `None` for no road. The diagonal is not
@@ -93,7 +122,7 @@ impl Instance {
                 }
             }
         }
-        Ok(Self::from_table(cities, table, 0))
+        Ok(Self::from_table(cities, table, Units::with_decimals(0)))
     }
 
     /// Like [`from_matrix`](Self::from_matrix), for real distances. They are scaled to integer costs, which
@@ -119,12 +148,9 @@ impl Instance {
             }
             largest = distance.abs().max(largest);
         }
-        check_cost(largest, cities)?;
-        let decimals = units::decimals_for_table(&distances, largest, cities);
-        let scale = units::scale(decimals);
-        // The cast saturates, which turns infinity into NO_ROAD.
-        let table = distances.into_iter().map(|distance| (distance * scale).round() as i64).collect();
-        Ok(Self::from_table(cities, table, decimals))
+        let units = units_for_table(&distances, largest, cities)?;
+        let table = distances.into_iter().map(|distance| units.cost(distance)).collect();
+        Ok(Self::from_table(cities, table, units))
     }
 
     /// A symmetric instance whose cities are `points` in the plane, or pairs of latitude and longitude.
@@ -148,7 +174,7 @@ impl Instance {
             _ => 0,
         };
         geometry.scale = units::scale(decimals);
-        Ok(Self::new(cities, Costs::Points(geometry.into()), true, decimals))
+        Ok(Self::new(cities, Costs::Points(geometry.into()), true, Units::with_decimals(decimals)))
     }
 
     /// Treats the instance as asymmetric whatever its costs, so that edges fixed or forbidden later have a direction.
@@ -207,8 +233,11 @@ impl Instance {
         for (from, to) in edges.iter().copied().chain(back) {
             table[from * cities + to] = self.cost(from, to).unwrap_or(NO_ROAD);
         }
-        Arc::make_mut(&mut self.labels).positions =
-            (0..cities).filter_map(|city| self.map_position(city)).collect();
+        let positions = (0..cities).filter_map(|city| self.map_position(city)).collect();
+        let is_on_earth = self.is_on_earth();
+        let labels = Arc::make_mut(&mut self.labels);
+        labels.positions = positions;
+        labels.is_on_earth = is_on_earth;
         Ok(Self { costs: Costs::Table(table.into()), ..self })
     }
 
@@ -239,6 +268,9 @@ impl Instance {
             numbers: order.iter().map(|&old| self.number(old)).collect(),
             names: pick(&self.labels.names, &order),
             positions: pick(&self.labels.positions, &order),
+            records: pick(&self.labels.records, &order),
+            detail_columns: self.labels.detail_columns.clone(),
+            ..*self.labels
         })
     }
 
@@ -257,7 +289,7 @@ impl Instance {
                 Costs::Points(Arc::new(Geometry { points, given, ..**old }))
             }
         };
-        let mut reordered = Self::new(self.stops, costs, self.symmetric, self.decimals);
+        let mut reordered = Self::new(self.stops, costs, self.symmetric, self.units);
         reordered.path =
             self.path.map(|(start, end)| (start.map(|city| new[city]), end.map(|city| new[city])));
         reordered.fix(self.fixed.iter().map(|&(from, to)| (new[from], new[to])));

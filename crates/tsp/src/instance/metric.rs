@@ -125,7 +125,7 @@ impl Geometry {
     }
 
     /// The length across the box that holds the points, less the share `trim` at each end of each axis.
-    pub(super) fn extent(&self, trim: f64) -> f64 {
+    pub(crate) fn extent(&self, trim: f64) -> f64 {
         let (mut low, mut high) = ([0.0; 3], [0.0; 3]);
         let skipped = (self.points.len() as f64 * trim) as usize;
         for axis in 0..self.dimensions {

@@ -12,11 +12,11 @@ use std::sync::Arc;
 
 pub(crate) use build::check_size;
 pub use build::{InstanceError, MAX_CITIES, MAX_MATRIX_CITIES};
-pub(crate) use labels::Labels;
+pub(crate) use labels::{Labels, Record};
 pub use metric::Metric;
 pub(crate) use metric::{Geometry, Norm};
 pub use units::Length;
-use units::max_cost;
+use units::{Units, max_cost};
 
 /// Marks a missing road in a table of costs.
 const NO_ROAD: i64 = i64::MAX;
@@ -35,7 +35,7 @@ pub struct Instance {
     stops: usize,
     costs: Costs,
     symmetric: bool,
-    decimals: u32,
+    units: Units,
     fixed: Arc<Vec<(usize, usize)>>,
     /// Sorted, and in both directions when symmetric.
     forbidden: Arc<Vec<(usize, usize)>>,
@@ -125,13 +125,12 @@ impl Instance {
 
     /// A cost or a bound in the units of the input.
     pub fn length(&self, cost: i64) -> Length {
-        Length { cost, decimals: self.decimals }
+        self.units.length(cost)
     }
 
     /// The largest cost whose [`length`](Self::length) is at most `length`.
     pub fn cost_within(&self, length: f64) -> i64 {
-        let cost = (length * units::scale(self.decimals)).round() as i64;
-        if self.length(cost).to_f64() > length { cost.saturating_sub(1) } else { cost }
+        self.units.cost_within(length)
     }
 
     /// The stops of `tour` as a traveller visits them: from city 0 or, on an open path, from its start to its end

@@ -1,13 +1,15 @@
 //! Instances, their formats, the checker and the generators.
 
+mod decorated;
 mod instances;
+mod layouts;
 mod tables;
 mod tours;
 mod tsplib;
 
 use cp_core::Stop;
 use model_kit::{InputError, Source};
-use tsp::Instance;
+use tsp::{Instance, ReadOptions, Reading};
 
 fn source(text: &str) -> Source {
     Source::decode("file", text, &Stop::new()).unwrap()
@@ -20,6 +22,15 @@ fn try_read(text: &str) -> Result<Instance, InputError> {
 #[track_caller]
 fn read(text: &str) -> Instance {
     try_read(text).unwrap_or_else(|error| panic!("{error} in {text:?}"))
+}
+
+fn try_reading(text: &str, options: &ReadOptions) -> Result<Reading, InputError> {
+    tsp::read_with(&source(text), options, &Stop::new())
+}
+
+#[track_caller]
+fn reading(text: &str) -> Reading {
+    try_reading(text, &ReadOptions::default()).unwrap_or_else(|error| panic!("{error} in {text:?}"))
 }
 
 /// Checks that `text` is refused, on `line` and for a cause that holds `cause`.

@@ -132,7 +132,6 @@ fn faults_and_ambiguities_name_their_line_and_cause() {
         ("5,5\nx,y\n3,4", 1, "above the header"),
         ("lat,lon\n44,11\n120,35", 3, "latitude"),
         ("from_lat,from_lon,to_lat,to_lon\n1,2,3,4", 1, "same coordinate"),
-        ("from,to,km\n1,2,5\n2,3,4\n3,1,9\n1,3,2", 1, "lists roads"),
         ("4,0,0\n9,3,4\n2,6,1\n7,7,7", 1, "add a header"),
         ("0,1,2,3\n1,0,4,5\n2,4,0,6", 1, "square matrix"),
         ("0,1,2,3\n1,0,4\n2,4,0,6\n3,5,6,0", 2, "3 distances instead of 4"),

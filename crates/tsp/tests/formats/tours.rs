@@ -51,8 +51,31 @@ fn tours_are_read_in_every_form() {
         csv,
         "number,name,x,y,distance_to_next\n11,'=Mill,0,0,4\n14,Inn,0,4,3\n13,Old Pier,3,4,4\n12,\"Quay, north\",3,0,3\n"
     );
-    for text in [&tsplib, &csv, "11 14 13 12 11", "11,14,13,12", "=Mill\ninn\nOld Pier\n\"Quay, north\"\n"] {
+    let several = "TYPE: TOUR\nTOUR_SECTION\n11 14 13 12 -1\n11 12 13 14 -1\n-1\nEOF\nfound by hand\n";
+    for text in
+        [&tsplib, &csv, several, "11 14 13 12 11", "11,14,13,12", "=Mill\ninn\nOld Pier\n\"Quay, north\"\n"]
+    {
         assert_eq!(read(text).unwrap(), [0, 3, 2, 1], "{text}");
     }
     assert_eq!(read("11\n15\n").unwrap_err().to_string(), "file: line 2: the instance has no city \"15\"");
+}
+
+#[test]
+fn a_table_of_the_tour_keeps_the_other_columns() {
+    let written = |text: &str| {
+        let mut csv = Vec::new();
+        tsp::write_tour_csv(&read(text).shuffled(3).shuffled(0), &[0, 1], b',', &mut csv).unwrap();
+        let mut lines: Vec<String> = String::from_utf8(csv).unwrap().lines().map(String::from).collect();
+        lines[1..].sort();
+        lines.join("\n")
+    };
+    let stops = "shop,street,zip,x,y,owed,=note,number of crates\nMill,\"1 Elm Rd, Ay\",01234,0,0,-5,=1+1,\nInn,,,3,4,2,+31 20,6";
+    let expected = "number,name,x,y,distance_to_next,street,zip,owed,'=note,number of crates\n\
+                    1,Mill,0,0,5,\"1 Elm Rd, Ay\",01234,-5,'=1+1,\n2,Inn,3,4,5,,,2,'+31 20,6";
+    assert_eq!(written(stops), expected);
+    assert_eq!(written(expected), expected);
+    assert_eq!(
+        written(",A,B,Notes\nA,0,1,ring\nB,2,0,"),
+        "number,name,distance_to_next,Notes\n1,A,1,ring\n2,B,2,"
+    );
 }

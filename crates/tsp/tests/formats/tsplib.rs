@@ -5,7 +5,7 @@ use std::io::Write;
 use cp_core::Stop;
 use model_kit::Source;
 
-use crate::{distances, numbers, read, refused};
+use crate::{distances, numbers, read, reading, refused};
 
 fn points(metric: &str, nodes: &str) -> String {
     let cities = nodes.lines().count();
@@ -68,6 +68,21 @@ fn a_loose_header_is_read() {
 }
 
 #[test]
+fn text_after_the_end_is_left_out() {
+    let found =
+        reading(&format!("{}Best known: 1,5\n12\n1 2 3\n", points("EUC_2D", "1 0 0\n2 3.000 0\n3 3 4")));
+    assert_eq!(distances(&found.instance), "- 3 5 / 3 - 4 / 5 4 -");
+    assert_eq!(found.summary.rows_left_out, [(9, "Best known: 1,5".to_owned())]);
+}
+
+#[test]
+fn rounding_that_swamps_the_distances_gets_a_note() {
+    let notes = |nodes| reading(&points("EUC_2D", nodes)).summary.notes;
+    assert!(notes("1 4.1 52.2\n2 4.9 52.4\n3 5.2 51.7")[0].contains("rounds each distance"));
+    assert!(notes("1 41.5 522\n2 49 524\n3 52 517").is_empty());
+}
+
+#[test]
 fn fixed_and_listed_edges_use_the_files_numbers() {
     let with = |sections: &str| read(&points("MAN_2D", "7 0 0\n8 1 0\n9 1 2").replace("EOF", sections));
     assert_eq!(with("FIXED_EDGES_SECTION\n9 7\n7 9\n-1").fixed_edges(), [(0, 2)]);
@@ -102,6 +117,8 @@ fn faults_name_their_line_and_cause() {
         ("EOF", "FIXED_EDGES_SECTION\n1 4\n-1", 9, "no city 4"),
         ("EOF", "FIXED_EDGES_SECTION\n1\n-1", 9, "second city"),
         ("EOF", "EOF\n4 1 1", 9, "after EOF"),
+        ("EOF", "EDGE_DATA_FORMAT: LISTS\nEDGE_DATA_SECTION\n1 2\n-1", 8, "neither EDGE_LIST nor ADJ_LIST"),
+        ("EOF", "EDGE_DATA_SECTION\n1 2 3 1 -1\n2 3 -1\n-1", 8, "EDGE_DATA_FORMAT is missing"),
     ] {
         refused(&good.replace(from, to), line, cause);
     }

@@ -6,59 +6,61 @@ use cp_core::Stop;
 use hashbrown::HashMap;
 use model_kit::{InputError, quoted};
 
-use super::{At, Node, Parts, Section};
-use crate::instance::{Labels, check_size};
-use crate::{Instance, MAX_MATRIX_CITIES, Metric};
-
-/// The `EDGE_WEIGHT_TYPE`s that are computed, each with its number of coordinates.
-pub(in crate::formats) const METRICS: [(&str, Metric, usize); 9] = [
-    ("EUC_2D", Metric::Rounded, 2),
-    ("EUC_3D", Metric::Rounded, 3),
-    ("MAN_2D", Metric::Manhattan, 2),
-    ("MAN_3D", Metric::Manhattan, 3),
-    ("MAX_2D", Metric::Maximum, 2),
-    ("MAX_3D", Metric::Maximum, 3),
-    ("CEIL_2D", Metric::Ceiling, 2),
-    ("ATT", Metric::Att, 2),
-    ("GEO", Metric::Geo, 2),
-];
+use super::parts::{Located, METRICS, Node, Parts, Section};
+use crate::formats::options::Layout;
+use crate::formats::reading::Summary;
+use crate::instance::Labels;
+use crate::{Instance, Metric};
 
 /// From the file's numbers to cities.
 type Index = HashMap<i64, usize>;
 
 impl Parts {
-    pub(super) fn assemble(mut self, stop: &Stop) -> Result<Instance, InputError> {
+    pub(super) fn assemble(mut self, summary: &mut Summary, stop: &Stop) -> Result<Instance, InputError> {
         let (mut instance, index) = match self.weight_type.clone() {
-            Some(kind) if kind.value != "EXPLICIT" => self.by_coordinates(&kind)?,
+            Some(kind) if kind.value != "EXPLICIT" => self.by_coordinates(&kind, summary)?,
             None if self.start(Section::Weights).is_none() => {
                 let cause = "EDGE_WEIGHT_TYPE is missing; EUC_2D gives straight lines rounded to integers";
                 return Err(InputError::at(self.start(Section::Coordinates).unwrap_or(1), cause));
             }
-            _ => self.by_weights(stop)?,
+            _ => self.by_weights(summary, stop)?,
         };
         // On a symmetric instance nothing but these two sections can tell one direction from the other.
         if self.directed && !(self.fixed.is_empty() && self.edges.is_empty()) {
             instance = instance.directed();
         }
         if let Some(line) = self.start(Section::Edges) {
-            let adjacency = self.edge_format.as_ref().is_some_and(|format| format.value == "ADJ_LIST");
-            let roads = edges(&self.edges, adjacency, &index)?;
+            let roads = edges(&self.edges, self.lists_neighbours(line)?, &index)?;
             instance = instance.with_only_edges(&roads).map_err(|error| InputError::at(line, error))?;
         }
         instance.with_fixed_edges(&edges(&self.fixed, false, &index)?).map_err(InputError::new)
     }
 
-    fn start(&self, section: Section) -> Option<usize> {
-        self.sections.iter().find(|start| start.value == section).map(|start| start.line)
+    /// Whether the `EDGE_DATA_SECTION` on `line` holds lists of neighbours, and not pairs.
+    fn lists_neighbours(&self, line: usize) -> Result<bool, InputError> {
+        let Some(format) = &self.edge_format else {
+            // Pairs come as one list. Several, of which one is longer than a pair, could be either.
+            let lists = || self.edges.split(|number| number.value == -1).filter(|list| !list.is_empty());
+            if lists().count() > 1 && lists().any(|list| list.len() > 2) {
+                return Err(InputError::at(line, "EDGE_DATA_FORMAT is missing; give EDGE_LIST or ADJ_LIST"));
+            }
+            return Ok(false);
+        };
+        match &format.value[..] {
+            "EDGE_LIST" => Ok(false),
+            "ADJ_LIST" => Ok(true),
+            other => {
+                let cause = format!("EDGE_DATA_FORMAT {} is neither EDGE_LIST nor ADJ_LIST", quoted(other));
+                Err(InputError::at(format.line, cause))
+            }
+        }
     }
 
-    pub(super) fn check_matrix_size(&self) -> Result<(), InputError> {
-        let Some(At { value, line }) = self.dimension else { return Ok(()) };
-        check_size(value, MAX_MATRIX_CITIES)
-            .map_err(|error| InputError::at(line, format!("{error} for a matrix")))
-    }
-
-    fn by_coordinates(&self, kind: &At<String>) -> Result<(Instance, Index), InputError> {
+    fn by_coordinates(
+        &self,
+        kind: &Located<String>,
+        summary: &mut Summary,
+    ) -> Result<(Instance, Index), InputError> {
         let Some(&(name, metric, dimensions)) = METRICS.iter().find(|(name, ..)| *name == kind.value) else {
             let known = METRICS.map(|(name, ..)| name).join(", ");
             let cause = format!("EDGE_WEIGHT_TYPE {} is none of EXPLICIT, {known}", quoted(&kind.value));
@@ -83,24 +85,33 @@ impl Parts {
             if node.dimensions < dimensions || (dimensions == 2 && node.point[2] != 0.0) {
                 return refuse(format!("{name} needs {dimensions} coordinates, not {}", node.dimensions));
             } else if let Some(earlier) = index.insert(node.number.value, city) {
-                let At { value, line } = self.nodes[earlier].number;
+                let Located { value, line } = self.nodes[earlier].number;
                 return refuse(format!("city {value} is already on line {line}"));
             }
         }
         let points = self.nodes.iter().map(|node| node.point).collect();
         let instance = Instance::from_space(points, metric).map_err(|error| self.largest.blame(error))?;
+        summary.layout = if metric == Metric::Geo { Layout::Places } else { Layout::Plane };
+        summary.columns.push(("distance", name.to_owned()));
+        if is_swamped_by_rounding(&instance) {
+            summary.note(format!(
+                "{name} rounds each distance to a whole number, which swamps distances as short as these; \
+                 to keep their fractions, give the stops as a table"
+            ));
+        }
         let numbers = self.nodes.iter().map(|node| node.number.value).collect();
         Ok((instance.with_labels(Labels { numbers, ..Labels::default() }), index))
     }
 
-    fn by_weights(&mut self, stop: &Stop) -> Result<(Instance, Index), InputError> {
+    fn by_weights(&mut self, summary: &mut Summary, stop: &Stop) -> Result<(Instance, Index), InputError> {
         let Some(start) = self.start(Section::Weights) else {
             let line = self.weight_type.as_ref().map_or(1, |kind| kind.line);
             return Err(InputError::at(line, "EXPLICIT needs an EDGE_WEIGHT_SECTION, and there is none"));
         };
         self.check_matrix_size()?;
         let n = self.dimension.as_ref().ok_or_else(|| InputError::at(start, "DIMENSION is missing"))?.value;
-        let format = self.weight_format.take().unwrap_or(At { value: "FULL_MATRIX".into(), line: start });
+        let format =
+            self.weight_format.take().unwrap_or(Located { value: "FULL_MATRIX".into(), line: start });
         // A triangle by columns lists the same numbers as the opposite triangle by rows.
         let columns: fn(usize, usize) -> Range<usize> = match &format.value[..] {
             "FULL_MATRIX" => |_, n| 0..n,
@@ -131,12 +142,22 @@ impl Parts {
         }
         let instance = Instance::from_distances(n, table).map_err(|error| self.largest.blame(error))?;
         if !self.directed && !instance.is_symmetric() {
-            tracing::warn!("the matrix is not symmetric, so it is solved as TYPE ATSP, with row as from");
+            summary.note("the matrix is not symmetric, so it is solved as TYPE ATSP, with row as from");
         }
+        summary.columns.push(("distance", format.value));
         let index: Index = (1..).zip(0..n).collect();
         let positions = positions(if self.display.is_empty() { &self.nodes } else { &self.display }, &index);
         Ok((instance.with_labels(Labels { positions, ..Labels::default() }), index))
     }
+}
+
+/// Whether neighbouring cities are typically so close that rounding changes their distance by a sixth or more.
+fn is_swamped_by_rounding(instance: &Instance) -> bool {
+    let Some(geometry) = instance.geometry() else { return false };
+    // On a grid of whole numbers, a short distance is usually meant as TSPLIB defines it.
+    let has_fractions = geometry.given.as_flattened().iter().any(|coordinate| coordinate.fract() != 0.0);
+    let spacing = geometry.extent(0.0) / (instance.len() as f64).sqrt();
+    has_fractions && spacing > 0.0 && spacing < 3.0
 }
 
 /// A position for every city, or none at all.
@@ -151,8 +172,12 @@ fn positions(nodes: &[Node], index: &Index) -> Vec<[f64; 2]> {
 }
 
 /// Reads pairs of cities or, with `adjacency`, lists of a city and its neighbours. -1 ends a list.
-fn edges(numbers: &[At<i64>], adjacency: bool, index: &Index) -> Result<Vec<(usize, usize)>, InputError> {
-    let city = |number: &At<i64>| {
+fn edges(
+    numbers: &[Located<i64>],
+    adjacency: bool,
+    index: &Index,
+) -> Result<Vec<(usize, usize)>, InputError> {
+    let city = |number: &Located<i64>| {
         let missing = || InputError::at(number.line, format!("there is no city {}", number.value));
         index.get(&number.value).copied().ok_or_else(missing)
     };
