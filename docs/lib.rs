@@ -7,8 +7,7 @@ mod search {}
 #[doc = include_str!("modelling.md")]
 mod modelling {}
 
-#[doc = include_str!("model-crate.md")]
-mod model_crate {}
+// model-crate.md quotes examples/deadlines, whose tests keep the two alike.
 
 #[doc = include_str!("paper.md")]
 mod paper {}
