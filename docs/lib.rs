@@ -9,6 +9,9 @@ mod modelling {}
 
 // model-crate.md quotes examples/deadlines, whose tests keep the two alike.
 
+#[doc = include_str!("time-windows.md")]
+mod time_windows {}
+
 #[doc = include_str!("paper.md")]
 mod paper {}
 

@@ -11,7 +11,8 @@ use serde_json::{Value, json};
 use crate::failure::Failure;
 use crate::input::{self, InputArgs};
 use crate::route::RouteArgs;
-use crate::{output, tour};
+use crate::windows::{self, WindowArgs};
+use crate::{output, timetable, tour};
 
 #[derive(Args)]
 #[command(
@@ -32,10 +33,12 @@ pub(crate) struct CheckArgs {
     input: InputArgs,
     #[command(flatten)]
     route: RouteArgs,
+    #[command(flatten)]
+    windows: WindowArgs,
 }
 
-/// What a solution that could be read is worth: a tour's length, nothing for a square, or its fault.
-type Verdict = Result<Option<tsp::Length>, String>;
+/// What a solution that could be read is worth: a tour's length as text and as JSON, nothing for a square, or its fault.
+type Verdict = Result<Option<(String, Value)>, String>;
 
 pub(crate) fn run(args: &CheckArgs) -> Result<ExitCode, Failure> {
     let (kind, files) = match args.files.split_first() {
@@ -52,6 +55,7 @@ pub(crate) fn run(args: &CheckArgs) -> Result<ExitCode, Failure> {
             match kind
                 .or(holds)
                 .or(args.sudoku.then_some("pls"))
+                .or(args.windows.is_given().then_some("tsp"))
                 .unwrap_or_else(|| guess(&instance, &solution, args))
             {
                 "pls" => check_square(&instance, &solution, args)?,
@@ -62,12 +66,12 @@ pub(crate) fn run(args: &CheckArgs) -> Result<ExitCode, Failure> {
     };
     if args.json {
         output::print_json(&match &verdict {
-            Ok(length) => json!({"valid": true, "cost": length.map(tour::json_length)}),
+            Ok(length) => json!({"valid": true, "cost": length.as_ref().map(|(_, json)| json)}),
             Err(cause) => json!({"valid": false, "cause": cause}),
         })?;
     } else {
         output::print(|out| match &verdict {
-            Ok(Some(length)) => writeln!(out, "valid: a tour of length {length}"),
+            Ok(Some((length, _))) => writeln!(out, "valid: a tour of length {length}"),
             Ok(None) if args.sudoku => writeln!(out, "valid: a Sudoku"),
             Ok(None) => writeln!(out, "valid: a Latin square"),
             Err(cause) => writeln!(out, "wrong: {cause}"),
@@ -95,12 +99,17 @@ fn guess(instance: &Source, solution: &Source, args: &CheckArgs) -> &'static str
 }
 
 fn check_tour(instance: &Source, solution: &Source, args: &CheckArgs) -> Result<Verdict, Failure> {
+    if args.windows.is_given() {
+        let day = args.windows.read(instance, &args.input, &Stop::new())?;
+        let verdict = windows::check(&windows::plan(day, &args.route, instance.name())?, solution)?;
+        return Ok(verdict.map(|time| Some((time.to_string(), timetable::json_number(time)))));
+    }
     let reading = args.input.read(instance, &Stop::new())?;
     input::announce(&reading.summary);
     let instance = args.route.apply(reading.instance)?;
     let tour = tsp::read_tour(&instance, solution, &Stop::new())?;
     Ok(tsp::check(&instance, &tour)
-        .map(|cost| Some(instance.length(cost)))
+        .map(|cost| Some((instance.length(cost).to_string(), tour::json_length(instance.length(cost)))))
         .map_err(|error| error.to_string()))
 }
 

@@ -52,13 +52,17 @@ impl InputArgs {
     }
 
     pub(crate) fn read(&self, source: &Source, stop: &Stop) -> Result<Reading, InputError> {
+        tsp::read_with(&*self.sheet(source)?, &self.options(), stop)
+    }
+
+    pub(crate) fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.layout = self.layout;
         options.name_column.clone_from(&self.name_column);
         options.position_columns.clone_from(&self.position_columns);
         options.cost_column.clone_from(&self.cost_column);
         options.leave_out.clone_from(&self.leave_out);
-        tsp::read_with(&*self.sheet(source)?, &options, stop)
+        options
     }
 }
 

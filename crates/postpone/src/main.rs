@@ -16,8 +16,10 @@ mod session;
 mod signals;
 mod square;
 mod terminal;
+mod timetable;
 mod tour;
 mod tour_file;
+mod windows;
 
 use std::process::ExitCode;
 
@@ -69,6 +71,7 @@ fn main() -> ExitCode {
         _ => 0,
     }));
     let ended = match cli.command {
+        Command::Tsp(args) if args.windows.is_given() => windows::run(&args),
         Command::Tsp(args) => tour::run(&args),
         Command::Pls(args) => square::run(&args),
         Command::Check(args) => check::run(&args),

@@ -6,6 +6,9 @@ use tsp::Instance;
 
 use crate::failure::Failure;
 
+/// Two cities, either of which may be left out.
+type Ends = (Option<usize>, Option<usize>);
+
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Route (a city is its number or its name)")]
 pub(crate) struct RouteArgs {
@@ -25,7 +28,13 @@ impl RouteArgs {
         self.path.is_some() || !self.fix.is_empty() || !self.forbid.is_empty()
     }
 
-    pub(crate) fn apply(&self, instance: Instance) -> Result<Instance, Failure> {
+    /// The start and the end that `--path` gives, if it is given.
+    pub(crate) fn ends(&self, instance: &Instance) -> Result<Option<Ends>, Failure> {
+        self.path.as_ref().map(|path| pair(instance, "--path", path)).transpose()
+    }
+
+    /// Applies `--fix` and `--forbid`.
+    pub(crate) fn apply_edges(&self, instance: Instance) -> Result<Instance, Failure> {
         let edges = |flag: &str, values: &[String]| -> Result<Vec<_>, Failure> {
             let edge = |value: &String| match pair(&instance, flag, value)? {
                 (Some(from), Some(to)) if from != to => Ok((from, to)),
@@ -34,7 +43,11 @@ impl RouteArgs {
             values.iter().map(edge).collect()
         };
         let (fixed, forbidden) = (edges("--fix", &self.fix)?, edges("--forbid", &self.forbid)?);
-        let instance = instance.with_fixed_edges(&fixed)?.without_edges(&forbidden)?;
+        Ok(instance.with_fixed_edges(&fixed)?.without_edges(&forbidden)?)
+    }
+
+    pub(crate) fn apply(&self, instance: Instance) -> Result<Instance, Failure> {
+        let instance = self.apply_edges(instance)?;
         let Some(path) = &self.path else { return Ok(instance) };
         let (start, end) = pair(&instance, "--path", path)?;
         instance.open_path(start, end).map_err(|error| {
@@ -44,7 +57,7 @@ impl RouteArgs {
 }
 
 /// The two cities in `value`. A name may itself hold commas, so each comma is tried.
-fn pair(instance: &Instance, flag: &str, value: &str) -> Result<(Option<usize>, Option<usize>), Failure> {
+fn pair(instance: &Instance, flag: &str, value: &str) -> Result<Ends, Failure> {
     let city = |label: &str| match label.trim() {
         "" => Ok(None),
         label => instance.find(label).map(Some).ok_or_else(|| {

@@ -15,42 +15,53 @@ use crate::input::{self, InputArgs};
 use crate::output::{self, OutputFile, printable};
 use crate::route::RouteArgs;
 use crate::session::{Session, Summary};
+use crate::windows::WindowArgs;
 use crate::{picture, tour_file};
 
 /// With more stops than this, the status and the cost follow the tour, so that they stay on the screen.
-const MOST_STOPS_BELOW_STATUS: usize = 20;
+pub(crate) const MOST_STOPS_BELOW_STATUS: usize = 20;
 
 #[derive(Args)]
 pub(crate) struct TourArgs {
     /// TSPLIB; a table or a workbook of stops, distances or roads; GPX, KML, GeoJSON or OSRM's table; - is standard input
-    file: PathBuf,
+    pub(crate) file: PathBuf,
     /// Stop at the first tour of this length or less
     #[arg(long, value_name = "COST", value_parser = flags::finite, allow_negative_numbers = true)]
-    target: Option<f64>,
+    pub(crate) target: Option<f64>,
     /// Save the tour: as .csv, .tsv, .gpx or .geojson by the ending of FILE, and otherwise as a TSPLIB tour
     #[arg(long, value_name = "FILE")]
-    tour_out: Option<PathBuf>,
+    pub(crate) tour_out: Option<PathBuf>,
     /// Draw the tour
     #[arg(long, value_name = "FILE")]
-    svg: Option<PathBuf>,
+    pub(crate) svg: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
-    json: bool,
+    pub(crate) json: bool,
     #[command(flatten)]
-    input: InputArgs,
+    pub(crate) input: InputArgs,
     #[command(flatten)]
-    route: RouteArgs,
+    pub(crate) route: RouteArgs,
+    #[command(flatten)]
+    pub(crate) windows: WindowArgs,
     #[command(flatten)]
     pub(crate) search: SearchArgs,
+}
+
+impl TourArgs {
+    /// The files of `--tour-out` and `--svg`, once they are found writable.
+    pub(crate) fn output_files(&self) -> Result<(Option<OutputFile>, Option<OutputFile>), Failure> {
+        let mut taken = vec![self.file.as_path()];
+        let tour_file = self.tour_out.as_deref().map(|name| OutputFile::prepare(name, &taken)).transpose()?;
+        taken.extend(self.tour_out.as_deref());
+        let svg_file = self.svg.as_deref().map(|name| picture::prepare(name, &taken)).transpose()?;
+        Ok((tour_file, svg_file))
+    }
 }
 
 pub(crate) fn run(args: &TourArgs) -> Result<ExitCode, Failure> {
     let mut settings = args.search.settings();
     let session = Session::start(&mut settings, args.json, &["cost", "bound", "tour", "read"]);
-    let mut taken = vec![args.file.as_path()];
-    let tour_file = args.tour_out.as_deref().map(|name| OutputFile::prepare(name, &taken)).transpose()?;
-    taken.extend(args.tour_out.as_deref());
-    let svg_file = args.svg.as_deref().map(|name| picture::prepare(name, &taken)).transpose()?;
+    let (tour_file, svg_file) = args.output_files()?;
 
     let Reading { instance, summary: read, .. } =
         session.read(&args.file, |source, stop| args.input.read(source, stop))?;
@@ -64,8 +75,11 @@ pub(crate) fn run(args: &TourArgs) -> Result<ExitCode, Failure> {
     tracing::info!(cities = instance.len(), symmetric = instance.is_symmetric(), "read the instance");
     settings.target = args.target.map(|length| instance.cost_within(length));
     let shown = instance.clone();
-    let report =
-        session.search(true, move |state| live_line(&shown, state), || tsp::solve(&instance, &settings))?;
+    let report = session.search(
+        true,
+        move |state| live_line(state, |cost| shown.length(cost).to_f64()),
+        || tsp::solve(&instance, &settings),
+    )?;
 
     let route = report.tour.as_ref().map(|tour| instance.route(tour));
     let (saved, drawn) = match report.tour.as_ref().zip(route.as_ref()) {
@@ -124,7 +138,7 @@ fn fields(instance: &Instance, report: &Report, route: Option<&[usize]>) -> Valu
 }
 
 /// How far the cost may be above the optimum, as a share of the cost.
-fn gap(cost: Option<i64>, bound: Option<i64>) -> Option<String> {
+pub(crate) fn gap(cost: Option<i64>, bound: Option<i64>) -> Option<String> {
     let (cost, bound) = cost.zip(bound).filter(|&(cost, _)| cost != 0)?;
     // Rounded up, so that only a proof shows as 0.
     let hundredths = (1e4 * (cost as f64 - bound as f64).max(0.0) / (cost as f64).abs()).ceil();
@@ -154,27 +168,30 @@ fn write_route(instance: &Instance, route: Option<&[usize]>, out: &mut dyn Write
 }
 
 /// A length to about six digits, for a glance.
-fn brief(instance: &Instance, cost: i64) -> String {
-    let length = instance.length(cost);
-    let decimals = (5.0 - length.to_f64().abs().log10().floor()).max(0.0) as usize;
-    let (exact, rounded) = (length.to_string(), format!("{:.*}", decimals.min(100), length.to_f64()));
+pub(crate) fn brief(length: f64) -> String {
+    let decimals = (5.0 - length.abs().log10().floor()).max(0.0) as usize;
+    let (exact, rounded) = (length.to_string(), format!("{:.*}", decimals.min(100), length));
     if exact.len() <= rounded.len() { exact } else { rounded }
+}
+
+/// The end of a caption, which says how good the tour is.
+pub(crate) fn quality(report: &Report) -> String {
+    match gap(report.cost, report.bound) {
+        _ if report.status == Status::Optimal => ", proved optimal".to_owned(),
+        gap => gap.map(|gap| format!(", within {gap} of the optimum")).unwrap_or_default(),
+    }
 }
 
 fn caption(instance: &Instance, report: &Report, unit: &str) -> String {
     let stops = instance.hub().unwrap_or(instance.len());
     let kind = if instance.hub().is_some() { "Path" } else { "Tour" };
-    let length = brief(instance, report.cost.unwrap_or_default());
-    let quality = match gap(report.cost, report.bound) {
-        _ if report.status == Status::Optimal => ", proved optimal".to_owned(),
-        gap => gap.map(|gap| format!(", within {gap} of the optimum")).unwrap_or_default(),
-    };
-    format!("{kind} of {stops} stops: {length}{unit}{quality}")
+    let length = brief(instance.length(report.cost.unwrap_or_default()).to_f64());
+    format!("{kind} of {stops} stops: {length}{unit}{}", quality(report))
 }
 
-fn live_line(instance: &Instance, progress: &Progress) -> String {
-    let [best, bound] =
-        [progress.objective, progress.bound].map(|cost| cost.map(|cost| brief(instance, cost)));
+/// The state of the search, with each cost as its `length`.
+pub(crate) fn live_line(progress: &Progress, length: impl Fn(i64) -> f64) -> String {
+    let [best, bound] = [progress.objective, progress.bound].map(|cost| cost.map(|cost| brief(length(cost))));
     let [best, bound, gap] =
         [best, bound, gap(progress.objective, progress.bound)].map(|text| text.unwrap_or("-".into()));
     format!("best {best}  bound {bound}  gap {gap}  nodes {}", progress.statistics.nodes)

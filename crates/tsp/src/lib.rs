@@ -47,13 +47,13 @@ mod model;
 
 pub use check::{TourError, check};
 pub use formats::{
-    Layout, ReadOptions, Reading, Summary, read, read_tour, read_with, write_tour, write_tour_csv,
+    Layout, ReadOptions, Reading, Summary, meaning, read, read_tour, read_with, write_tour, write_tour_csv,
     write_tsplib,
 };
 #[cfg(feature = "maps")]
 pub use formats::{write_tour_geojson, write_tour_gpx};
 pub use generate::{generate, generate_asymmetric};
-pub use instance::{Instance, InstanceError, Length, MAX_CITIES, MAX_MATRIX_CITIES, Metric};
+pub use instance::{Column, Instance, InstanceError, Length, MAX_CITIES, MAX_MATRIX_CITIES, Metric};
 pub use local::LocalSearch;
 pub use model::{MAX_MODEL_CITIES, Report, SolveError, TourModel, solve};
 

@@ -15,7 +15,7 @@ pub enum TourError {
     /// It reaches this city after its window has closed.
     #[error("the tour is late at city {0}")]
     Late(usize),
-    /// It does not go straight from the first city to the second, as the given end of an open path demands.
+    /// It does not go straight from the first city to the second, as a fixed road or an end of a path demands.
     #[error("the tour does not go straight from city {0} to city {1}")]
     MissingArc(usize, usize),
 }

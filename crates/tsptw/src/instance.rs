@@ -88,6 +88,10 @@ impl Instance {
         Self { windows, ..self }
     }
 
+    pub(crate) fn with_fixed_arcs(self, fixed_arcs: Vec<(usize, usize)>) -> Self {
+        Self { fixed_arcs, ..self }
+    }
+
     pub(crate) fn fixed_arcs(&self) -> &[(usize, usize)] {
         &self.fixed_arcs
     }

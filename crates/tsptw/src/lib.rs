@@ -1,7 +1,8 @@
 //! The travelling salesman problem with time windows, as a Postpone model.
 //!
 //! [`read`] a file or build an [`Instance`], then [`solve`] it. Every tour in a report has passed [`check`].
-//! [`schedule`] gives its times and, where there is no tour, [`clashing_windows`] says why.
+//! [`schedule`] gives its times and, where there is no tour, [`clashing_windows`] says why. A [`Day`] reads
+//! tables of stops with names and clock times.
 //!
 //! ```
 //! use cp_search::Status;
@@ -17,6 +18,7 @@
 mod auto;
 mod check;
 mod clash;
+mod day;
 mod dynamic;
 mod generate;
 mod in_time;
@@ -38,6 +40,7 @@ mod tree;
 
 pub use check::{TourError, check};
 pub use clash::clashing_windows;
+pub use day::{Day, DayOptions, Plan};
 pub use generate::generate;
 pub use instance::{Instance, InstanceError, Window};
 pub use read::read;

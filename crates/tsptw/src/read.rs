@@ -3,7 +3,7 @@
 //! that starts with `#`.
 
 use cp_core::Stop;
-use model_kit::{InputError, Numbers, Source, Table, quoted};
+use model_kit::{InputError, Numbers, Row, Source, Table, quoted};
 
 use crate::{Instance, Window};
 
@@ -15,6 +15,32 @@ const MAX_SCALED: f64 = 1e15;
 /// Reads an instance. Times with decimals are scaled to integers, which [`Instance::time`] turns back.
 pub fn read(source: &Source, stop: &Stop) -> Result<Instance, InputError> {
     Table::new(source.text(), stop).read(parse).map_err(|error| error.in_file(source.name()))
+}
+
+/// The rows of `text` that start with a number.
+fn rows_of_numbers<'a>(text: &'a str, stop: &'a Stop) -> impl Iterator<Item = Row<'a>> {
+    let rows = Table::new(text, stop).rows().map_while(Result::ok);
+    rows.filter(|row| row.filled().next().is_some_and(Numbers::is_number))
+}
+
+/// Whether the first number of `text` stands alone on its line, as the number of cities does.
+pub(crate) fn starts_with_count(text: &str, stop: &Stop) -> bool {
+    rows_of_numbers(text, stop).next().is_some_and(|row| row.filled().count() == 1)
+}
+
+/// Refuses a file in which each row of the matrix ends in its window. It has as many numbers, in another order.
+pub(crate) fn check_windows_come_last(text: &str, stop: &Stop) -> Result<(), InputError> {
+    let rows: Vec<(usize, usize)> =
+        rows_of_numbers(text, stop).skip(1).map(|row| (row.line, row.filled().count())).collect();
+    match rows.first() {
+        Some(&(line, _)) if rows.len() > 1 && rows.iter().all(|&(_, width)| width == rows.len() + 2) => {
+            Err(InputError::at(
+                line,
+                "each row has two numbers more than there are cities; list the windows below the matrix",
+            ))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn parse(table: Table) -> Result<Instance, InputError> {

@@ -234,3 +234,20 @@ fn completions() {
         true
     });
 }
+
+#[test]
+fn time_windows() {
+    let ranges = "x;y;hours;stay (h)\n0;0;8am to 6pm;\n3;4;9:00-10:30;0,5\n1;1;;10 min\n";
+    let dated = "x,y,from,until\n0,0,2025-03-31 08:00,\n3,4,2025-03-31T09:00,2025-04-01T09:00\n";
+    fuzz(&[crate::windows::DAY, crate::windows::PUBLIC, ranges, dated], |source| {
+        let mut options = tsptw::DayOptions::default();
+        options.speed = (source.text().len() % 2 == 0).then_some(7.0);
+        let Ok(day) = tsptw::Day::read(source, &options, &Stop::new()) else { return false };
+        let plans = [day.round_trip(0), day.path(None, Some(0))];
+        for plan in plans.iter().flatten().filter(|plan| plan.stops().len() <= 6) {
+            let report = tsptw::solve(plan.instance(), &model_kit::Settings::default()).unwrap();
+            assert!(matches!(report.status, tsp::Status::Optimal | tsp::Status::Infeasible));
+        }
+        plans[0].is_ok()
+    });
+}

@@ -8,6 +8,7 @@ mod squares;
 #[cfg(unix)]
 mod stopping;
 mod tours;
+mod windows;
 mod workbooks;
 
 use std::io::Write;

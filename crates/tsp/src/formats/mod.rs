@@ -10,6 +10,7 @@
 //! | this file, `tour`, `write` | tell the format and hand over; read and write tours |
 //! | `tsplib`, `table`, `maps` | one family of formats each. A new format gets a place here and a line in `read_text` |
 //! | `stops`, `doubts` | from stops with positions to an instance; notes on positions that look wrong |
+//! | `meaning` | the part of the last line that readers outside this crate may use |
 //! | `options`, `reading` | what the user settles, and what a reader gives back |
 //! | `cells`, `titles`, `quantity`, `degrees`, `position` | what one cell or one title means |
 
@@ -18,6 +19,7 @@ mod degrees;
 mod doubts;
 #[cfg(feature = "maps")]
 mod maps;
+pub mod meaning;
 mod options;
 mod position;
 mod quantity;

@@ -83,7 +83,8 @@ impl Reading {
 }
 
 impl Summary {
-    pub(super) fn new(format: &'static str, layout: Layout) -> Self {
+    /// A summary with nothing in it yet, for a reader of another format to fill.
+    pub fn new(format: &'static str, layout: Layout) -> Self {
         Self {
             format,
             layout,

@@ -111,13 +111,20 @@ impl Sites {
             self.list.iter().map(|site| site.point.map(|value| largest.note(value, site.line))).collect();
         let metric = if is_on_earth { Metric::GreatCircle } else { Metric::Euclidean };
         let instance = Instance::from_space(points, metric).map_err(|error| largest.blame(error))?;
+        let lines = self.list.iter().map(|site| site.line).collect();
         let records = match detail_columns.is_empty() {
             true => Vec::new(),
             false => self.list.into_iter().map(|site| site.record).collect(),
         };
         let numbers = numbers.unwrap_or_default();
-        let instance =
-            instance.with_labels(Labels { numbers, names, records, detail_columns, ..Labels::default() });
+        let instance = instance.with_labels(Labels {
+            numbers,
+            names,
+            records,
+            lines,
+            detail_columns,
+            ..Labels::default()
+        });
         check_positions(&instance, options.layout.is_some(), &mut summary);
         Ok(Reading::new(instance, summary))
     }
@@ -146,7 +153,15 @@ impl Sites {
                 !Numbers::is_number(cell) && !matches!(Quantity::of(cell), Some(Quantity::Time(_)))
             })
         };
-        let with_text: Vec<usize> = free().filter(is_text).take(MOST_CANDIDATES).collect();
+        // Such as `8am to 6pm` under "hours".
+        let is_timing = |column: usize| {
+            let titles = [WINDOWS, Vocabulary("hours slot from until start end service duration stay")];
+            let mut cells = self.list.iter().take(50).map(|site| site.record.get(column));
+            titles.iter().any(|vocabulary| vocabulary.is_in(&self.titles[column]))
+                && cells.any(|cell| cell.starts_with(|c: char| c.is_ascii_digit() || c == '['))
+        };
+        let with_text: Vec<usize> =
+            free().filter(is_text).filter(|&column| !is_timing(column)).take(MOST_CANDIDATES).collect();
         let preferred = titled.or(with_text.first().copied())?;
 
         let distinct = |column: usize| {

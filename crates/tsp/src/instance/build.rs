@@ -264,11 +264,24 @@ impl Instance {
     pub fn shuffled(&self, seed: u64) -> Self {
         let mut order: Vec<usize> = (0..self.stops).collect();
         Rng::new(seed).shuffle(&mut order);
-        self.reordered(&order).with_labels(Labels {
+        self.relabelled(&order)
+    }
+
+    /// The same problem with `city` as city 0, where round trips start. Each keeps its number and its name.
+    pub fn starting_at(&self, city: usize) -> Result<Self, InstanceError> {
+        let mut order: Vec<usize> = (0..self.stops).collect();
+        order.get_mut(..=city).ok_or(InstanceError::NoSuchCity(city))?.rotate_right(1);
+        Ok(self.relabelled(&order))
+    }
+
+    /// The same problem, with its labels, in which city `i` is this one's `order[i]`.
+    fn relabelled(&self, order: &[usize]) -> Self {
+        self.reordered(order).with_labels(Labels {
             numbers: order.iter().map(|&old| self.number(old)).collect(),
-            names: pick(&self.labels.names, &order),
-            positions: pick(&self.labels.positions, &order),
-            records: pick(&self.labels.records, &order),
+            names: pick(&self.labels.names, order),
+            positions: pick(&self.labels.positions, order),
+            records: pick(&self.labels.records, order),
+            lines: pick(&self.labels.lines, order),
             detail_columns: self.labels.detail_columns.clone(),
             ..*self.labels
         })

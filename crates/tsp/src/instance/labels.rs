@@ -40,6 +40,8 @@ pub(crate) struct Labels {
     pub(crate) is_on_earth: bool,
     /// What else the input says of each city, such as its address. It goes back out with the tour.
     pub(crate) records: Vec<Record>,
+    /// The line of each record.
+    pub(crate) lines: Vec<usize>,
     /// The columns of `records` that go back out, in order, with their titles.
     pub(crate) detail_columns: Vec<(usize, String)>,
 }

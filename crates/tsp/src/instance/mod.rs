@@ -4,6 +4,7 @@
 //! wraps. A table takes 8 bytes a pair; coordinates take linear space, and costs are computed on demand.
 
 mod build;
+mod columns;
 mod labels;
 mod metric;
 mod units;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 pub(crate) use build::check_size;
 pub use build::{InstanceError, MAX_CITIES, MAX_MATRIX_CITIES};
+pub use columns::Column;
 pub(crate) use labels::{Labels, Record};
 pub use metric::Metric;
 pub(crate) use metric::{Geometry, Norm};

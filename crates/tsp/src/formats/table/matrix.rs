@@ -109,7 +109,9 @@ impl Matrix<'_> {
         summary.unit = self.amounts.unit;
         summary.notes.extend(self.amounts.note());
         let numbers = distinct_integers(&self.names).unwrap_or_default();
-        let labels = Labels { numbers, names: self.names, records, detail_columns, ..Labels::default() };
+        let lines = lines.iter().map(|&(line, _)| line).collect();
+        let labels =
+            Labels { numbers, names: self.names, records, lines, detail_columns, ..Labels::default() };
         Ok(Reading::new(instance.with_labels(labels), summary))
     }
 
