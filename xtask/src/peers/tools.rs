@@ -17,11 +17,16 @@ pub(super) enum Peer {
     CpSat,
     Cadical,
     FznGecode,
+    Pyvrp,
 }
 
 /// The program that the environment `variable` names, or else `default`.
 fn program(variable: &str, default: &str) -> Command {
     Command::new(env::var_os(variable).unwrap_or_else(|| OsString::from(default)))
+}
+
+pub(super) fn python() -> Command {
+    program("PYTHON", "python3")
 }
 
 impl Peer {
@@ -31,6 +36,7 @@ impl Peer {
             Self::CpSat => "CP-SAT",
             Self::Cadical => "CaDiCaL",
             Self::FznGecode => "fzn-gecode",
+            Self::Pyvrp => "PyVRP",
         }
     }
 
@@ -40,6 +46,7 @@ impl Peer {
             Self::CpSat => "pip install ortools",
             Self::Cadical => "apt-get install cadical",
             Self::FznGecode => "apt-get install flatzinc",
+            Self::Pyvrp => "pip install pyvrp",
         }
     }
 
@@ -54,6 +61,7 @@ impl Peer {
             }
             Self::Cadical => Command::new("cadical"),
             Self::FznGecode => Command::new("fzn-gecode"),
+            Self::Pyvrp => python(),
         }
     }
 
@@ -73,6 +81,9 @@ impl Peer {
             }
             Self::CpSat => output(
                 program("PYTHON", "python3").args(["-c", "import ortools; print(ortools.__version__)"]),
+            )?,
+            Self::Pyvrp => output(
+                python().args(["-c", "from importlib import metadata; print(metadata.version('pyvrp'))"]),
             )?,
             Self::Cadical => output(self.command(scratch).arg("--version"))?,
             Self::FznGecode => {

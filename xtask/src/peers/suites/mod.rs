@@ -3,6 +3,7 @@
 mod flatzinc;
 mod memory;
 mod squares;
+mod time_windows;
 mod tours;
 
 use anyhow::Result;
@@ -20,7 +21,7 @@ pub(super) struct Suite {
     pub(super) run: fn(&mut Bench) -> Result<Vec<Block>>,
 }
 
-pub(super) const SUITES: [Suite; 12] = [
+pub(super) const SUITES: [Suite; 13] = [
     Suite { name: "engine", title: "The engine against Gecode, on the same tree", run: squares::engine },
     Suite {
         name: "symmetric",
@@ -38,6 +39,7 @@ pub(super) const SUITES: [Suite; 12] = [
         run: |bench| tours::proofs(bench, &["asymmetric"]),
     },
     Suite { name: "large", title: "Large tours", run: tours::large },
+    Suite { name: "time-windows", title: "Tours with time windows", run: time_windows::run },
     Suite { name: "squares", title: "Latin squares", run: squares::paper_shaped },
     Suite { name: "gomes", title: "Gomes' Latin squares", run: squares::gomes },
     Suite { name: "threads", title: "Two threads against one", run: tours::threads },
