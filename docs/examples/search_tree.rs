@@ -9,10 +9,10 @@ use cp_search::{Lds, Partition, Search, by_score};
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let dislike = [[0, 0, 4], [1, 1, 3], [5, 2, 2]];
     let mut model = Model::new();
-    let slot = model.int_vars(3, 0..=2)?;
+    let slot = [model.named_var("a", 0..=2)?, model.named_var("b", 0..=2)?, model.named_var("c", 0..=2)?];
     model.post(AllDifferent::new(&slot))?;
 
-    let mut picture = TreePicture::new(100).name(slot[0], "a").name(slot[1], "b").name(slot[2], "c");
+    let mut picture = TreePicture::new(100);
     Search::new(model)
         .branch(Partition::new(&slot, by_score(|talk, slot| dislike[talk][slot as usize])))
         .strategy(Lds::default())

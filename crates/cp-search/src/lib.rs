@@ -34,6 +34,7 @@ pub mod analysis;
 mod boxed;
 pub mod branch;
 mod conflict;
+mod diagnosis;
 mod error;
 pub mod observe;
 pub mod order;
@@ -45,9 +46,11 @@ mod run;
 mod search;
 pub mod strategy;
 pub mod subproblem;
+mod termination;
 
 #[doc(no_inline)]
 pub use branch::{Label, Partition};
+pub use diagnosis::{Diagnosis, minimal_conflict};
 pub use error::SearchError;
 pub use outcome::{Finder, Outcome, Progress, Solution, Statistics, Status};
 pub use portfolio::Portfolio;
@@ -58,3 +61,4 @@ pub use run::Learning;
 pub use search::{Search, Solutions};
 #[doc(no_inline)]
 pub use strategy::{BestFirst, Dds, Dfs, Lds};
+pub use termination::Termination;

@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use cp_core::{Assignment, IntVar};
 
+use crate::Termination;
+
 /// What is known about a problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Status {
@@ -208,14 +210,14 @@ pub struct Progress {
 pub struct Outcome {
     pub(crate) solution: Option<Solution>,
     pub(crate) bound: Option<i64>,
-    pub(crate) complete: bool,
+    pub(crate) termination: Termination,
     pub(crate) statistics: Statistics,
 }
 
 impl Outcome {
     /// What was found, and what was proved.
     pub fn status(&self) -> Status {
-        match (&self.solution, self.complete) {
+        match (&self.solution, self.is_complete()) {
             (Some(solution), true) if solution.objective.is_some() => Status::Optimal,
             (Some(_), _) => Status::Feasible,
             (None, true) => Status::Infeasible,
@@ -242,7 +244,12 @@ impl Outcome {
     /// Whether nothing is left to find: no other solution, or with an objective no better one.
     /// It is false when a limit, a stop or an incomplete sub-problem solver left something out.
     pub fn is_complete(&self) -> bool {
-        self.complete
+        self.termination == Termination::Complete
+    }
+
+    /// Why the search ended.
+    pub fn termination(&self) -> Termination {
+        self.termination
     }
 
     /// The work done.

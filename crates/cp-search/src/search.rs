@@ -1,12 +1,13 @@
 //! Setting a search up, and the three ways to run it.
 
 use std::fmt;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
-use cp_core::{IntVar, Model, Stop};
+use cp_core::{IntVar, LinearExpr, Model, Stop};
 
-use crate::branch::Brancher;
+use crate::branch::{Brancher, Distinct, Leftover};
 use crate::observe::Observer;
 use crate::run::{Callback, Heuristics, Listeners, Plan, Run};
 use crate::strategy::{Dfs, Strategy};
@@ -53,14 +54,28 @@ impl<'a> Search<'a> {
     }
 
     /// Looks for the lowest value of `objective`, by branch and bound.
-    pub fn minimise(mut self, objective: IntVar) -> Self {
-        self.plan.set_objective(objective, 1);
-        self
+    pub fn minimise(self, objective: impl Into<LinearExpr>) -> Self {
+        self.optimise(objective.into(), 1)
     }
 
     /// Looks for the highest value of `objective`, by branch and bound.
-    pub fn maximise(mut self, objective: IntVar) -> Self {
-        self.plan.set_objective(-objective, -1);
+    pub fn maximise(self, objective: impl Into<LinearExpr>) -> Self {
+        self.optimise(objective.into(), -1)
+    }
+
+    /// Makes `sign * objective` the cost.
+    fn optimise(mut self, objective: LinearExpr, sign: i64) -> Self {
+        match self.model.var_for(objective) {
+            Ok(var) => self.plan.set_objective(if sign > 0 { var } else { -var }, sign),
+            Err(error) => self.plan.objective_error = Some(error),
+        }
+        self
+    }
+
+    /// In an enumeration, counts solutions that agree on `vars` as one, and reports one of them. It may
+    /// have to remember the values of `vars` in each. With an objective it has no effect.
+    pub fn distinct_on(mut self, vars: &[IntVar]) -> Self {
+        self.plan.projection = Some((vars.to_vec(), Arc::default()));
         self
     }
 
@@ -218,6 +233,22 @@ impl<'a> Search<'a> {
         Ok(Solutions { run: self.threads(1).begin(Goal::All, Some(send))?, found })
     }
 
+    /// Keeps an enumeration over chosen variables from searching below a solution that it has had.
+    fn branch_for_projection(&mut self) {
+        let Some((chosen, ledger)) = self.plan.projection.clone().filter(|_| self.plan.goal == Goal::All)
+        else {
+            return;
+        };
+        let Heuristics { branchers, sub_solver, .. } = &mut self.heuristics;
+        if branchers.is_empty() && sub_solver.is_none() && self.plan.starts.is_empty() {
+            branchers.push(Box::new(Leftover::among(&mut self.model, chosen.clone())));
+        } else {
+            // Other variables may be decided first.
+            ledger.start_recording();
+        }
+        branchers.insert(0, Box::new(Distinct::new(ledger, chosen)));
+    }
+
     fn begin<'v>(
         mut self,
         goal: Goal,
@@ -227,6 +258,7 @@ impl<'a> Search<'a> {
         'a: 'v,
     {
         self.plan.goal = if self.plan.cost.is_some() { Goal::Best } else { goal };
+        self.branch_for_projection();
         let Listeners { observers, progress, .. } = self.listeners;
         if !self.needs_tree {
             self.plan.learning = Some(Learning::Adaptive);

@@ -6,7 +6,6 @@
 
 mod annotated;
 mod costs;
-mod distinct;
 mod free;
 mod neighbourhood;
 mod phase;
@@ -14,12 +13,13 @@ pub(crate) mod plan;
 mod roles;
 mod stage;
 
-pub(crate) use distinct::Ledger;
+pub(crate) use cp_search::branch::Ledger;
 pub(crate) use roles::Aim;
 
 use std::sync::Arc;
 
 use cp_core::{Model, ModelError};
+use cp_search::branch::Distinct;
 use cp_search::subproblem::ClauseLearning;
 use cp_search::{Learning, Portfolio, Restarts, Search};
 use model_kit::Branching;
@@ -29,7 +29,6 @@ use crate::build::Views;
 use crate::program::{Program, Term};
 use annotated::Annotated;
 use costs::Costs;
-use distinct::Distinct;
 use free::Leaps;
 use neighbourhood::Neighbourhood;
 use plan::{Part, Phase, Plan, Selection, Values};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cp_core::{IntVar, Model, ModelError};
 use model_kit::Branching;
 
-use super::distinct::Ledger;
+use super::Ledger;
 use super::plan::{Part, Selection, Values};
 use crate::Options;
 use crate::build::Views;

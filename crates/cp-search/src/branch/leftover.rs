@@ -27,6 +27,11 @@ impl Leftover {
         Self { vars: vars.collect(), cost, first_unfixed: model.cell(0) }
     }
 
+    /// Covers only `vars`.
+    pub(crate) fn among(model: &mut Model, vars: Vec<IntVar>) -> Self {
+        Self { vars, cost: None, first_unfixed: model.cell(0) }
+    }
+
     /// The decision to branch on, unless every variable is fixed.
     pub(crate) fn decide(&self, node: &mut Node) -> Option<Decision> {
         let start = node.get(self.first_unfixed);

@@ -13,6 +13,7 @@
 mod additive;
 mod binary;
 mod choice;
+mod distinct;
 mod leftover;
 mod node;
 mod postpone;
@@ -21,6 +22,8 @@ mod ranked;
 pub use additive::AdditiveBound;
 pub use binary::{Binary, Pick};
 pub use choice::{Branch, Choice};
+#[doc(hidden)]
+pub use distinct::{Distinct, Ledger};
 pub(crate) use leftover::Leftover;
 pub use node::{Fail, Node};
 pub use postpone::ScheduleOrPostpone;

@@ -4,7 +4,7 @@ mod picture;
 
 pub use picture::TreePicture;
 
-use cp_core::Decision;
+use cp_core::{Decision, Domains};
 
 use crate::Solution;
 
@@ -34,6 +34,9 @@ pub struct Visit<'a> {
 
 /// Told what a search does, by one thread at a time. Pass `&mut observer` to read it afterwards.
 pub trait Observer: Send {
+    /// The search begins, on a model with these domains and [names](Domains::name_of).
+    fn on_start(&mut self, _domains: &Domains) {}
+
     /// A node is opened, before its propagation.
     fn on_node(&mut self, _visit: &Visit<'_>) {}
 
@@ -48,6 +51,10 @@ pub trait Observer: Send {
 }
 
 impl<O: Observer + ?Sized> Observer for &mut O {
+    fn on_start(&mut self, domains: &Domains) {
+        (**self).on_start(domains);
+    }
+
     fn on_node(&mut self, visit: &Visit) {
         (**self).on_node(visit);
     }

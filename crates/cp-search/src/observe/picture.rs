@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use cp_core::{Decision, IntVar, Restriction};
+use cp_core::{Decision, Domains, IntVar, Model, Restriction};
 use hashbrown::HashMap;
 
 use super::{NodeId, Observer, Visit};
@@ -28,6 +28,8 @@ struct Drawn {
 pub struct TreePicture {
     limit: usize,
     names: HashMap<IntVar, String>,
+    /// The model's domains, for the names that it has.
+    domains: Domains,
     nodes: Vec<Drawn>,
     numbers: HashMap<NodeId, usize>,
     left_out: u64,
@@ -36,10 +38,17 @@ pub struct TreePicture {
 impl TreePicture {
     /// Draws at most `limit` nodes.
     pub fn new(limit: usize) -> Self {
-        Self { limit, names: HashMap::new(), nodes: Vec::new(), numbers: HashMap::new(), left_out: 0 }
+        Self {
+            limit,
+            names: HashMap::new(),
+            domains: Model::new().domains().clone(),
+            nodes: Vec::new(),
+            numbers: HashMap::new(),
+            left_out: 0,
+        }
     }
 
-    /// Writes `var` as `name`.
+    /// Writes `var` as `name`, rather than by the name that the model gives it.
     #[must_use]
     pub fn name(mut self, var: IntVar, name: impl Into<String>) -> Self {
         self.names.insert(var, name.into());
@@ -54,8 +63,11 @@ impl TreePicture {
         let (label, style) = match &self.nodes[child].decision {
             None => ("postpone".to_owned(), ", style=dashed"),
             Some(decision) => {
-                let name =
-                    self.names.get(&decision.var()).cloned().unwrap_or(format!("{:?}", decision.var()));
+                let name = self
+                    .names
+                    .get(&decision.var())
+                    .cloned()
+                    .unwrap_or_else(|| self.domains.name_of(decision.var()));
                 let is_tie = matches!(decision.restriction(), Restriction::In(_));
                 let style =
                     if is_tie { ", penwidth=3, color=\"#1f6fb5\", fontcolor=\"#1f6fb5\"" } else { "" };
@@ -68,6 +80,10 @@ impl TreePicture {
 }
 
 impl Observer for TreePicture {
+    fn on_start(&mut self, domains: &Domains) {
+        self.domains.clone_from(domains);
+    }
+
     fn on_node(&mut self, visit: &Visit) {
         if self.nodes.len() >= self.limit {
             self.left_out += 1;

@@ -66,6 +66,7 @@ impl<'a, 'listeners> Run<'a, 'listeners> {
         portfolio.iter_mut().try_for_each(|portfolio| portfolio.attach(&mut model))?;
         plan.var_count = model.domains().var_count();
         let shared = Shared::new(plan, listeners);
+        shared.observe(|observer| observer.on_start(model.domains()));
         let mut worker = Worker::new(model, heuristics, &shared)?;
         span.in_scope(|| worker.settle_root(&shared));
         Ok(Self { shared, worker, portfolio, span })

@@ -1,9 +1,11 @@
 //! The options of a search that are plain data.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use cp_core::{IntVar, Model, Stop};
+use cp_core::{Assignment, IntVar, Model, ModelError, Stop};
 
+use crate::branch::Ledger;
 use crate::subproblem::Goal;
 use crate::{Restarts, SearchError};
 
@@ -36,6 +38,10 @@ pub(crate) struct Plan {
     pub(crate) sign: i64,
     /// A different objective was set before this one.
     pub(crate) is_objective_replaced: bool,
+    /// Why the objective could not be made a variable.
+    pub(crate) objective_error: Option<ModelError>,
+    /// The variables of `distinct_on`, and the values that they have had.
+    pub(crate) projection: Option<(Vec<IntVar>, Arc<Ledger>)>,
     pub(crate) restarts: Option<Restarts>,
     pub(crate) starts: Vec<(Vec<IntVar>, Vec<i64>)>,
     pub(crate) threads: usize,
@@ -61,6 +67,8 @@ impl Default for Plan {
             cost: None,
             sign: 1,
             is_objective_replaced: false,
+            objective_error: None,
+            projection: None,
             restarts: None,
             starts: Vec::new(),
             threads: 1,
@@ -82,6 +90,8 @@ impl Default for Plan {
 
 impl Plan {
     pub(super) fn validate(&self, model: &Model) -> Result<(), SearchError> {
+        self.objective_error.clone().map_or(Ok(()), Err)?;
+        self.projection.iter().try_for_each(|(chosen, _)| model.check_vars(chosen))?;
         model.check_vars(self.cost.as_slice())?;
         for (vars, values) in &self.starts {
             model.check_vars(vars)?;
@@ -107,6 +117,13 @@ impl Plan {
     pub(crate) fn set_objective(&mut self, cost: IntVar, sign: i64) {
         self.is_objective_replaced |= self.cost.is_some_and(|earlier| earlier != cost);
         (self.cost, self.sign) = (Some(cost), sign);
+    }
+
+    /// Whether an enumeration has not yet had these values of its chosen variables. Afterwards it has.
+    pub(super) fn is_new(&self, assignment: &Assignment) -> bool {
+        let projection = self.projection.as_ref().filter(|_| self.goal == Goal::All);
+        projection
+            .is_none_or(|(chosen, ledger)| ledger.admit(chosen.iter().map(|&var| assignment.value(var))))
     }
 
     /// Whether a solution with this objective ends the search.

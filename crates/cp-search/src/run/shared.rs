@@ -16,7 +16,7 @@ use super::plan::Plan;
 use super::tree::{NOTHING_OPEN, Task};
 use crate::observe::{NodeId, Observer};
 use crate::subproblem::Goal;
-use crate::{Finder, Outcome, Progress, SearchError, Solution, Statistics};
+use crate::{Finder, Outcome, Progress, SearchError, Solution, Statistics, Termination};
 
 pub(crate) type Callback<'a, T> = Box<dyn FnMut(&T) + Send + 'a>;
 
@@ -144,6 +144,9 @@ impl SharedView for Shared<'_> {
 
         let board = &mut *self.board();
         if cost.is_some_and(|cost| cost > self.cutoff()) || board.submitted.contains(&solution.assignment) {
+            return None;
+        }
+        if !self.plan.is_new(&solution.assignment) {
             return None;
         }
         let limit = self.plan.solution_limit.min(if self.plan.goal == Goal::First { 1 } else { u64::MAX });
@@ -353,6 +356,32 @@ impl<'a> Shared<'a> {
         total
     }
 
+    /// Why the search has ended.
+    fn termination(&self, board: &Board) -> Termination {
+        let plan = &self.plan;
+        if self.lowest_open(board) > self.cutoff() {
+            Termination::Complete
+        } else if plan.goal == Goal::First && board.solutions > 0 {
+            Termination::Solved
+        } else if plan.meets_target(board.incumbent.as_ref().and_then(Solution::objective)) {
+            Termination::Target
+        } else if board.solutions >= plan.solution_limit {
+            Termination::SolutionLimit
+        } else if plan.fail_limit.is_some_and(|limit| self.fails.load(Relaxed) >= limit.max(1)) {
+            Termination::FailLimit
+        } else if plan.node_limit.is_some_and(|limit| self.nodes.load(Relaxed) > limit) {
+            Termination::NodeLimit
+        } else if plan.stop.is_cancelled() {
+            Termination::Cancelled
+        } else if self.stop.time_left().is_some_and(|left| left.is_zero()) {
+            Termination::TimeLimit
+        } else if board.tasks.is_empty() && board.shares.iter().all(|share| share.bound > self.cutoff()) {
+            Termination::LeftOut
+        } else {
+            Termination::Cancelled
+        }
+    }
+
     pub(super) fn into_outcome(self) -> Result<Outcome, SearchError> {
         let board = &mut *self.board();
         if let Some(error) = board.error.take() {
@@ -360,7 +389,7 @@ impl<'a> Shared<'a> {
         }
         Ok(Outcome {
             bound: self.bound(board),
-            complete: self.lowest_open(board) > self.cutoff(),
+            termination: self.termination(board),
             statistics: self.statistics(board),
             solution: board.incumbent.take(),
         })

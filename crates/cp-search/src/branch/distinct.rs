@@ -1,36 +1,40 @@
-//! Keeps an enumeration from printing one solution twice.
+//! Keeps an enumeration from reporting one solution twice.
 //!
-//! Solutions that differ only in variables that are not printed are the same to the user. As long as
-//! every decision is on a printed variable, two leaves differ in one, and nothing is stored. From the
-//! first other decision on, the printed solutions are recorded, and a node that could only repeat one
+//! Solutions that differ only in variables that are not chosen are the same to the user. As long as
+//! every decision is on a chosen variable, two leaves differ in one, and nothing is stored. From the
+//! first other decision on, the chosen solutions are recorded, and a node that could only repeat one
 //! is closed.
 
+use std::ops::Deref;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use cp_core::{Cell, IntVar, Model, ModelError};
-use cp_search::branch::{Brancher, Choice, Node};
 use hashbrown::HashSet;
 
-#[derive(Default)]
-pub(crate) struct Ledger {
+use super::{Brancher, Choice, Node};
+
+/// The values of the chosen variables in the solutions so far, once it has started to record them.
+#[derive(Debug, Default)]
+pub struct Ledger {
     is_recording: AtomicBool,
     seen: Mutex<HashSet<Box<[u8]>>>,
 }
 
 impl Ledger {
-    pub(crate) fn start_recording(&self) {
+    /// Call it before any decision on a variable that is not chosen.
+    pub fn start_recording(&self) {
         self.is_recording.store(true, SeqCst);
     }
 
-    /// Whether the solution with these printed values is new. It is not new afterwards.
-    pub(crate) fn admit(&self, printed: impl Iterator<Item = i64>) -> bool {
-        !self.is_recording.load(SeqCst) || self.seen().insert(pack(printed))
+    /// Whether the solution with these chosen values is new. It is not new afterwards.
+    pub fn admit(&self, chosen: impl Iterator<Item = i64>) -> bool {
+        !self.is_recording.load(SeqCst) || self.seen().insert(pack(chosen))
     }
 
-    /// Whether a solution with these printed values has been recorded.
-    pub(crate) fn has(&self, printed: impl Iterator<Item = i64>) -> bool {
-        self.seen().contains(&pack(printed))
+    /// Whether a solution with these chosen values has been recorded.
+    pub fn has(&self, chosen: impl Iterator<Item = i64>) -> bool {
+        self.seen().contains(&pack(chosen))
     }
 
     fn seen(&self) -> MutexGuard<'_, HashSet<Box<[u8]>>> {
@@ -52,21 +56,22 @@ fn pack(values: impl Iterator<Item = i64>) -> Box<[u8]> {
 
 /// The first brancher of an enumeration. It never branches.
 #[derive(Clone)]
-pub(super) struct Distinct<'a> {
-    ledger: &'a Ledger,
-    /// As they are printed, and then every variable of the model.
+pub struct Distinct<L> {
+    ledger: L,
+    /// The chosen ones, and then every variable of the model.
     vars: Vec<IntVar>,
-    printed: usize,
+    chosen: usize,
     first_unfixed: Cell<usize>,
 }
 
-impl<'a> Distinct<'a> {
-    pub(super) fn new(ledger: &'a Ledger, printed: Vec<IntVar>) -> Self {
-        Self { ledger, printed: printed.len(), vars: printed, first_unfixed: Cell::default() }
+impl<L> Distinct<L> {
+    /// Closes the nodes at which `chosen` have values that `ledger` has seen.
+    pub fn new(ledger: L, chosen: Vec<IntVar>) -> Self {
+        Self { ledger, chosen: chosen.len(), vars: chosen, first_unfixed: Cell::default() }
     }
 }
 
-impl Brancher for Distinct<'_> {
+impl<L: Deref<Target = Ledger> + Send> Brancher for Distinct<L> {
     fn attach(&mut self, model: &mut Model) -> Result<(), ModelError> {
         self.vars.extend(model.domains().vars());
         self.first_unfixed = model.cell(0);
@@ -77,9 +82,9 @@ impl Brancher for Distinct<'_> {
         let start = node.get(self.first_unfixed);
         let first = start + self.vars[start..].iter().take_while(|&&var| node.is_fixed(var)).count();
         node.set(self.first_unfixed, first);
-        if (self.printed..self.vars.len()).contains(&first) {
+        if (self.chosen..self.vars.len()).contains(&first) {
             self.ledger.start_recording();
-            if self.ledger.has(self.vars[..self.printed].iter().map(|&var| node.min(var))) {
+            if self.ledger.has(self.vars[..self.chosen].iter().map(|&var| node.min(var))) {
                 choice.dead_end();
             }
         }
