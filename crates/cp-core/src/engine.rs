@@ -9,6 +9,9 @@ use crate::domain::Mark;
 use crate::queue::{Activity, WORK_BETWEEN_POLLS};
 use crate::{Cell, CellValue, Context, Decision, Domains, Model, ModelError, Propagator, Stop};
 
+/// The looks at the clock in one propagation, at the least, before it is suspected of creeping.
+const PATIENT_POLLS: u64 = 32;
+
 /// How propagation ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
@@ -55,6 +58,7 @@ pub struct Engine {
     work_granted: u64,
     work_until_poll: i64,
     work_limit: u64,
+    pub(crate) polls_in_call: u64,
 }
 
 impl Engine {
@@ -69,6 +73,7 @@ impl Engine {
             work_granted: 0,
             work_until_poll: 0,
             work_limit: u64::MAX,
+            polls_in_call: 0,
         }
     }
 
@@ -150,6 +155,7 @@ impl Engine {
         if self.model.failed {
             return Propagation::Failed;
         }
+        self.polls_in_call = 0;
         while let Some(propagator) = self.model.store.queue.next() {
             if let Some(end) = self.run(propagator) {
                 return end;
@@ -183,18 +189,34 @@ impl Engine {
             return Some(Propagation::Failed);
         }
         self.work_until_poll -= i64::from(entry.cost);
-        (self.work_until_poll < 0 && self.must_pause()).then_some(Propagation::Stopped)
+        if self.work_until_poll < 0 { self.poll() } else { None }
     }
 
-    /// Whether the stop is due or the work limit is reached. If not, the next look is some work away.
+    /// Ends propagation if the stop is due, the work limit is reached, or bounds creep round a cycle that
+    /// has no solution. Otherwise the next look is some work away.
     #[cold]
-    fn must_pause(&mut self) -> bool {
+    fn poll(&mut self) -> Option<Propagation> {
         if self.model.store.stop.is_due() || self.work() >= self.work_limit {
-            return true;
+            return Some(Propagation::Stopped);
         }
         self.work_granted += (WORK_BETWEEN_POLLS - self.work_until_poll) as u64;
         self.work_until_poll = WORK_BETWEEN_POLLS;
-        false
+        self.polls_in_call += 1;
+        // A look for a cycle reads the whole model, so it comes at doubling intervals.
+        let patience = PATIENT_POLLS + self.model.propagators.len() as u64 / 16;
+        if self.polls_in_call >= patience && self.polls_in_call.is_power_of_two() && self.has_negative_cycle()
+        {
+            self.model.failed = true;
+            self.culprit = None;
+            self.model.store.blamed.clear();
+            return Some(Propagation::Failed);
+        }
+        None
+    }
+
+    /// The propagator whose conflict was the last one. `None` if no single one was at fault.
+    pub(crate) fn culprit(&self) -> Option<usize> {
+        self.culprit
     }
 
     /// A measure of the propagators' effort so far, which is the same in every run.

@@ -38,6 +38,8 @@ mod cell;
 mod context;
 mod decision;
 mod definition;
+#[doc(hidden)]
+pub mod differences;
 mod divisor;
 mod domain;
 mod engine;

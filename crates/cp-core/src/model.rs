@@ -46,6 +46,8 @@ pub struct Model {
     pub(crate) store: Store,
     pub(crate) propagators: Vec<Box<dyn Stored>>,
     pub(crate) failed: bool,
+    /// The propagators that an engine which learns does without, in rising order.
+    pub(crate) unless_learning: Vec<usize>,
     /// Scratch space for the watches of the propagator being posted.
     watches: Vec<(u32, u8)>,
     pub(crate) named: NamedConstraints,
@@ -73,6 +75,7 @@ impl Model {
             store,
             propagators: Vec::new(),
             failed: false,
+            unless_learning: Vec::new(),
             watches: Vec::new(),
             named: NamedConstraints::default(),
             value_flags: Arc::default(),

@@ -62,6 +62,8 @@ pub struct Rows {
     pub rows: Vec<Row>,
     /// The successors of each circuit, numbered from 0.
     pub circuits: Vec<Vec<IntVar>>,
+    /// The start and the duration of each task of each machine.
+    pub machines: Vec<Vec<(IntVar, i64)>>,
 }
 
 /// Collects the rows of one propagator. It reads like the current [`Domains`], and a row only has to
@@ -108,6 +110,14 @@ impl Relaxation<'_> {
                 self.guard = None;
             }
             _ => {}
+        }
+    }
+
+    /// Says that no two of `tasks` overlap. Each is a start and a positive duration. That is no row, but
+    /// a search can reorder the tasks.
+    pub fn machine(&mut self, tasks: impl IntoIterator<Item = (IntVar, i64)>) {
+        if self.guard.is_none() {
+            self.rows.machines.push(tasks.into_iter().collect());
         }
     }
 

@@ -56,7 +56,7 @@ pub use boolean::{And, Or, Xor};
 pub use circuit::{ArcCosts, Circuit, CircuitFiltering, HeldKarp, SubCircuit, WeightedCircuit};
 pub use counting::{AtMostOne, BinPacking, Count, ExactlyOne, GlobalCardinality, NValue};
 pub use differs::DiffersFromEach;
-pub use element::Element;
+pub use element::{Element, MatrixElement};
 pub use formula::{Formula, Logic};
 pub use indicators::Indicators;
 pub use inverse::Inverse;

@@ -107,6 +107,9 @@ pub(crate) trait Condition: Clone + Send + Sync + 'static {
         None
     }
 
+    /// Called when it is about to filter for an engine that learns.
+    fn adapt_to_learning(&mut self, _domains: &Domains) {}
+
     /// Adds rows that hold if it has this `truth`.
     fn relax(&self, _relaxation: &mut Relaxation, _truth: bool) {}
 
@@ -199,6 +202,7 @@ impl<C: Condition, const TRUTH: bool> Propagator for Required<C, TRUTH> {
     }
 
     fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        self.0.adapt_to_learning(model.domains());
         let Some(clauses) = self.0.clauses(model, TRUTH) else { return Ok(Formulation::Kept) };
         clauses.into_iter().try_for_each(|clause| model.clause(clause))?;
         Ok(Formulation::Replaced)
@@ -257,6 +261,7 @@ impl<C: Condition> Propagator for Switched<C> {
     }
 
     fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        self.condition.adapt_to_learning(model.domains());
         let mut guarded = Vec::new();
         for truth in self.switch.bound_truths() {
             let Some(clauses) = self.condition.clauses(model, truth) else { return Ok(Formulation::Kept) };

@@ -55,6 +55,8 @@ pub enum Finder {
     Partition,
     /// Core-guided search.
     Cores,
+    /// Local search on the orders of machines.
+    Sequencing,
 }
 
 impl Finder {
@@ -69,6 +71,7 @@ impl Finder {
         Self::Relaxation,
         Self::Partition,
         Self::Cores,
+        Self::Sequencing,
     ];
 
     /// Their names, as `Display` writes them.
@@ -82,6 +85,7 @@ impl Finder {
         "relaxation",
         "partition",
         "cores",
+        "sequencing",
     ];
 }
 

@@ -115,7 +115,7 @@ impl<'a> Search<'a> {
     }
 
     /// Caps the memory of each engine's learned clauses, 128 MiB by default. Their vectors may reserve as
-    /// much again. A thread of the tree has one engine that learns, and one of the portfolio up to four.
+    /// much again. A thread of the tree has one engine that learns, and one of the portfolio up to five.
     pub fn clause_memory(mut self, bytes: usize) -> Self {
         self.plan.clause_memory = Some(bytes.max(LEAST_CLAUSE_MEMORY));
         self

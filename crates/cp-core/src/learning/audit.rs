@@ -6,6 +6,9 @@ use super::journal::{Cause, Journal, Narrowing};
 use super::learner::Learner;
 use super::past::Premise;
 
+/// The most entries of one level that are looked at. Only bounds that creep make more.
+const MOST_AUDITED: usize = 100;
+
 impl Learner {
     pub(crate) fn tally(&self) -> Tally {
         self.tally
@@ -18,7 +21,7 @@ impl Learner {
         let journal = explainer.journal();
         let start = journal.level_starts.last().map_or(journal.entries.len(), |&start| start as usize);
         let mut audits = Vec::new();
-        for (entry, position) in journal.entries[start..].iter().zip(start as u32..) {
+        for (entry, position) in journal.entries[start..].iter().zip(start as u32..).take(MOST_AUDITED) {
             if entry.cause == Cause::Decision {
                 continue;
             }

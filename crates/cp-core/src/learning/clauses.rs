@@ -6,7 +6,6 @@
 //! while there is room, and the others by their activity (Eén and Sörensson, 2003).
 
 use super::atom::{Atom, Kind};
-use super::journal::Journal;
 use super::watches::{Watch, Watches};
 use crate::Domains;
 
@@ -71,7 +70,7 @@ impl Clauses {
 
     /// Stores a clause of at least two literals, and returns where it starts. Without an `lbd` it is
     /// the model's, and must come before any that is learned.
-    pub(super) fn add(&mut self, literals: &[Atom], lbd: Option<u32>, journal: &Journal) -> u32 {
+    pub(super) fn add(&mut self, literals: &[Atom], lbd: Option<u32>) -> u32 {
         let start = self.arena.len() as u32;
         self.arena.push(Atom::new(literals.len(), Kind::In, self.learned.len() as i64));
         self.arena.extend_from_slice(literals);
@@ -81,9 +80,26 @@ impl Clauses {
         }
         let is_binary = literals.len() == 2;
         for (literal, blocker) in [(literals[0], literals[1]), (literals[1], literals[0])] {
-            self.watches.add(Watch { literal, blocker, clause: start, is_binary }, journal);
+            self.watches.add(Watch { literal, blocker, clause: start, is_binary });
         }
         start
+    }
+
+    /// The number of learned clauses.
+    pub(super) fn learned_count(&self) -> usize {
+        self.learned.len()
+    }
+
+    /// Forgets all but the first `count` learned clauses. None of the others may be a reason.
+    pub(super) fn truncate(&mut self, count: usize) {
+        let Some(first) = self.learned.get(count).map(|clause| clause.start) else { return };
+        let watched = |clause: &Learned| [0, 1].map(|place| self.literals(clause.start)[place].id());
+        let mut ids: Vec<usize> = self.learned[count..].iter().flat_map(watched).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        ids.into_iter().for_each(|id| self.watches.remove_of(id, first));
+        self.learned.truncate(count);
+        self.arena.truncate(first as usize);
     }
 
     /// Notes that a clause took part in a conflict.
@@ -118,7 +134,7 @@ impl Clauses {
     }
 
     /// At the root's fixpoint: forgets the less useful learned clauses, and simplifies the others.
-    pub(super) fn reduce(&mut self, domains: &Domains, journal: &Journal) {
+    pub(super) fn reduce(&mut self, domains: &Domains) {
         let mut kept = std::mem::take(&mut self.learned);
         let before = kept.len();
         kept.sort_unstable_by(|a, b| {
@@ -149,7 +165,7 @@ impl Clauses {
             open.clear();
             open.extend(literals.iter().filter(|literal| !literal.is_false(domains)));
             if open.len() >= 2 {
-                self.add(&open, Some(clause.lbd), journal);
+                self.add(&open, Some(clause.lbd));
                 let last = self.learned.len() - 1;
                 self.learned[last].activity = clause.activity;
             }

@@ -52,6 +52,7 @@ impl<'a> Explainer<'a> {
         let past = self.before(node.position);
         let exclusion = |values| Exclusion { id: entry.id, values };
         match (entry.cause, entry.narrowing) {
+            _ if past.journal.has_long_chain() => self.ask(Cause::Decision, past, None, premises),
             (Cause::Clause(start), _) => {
                 let literals = self.clauses.literals(start);
                 self.tally.work += literals.len() as u64;
@@ -107,6 +108,7 @@ impl<'a> Explainer<'a> {
 
     /// Appends premises that cannot all hold, for the conflict that `cause` has just met.
     pub(super) fn explain_conflict(&mut self, cause: Cause, premises: &mut Vec<Premise>) {
+        let cause = if self.journal().has_long_chain() { Cause::Decision } else { cause };
         let Cause::Clause(start) = cause else { return self.ask(cause, self.now(), None, premises) };
         self.clauses.touch(start);
         for &literal in self.clauses.literals(start) {

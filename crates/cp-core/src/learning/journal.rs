@@ -18,6 +18,10 @@ pub(super) const ROOT: u32 = 0;
 const MOST_ENTRIES: usize = 1 << 21;
 const ENTRIES_PER_VARIABLE: usize = 64;
 
+/// A question about the past walks a variable's later entries, so analysing a chain of them takes
+/// quadratic time. A chain longer than this is not analysed.
+const LONGEST_CHAIN: u32 = 1024;
+
 /// Why a domain was narrowed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
@@ -99,9 +103,14 @@ pub(crate) struct Journal {
     pub(super) entries: Vec<Entry>,
     /// The position of each variable's last entry.
     pub(super) latest: Vec<u32>,
+    /// The number of entries of each large domain, and how many of those numbers are above [`LONGEST_CHAIN`].
+    lengths: Vec<u32>,
+    long_chains: usize,
     pub(super) root: Vec<RootDomain>,
     /// The variables whose root domains have shrunk since this list was last taken.
     pub(super) narrowed_at_root: Vec<u32>,
+    /// While a node stands in for the root: the domains of `root` that have been overwritten, oldest first.
+    pub(super) true_root: Option<Vec<(u32, RootDomain)>>,
     /// Where each level above the root starts in `entries`.
     pub(super) level_starts: Vec<u32>,
     /// The cause of whatever is narrowed next.
@@ -117,8 +126,11 @@ impl Journal {
         let mut journal = Self {
             entries: vec![placeholder],
             latest: Vec::new(),
+            lengths: Vec::new(),
+            long_chains: 0,
             root: Vec::new(),
             narrowed_at_root: Vec::new(),
+            true_root: None,
             level_starts: Vec::new(),
             cause: Cause::Decision,
             wiped_out: None,
@@ -130,14 +142,24 @@ impl Journal {
     /// Makes room for the variables that are new in `domains`.
     pub(super) fn cover(&mut self, domains: &Domains) {
         self.latest.resize(domains.var_count(), ROOT);
+        self.lengths.resize(domains.var_count(), 0);
         self.root.extend((self.root.len()..domains.var_count()).map(|id| RootDomain::of(domains, id)));
     }
 
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, id: usize, narrowing: Narrowing) {
+        if let Narrowing::Range { .. } = narrowing {
+            self.long_chains += usize::from(self.lengths[id] == LONGEST_CHAIN);
+            self.lengths[id] += 1;
+        }
         let previous = std::mem::replace(&mut self.latest[id], self.entries.len() as u32);
         let level = self.level_starts.len() as u32;
         self.entries.push(Entry { narrowing, cause: self.cause, id: id as u32, previous, level });
+    }
+
+    /// Whether some variable has too many entries for reasons to be asked for.
+    pub(super) fn has_long_chain(&self) -> bool {
+        self.long_chains > 0
     }
 
     pub(crate) fn is_full(&self) -> bool {
@@ -151,18 +173,27 @@ impl Journal {
     /// Forgets the entries above `level`, which is below the current one.
     pub(super) fn pop_to(&mut self, level: usize) {
         for entry in self.entries.drain(self.level_starts[level] as usize..).rev() {
-            self.latest[entry.id as usize] = entry.previous;
+            let id = entry.id as usize;
+            self.latest[id] = entry.previous;
+            if let Narrowing::Range { .. } = entry.narrowing {
+                self.lengths[id] -= 1;
+                self.long_chains -= usize::from(self.lengths[id] == LONGEST_CHAIN);
+            }
         }
         self.level_starts.truncate(level);
     }
 
     /// At the root: takes the entries for facts, which need no reason.
     pub(super) fn absorb(&mut self, domains: &Domains) {
+        self.long_chains = 0;
         for entry in self.entries.drain(1..) {
             let id = entry.id as usize;
             self.latest[id] = ROOT;
-            if !self.root[id].is_listed {
-                self.narrowed_at_root.push(entry.id);
+            self.lengths[id] = 0;
+            match &mut self.true_root {
+                Some(overwritten) if entry.previous == ROOT => overwritten.push((entry.id, self.root[id])),
+                None if !self.root[id].is_listed => self.narrowed_at_root.push(entry.id),
+                _ => {}
             }
             self.root[id] = RootDomain { is_listed: true, ..RootDomain::of(domains, id) };
         }

@@ -89,13 +89,30 @@ impl DerefMut for Reformulation<'_> {
     }
 }
 
+impl Model {
+    /// Posts what `post` posts, which an engine that learns will only use to check solutions. Something
+    /// else must [take its place](crate::Propagator::reformulate) there.
+    #[doc(hidden)]
+    pub fn post_unless_learning(
+        &mut self,
+        post: impl FnOnce(&mut Self) -> Result<(), ModelError>,
+    ) -> Result<(), ModelError> {
+        let first = self.propagators.len();
+        post(self)?;
+        self.unless_learning.extend(first..self.propagators.len());
+        Ok(())
+    }
+}
+
 /// Asks each propagator that is not entailed, those that are posted meanwhile too. A stop leaves the
 /// rest as they are, which is as right.
 pub(super) fn reformulate(model: &mut Model) -> Result<Additions, ModelError> {
     let mut additions = Additions::default();
     let mut index = 0;
     while index < model.propagators.len() && !(index % 256 == 255 && model.store.stop.is_due()) {
-        if model.store.queue.activity[index] != Activity::Entailed {
+        if model.store.queue.activity[index] != Activity::Entailed
+            && model.unless_learning.binary_search(&index).is_err()
+        {
             let placeholder: Box<dyn Stored> = Box::new(Placeholder);
             let mut propagator = std::mem::replace(&mut model.propagators[index], placeholder);
             let formulation = propagator.reformulate(&mut Reformulation { model, additions: &mut additions });
@@ -105,6 +122,9 @@ pub(super) fn reformulate(model: &mut Model) -> Result<Additions, ModelError> {
             }
         }
         index += 1;
+    }
+    if index == model.propagators.len() {
+        model.unless_learning.iter().for_each(|&index| model.store.queue.entail(index));
     }
     model.store.queue.drop_entailed_watches();
     Ok(additions)

@@ -10,7 +10,8 @@
 
 use super::atom::{Atom, Kind};
 use super::clauses::Clauses;
-use super::journal::{Cause, Journal, Narrowing};
+use super::journal::{Cause, Narrowing};
+use crate::Domains;
 use crate::context::Store;
 
 /// The lists of a variable. The literals of each become false only when: the minimum rises,
@@ -35,24 +36,38 @@ pub(super) struct Watch {
 #[derive(Clone, Default)]
 pub(super) struct Watches {
     lists: Vec<[Vec<Watch>; 4]>,
+    /// For each variable, a bit for each list that may have a watch. Most have none, and this is in the
+    /// cache when they are not.
+    in_use: Vec<u8>,
+    /// The word that each small domain had at the start, by which a literal's list is chosen.
+    words: Vec<u64>,
 }
 
 impl Watches {
-    pub(super) fn cover(&mut self, var_count: usize) {
+    pub(super) fn cover(&mut self, domains: &Domains) {
+        let var_count = domains.var_count();
+        self.words.extend_from_slice(&domains.stored_words()[self.words.len()..]);
         self.lists.resize_with(var_count, Default::default);
+        self.in_use.resize(var_count, 0);
     }
 
     #[inline]
-    pub(super) fn add(&mut self, watch: Watch, journal: &Journal) {
+    pub(super) fn add(&mut self, watch: Watch) {
         let literal = watch.literal;
         let list = match literal.kind {
-            Kind::In => list_of_mask(literal.mask(), journal.root[literal.id()].word),
+            Kind::In => list_of_mask(literal.mask(), self.words[literal.id()]),
             Kind::AtMost => ON_MIN,
             Kind::AtLeast => ON_MAX,
             Kind::Outside => ON_FIXED,
             Kind::Within => ON_REMOVAL,
         };
         self.lists[literal.id()][list].push(watch);
+        self.in_use[literal.id()] |= 1 << list;
+    }
+
+    /// Drops those of one variable's watches whose clauses start at `first` or later.
+    pub(super) fn remove_of(&mut self, id: usize, first: u32) {
+        self.lists[id].iter_mut().for_each(|list| list.retain(|watch| watch.clause < first));
     }
 
     /// Drops the watches of the clauses that start at `first` or later.
@@ -67,7 +82,7 @@ impl Watches {
     }
 }
 
-/// The list for the literal `mask` of a small domain that is `root` at the root.
+/// The list for the literal `mask` of a small domain that was `root` at the start.
 #[inline]
 fn list_of_mask(mask: u64, root: u64) -> usize {
     let (allowed, forbidden) = (root & mask, root & !mask);
@@ -141,7 +156,7 @@ impl Clauses {
         work: &mut u64,
         falls: impl Fn(Atom, &Store) -> bool,
     ) -> Result<(), Falsified> {
-        if self.watches.lists[id][list].is_empty() {
+        if self.watches.in_use[id] & 1 << list == 0 {
             return Ok(());
         }
         let mut watches = std::mem::take(&mut self.watches.lists[id][list]);
@@ -169,7 +184,12 @@ impl Clauses {
         }
         // A watch may have moved to another literal of this very list.
         let slot = &mut self.watches.lists[id][list];
-        watches.append(slot);
+        if !slot.is_empty() {
+            watches.append(slot);
+        }
+        if watches.is_empty() {
+            self.watches.in_use[id] &= !(1 << list);
+        }
         *slot = watches;
         result
     }
@@ -192,7 +212,7 @@ impl Clauses {
             return false;
         };
         literals.swap(1, offset + 2);
-        self.watches.add(Watch { literal: literals[1], ..*watch }, store.kept_journal());
+        self.watches.add(Watch { literal: literals[1], ..*watch });
         true
     }
 }

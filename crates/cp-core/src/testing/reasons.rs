@@ -9,7 +9,7 @@ use crate::learning::{Atom, Exclusion, Learner, Values};
 use crate::{Domains, Engine, IntVar, Model, Propagation, Quantity, Rng, Row};
 
 /// How many times a case is searched from the root, each to a leaf or a conflict.
-const DIVES: usize = 12;
+const DIVES: usize = 8;
 
 /// The most values for the variables that a constraint made itself that are tried for one solution.
 const COMPLETIONS: usize = 4;
@@ -90,7 +90,11 @@ impl ReasonWalk<'_> {
     /// Takes random decisions until all is fixed or a conflict has been learned from.
     fn dive(&mut self, learner: &mut Learner, witnesses: &[Vec<i64>]) {
         loop {
-            let has_failed = learner.propagate() == Propagation::Failed;
+            let propagation = learner.propagate();
+            if propagation == Propagation::Stopped {
+                return learner.backjump(0);
+            }
+            let has_failed = propagation == Propagation::Failed;
             self.check_deductions(learner, witnesses);
             if has_failed {
                 return self.check_conflict(learner, witnesses);
@@ -192,20 +196,19 @@ fn all_hold(domains: &Domains, premises: &[Exclusion], witness: &[i64]) -> bool 
 /// Appends full assignments that meet `atoms`, found without learning, until there are `enough`.
 fn complete(learner: &mut Learner, atoms: &[Atom], found: &mut Vec<Vec<i64>>, enough: usize) {
     let domains = learner.domains();
-    let (alternatives, rest) = match (atoms.split_first(), domains.vars().find(|&var| !domains.is_fixed(var)))
-    {
-        (Some((&atom, rest)), _) => (vec![atom], rest),
-        (None, Some(var)) => {
+    let alternatives = match domains.vars().find(|&var| !domains.is_fixed(var)) {
+        _ if !atoms.is_empty() => vec![atoms.to_vec()],
+        Some(var) => {
             let lower_half = Atom::at_most(domains, var, (domains.min(var) + domains.max(var)) >> 1);
-            (vec![lower_half, !lower_half], atoms)
+            vec![vec![lower_half], vec![!lower_half]]
         }
-        (None, None) => return found.push(domains.vars().map(|var| domains.min(var)).collect()),
+        None => return found.push(domains.vars().map(|var| domains.min(var)).collect()),
     };
-    for atom in alternatives {
+    for alternative in alternatives {
         let level = learner.level();
-        if found.len() < enough && learner.decide(&[atom]).is_ok() {
+        if found.len() < enough && learner.decide(&alternative).is_ok() {
             if learner.propagate() == Propagation::Fixpoint {
-                complete(learner, rest, found, enough);
+                complete(learner, &[], found, enough);
             }
             learner.backjump(level);
         }

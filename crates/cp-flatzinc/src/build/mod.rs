@@ -1,6 +1,7 @@
 //! Turns a [`Program`] into a [`Model`], with one stored variable for each class of aliases.
 
 mod bundles;
+mod matrices;
 
 use cp_core::{IntVar, LinearExpr, Model, ModelError, Stop};
 use cp_globals::{
@@ -13,6 +14,7 @@ use model_kit::InputError;
 use crate::presolve::{Alias, Aliases, Interval};
 use crate::program::{Comparison, Constraint, Guard, Literal, Operator, Program, Relation, Strength, Term};
 use bundles::Bundles;
+use matrices::Matrices;
 
 /// The engine's handle for each term of a program.
 #[derive(Clone)]
@@ -60,9 +62,14 @@ pub(crate) fn build(
     };
     let mut bundles = Bundles::new(&aliases.of, &views);
     let mut size_since_poll = 0;
-    for (constraint, absorbed) in program.constraints.iter().zip(aliases.absorbed) {
-        if !absorbed && kept(constraint) && bundles.add(&model, constraint).is_none() {
-            post(&mut model, &views, constraint).map_err(|error| InputError::at(constraint.line, error))?;
+    let is_posted = |position: usize| !aliases.absorbed[position] && kept(&program.constraints[position]);
+    let matrices = Matrices::find(program, is_posted, &model, &views);
+    for (position, constraint) in program.constraints.iter().enumerate() {
+        let at_line = |error| InputError::at(constraint.line, error);
+        if matrices.covers(position) {
+            matrices.post(position, program, &mut model, &views).map_err(at_line)?;
+        } else if is_posted(position) && bundles.add(&model, constraint).is_none() {
+            post(&mut model, &views, constraint).map_err(at_line)?;
         }
         size_since_poll += if constraint.relation.is_reifiable() { 1 } else { 32 };
         if size_since_poll >= 256 {

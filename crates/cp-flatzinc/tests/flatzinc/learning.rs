@@ -206,3 +206,95 @@ fn an_annotation_learns_where_that_is_faster_and_keeps_its_order() {
     let printed = run(&text, |options| options.settings.fail_limit = Some(5000));
     assert_eq!(printed.solutions(), [[&[1][..], &[0; 29], &[1; 4]].concat()]);
 }
+
+#[test]
+fn a_cycle_of_precedences_that_a_choice_closes_is_refuted_on_a_wide_horizon() {
+    let near =
+        "var 0..2000000000: x :: output_var; var 0..2000000000: y :: output_var; var bool: b; var bool: c;
+        constraint int_lin_le([1, -1], [x, y], -1); constraint int_lin_le([1, -1], [y, x], 3);";
+    let choices = [
+        "constraint fzn_disjunctive([x, y], [5, 5]);",
+        "constraint int_lin_le_reif([1, -1], [x, y], -5, b); constraint int_le_imp(y, x, c); constraint bool_clause([b, c], []);",
+        "var 0..2000000000: z; constraint int_max(y, 7, z); constraint int_le_imp(z, x, b); constraint int_lt_imp(y, x, c);
+         constraint bool_clause([b, c], []);",
+    ];
+    for choice in choices {
+        let printed = run(&format!("{near} {choice} solve satisfy;"), |_| {});
+        assert_eq!(printed.verdict(), UNSATISFIABLE, "{choice}");
+        assert!(printed.report.statistics.propagations < 5_000_000, "{choice}");
+    }
+}
+
+#[test]
+fn entries_of_a_matrix_are_right_under_learning() {
+    for seed in 0..cases(40) {
+        let rng = &mut Rng::new(seed);
+        let entries: Vec<i64> = (0..90).map(|_| rng.between(0, [20, 2000][seed as usize % 2])).collect();
+        let sign = [1, -1][rng.below(2)];
+        let text = format!(
+            "var 1..9: row :: output_var; var 1..10: column :: output_var; var 1..90: cell; var 0..2000: entry :: output_var;
+             constraint int_lin_eq([{}, {sign}, {}], [row, column, cell], {}) :: domain;
+             constraint array_int_element(cell, {entries:?}, entry); constraint int_lt(row, column); solve maximize entry;",
+            10 * sign, -sign, 10 * sign
+        );
+        let best = (0..90).filter(|cell| cell / 10 < cell % 10).map(|cell| entries[cell]).max();
+        let printed = run(&text, |options| choose_learning(options, rng));
+        assert_eq!((printed.report.objective, printed.verdict()), (best, COMPLETE), "{text}");
+    }
+}
+
+/// The least makespan of a job shop, over every order in which its operations can be dispatched.
+fn dispatch(jobs: &[Vec<(usize, i64)>], done: &mut [usize], ready: &mut [i64], free: &mut [i64]) -> i64 {
+    let mut best = None;
+    for job in 0..jobs.len() {
+        let Some(&(machine, length)) = jobs[job].get(done[job]) else { continue };
+        let before = (ready[job], free[machine]);
+        let end = before.0.max(before.1) + length;
+        (ready[job], free[machine]) = (end, end);
+        done[job] += 1;
+        best = Some(dispatch(jobs, done, ready, free).min(best.unwrap_or(i64::MAX)));
+        done[job] -= 1;
+        (ready[job], free[machine]) = before;
+    }
+    best.unwrap_or_else(|| ready.iter().copied().max().unwrap_or(0))
+}
+
+#[test]
+fn job_shops_agree_with_brute_force() {
+    let mut finders = Vec::new();
+    for seed in 0..cases(40) {
+        let rng = &mut Rng::new(seed);
+        let route = |_| {
+            let mut machines = [0, 1, 2];
+            rng.shuffle(&mut machines);
+            machines.map(|machine| (machine, rng.between(1, 90))).to_vec()
+        };
+        let jobs: Vec<Vec<(usize, i64)>> = (0..4).map(route).collect();
+        let (mut text, mut body) = ("var 0..2000: end :: output_var;\n".to_owned(), String::new());
+        let mut machines = vec![(Vec::new(), Vec::new()); 3];
+        for (job, steps) in jobs.iter().enumerate() {
+            for (step, &(machine, length)) in steps.iter().enumerate() {
+                let next = if step == 2 { "end".to_owned() } else { format!("s{job}{}", step + 1) };
+                _ = writeln!(text, "var 0..2000: s{job}{step};");
+                _ = writeln!(body, "constraint int_lin_le([1, -1], [s{job}{step}, {next}], {});", -length);
+                machines[machine].0.push(format!("s{job}{step}"));
+                machines[machine].1.push(length);
+            }
+        }
+        machines.iter().for_each(|(starts, lengths)| {
+            _ = writeln!(body, "constraint fzn_disjunctive([{}], {lengths:?});", starts.join(","))
+        });
+        let printed = run(&format!("{text}{body}solve minimize end;"), |options| {
+            options.opening_fails = Some(0);
+            options.without = Finder::ALL
+                .iter()
+                .copied()
+                .filter(|&part| seed % 2 == 0 && part != Finder::Sequencing)
+                .collect();
+        });
+        let best = dispatch(&jobs, &mut [0; 4], &mut [0; 4], &mut [0; 3]);
+        assert_eq!((printed.report.objective, printed.verdict()), (Some(best), COMPLETE), "seed {seed}");
+        finders.extend(printed.report.finders);
+    }
+    assert!(finders.contains(&Finder::Sequencing) && finders.contains(&Finder::Neighbourhood), "{finders:?}");
+}

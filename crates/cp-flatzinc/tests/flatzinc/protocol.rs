@@ -38,8 +38,8 @@ fn a_search_cut_short_prints_its_best_solution_and_no_proof() {
 
 #[test]
 fn creeping_bounds_stop_at_the_time_limit() {
-    let text = "var 0..1000000000: x; var 0..1000000000: y;
-        constraint int_lt(x, y); constraint int_max(y, 0, x); solve satisfy;";
+    let text = "var 0..1000000000: x; var 0..1000000000: y; var 0..1000000000: z;
+        constraint int_lin_lt([1, 1, -1], [x, z, y], 0); constraint int_max(y, 0, x); solve satisfy;";
     let printed = run(text, |options| options.settings.stop = Stop::new().after(Duration::from_millis(20)));
     assert_eq!(printed.text, UNKNOWN);
 }

@@ -3,6 +3,7 @@
 //! Domain-consistent. A call visits each value of the index once, and keeps no state.
 
 mod bounds;
+mod matrix;
 mod reasons;
 mod rows;
 
@@ -13,6 +14,7 @@ use cp_core::{
 
 use crate::Compare;
 use crate::filter::{Supports, bounds, confine_index, equate, intersect, ones, poll_before};
+pub use matrix::MatrixElement;
 
 /// `array[index] = result`, which also keeps the index within the array. Domain-consistent.
 ///

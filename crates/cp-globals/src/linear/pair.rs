@@ -6,8 +6,8 @@ use cp_core::{
 };
 
 use super::sum::inequality;
-use crate::filter::{Supports, equate, intersect};
-use crate::reasons::explain_disjoint;
+use crate::filter::{Supports, bounds, equate, intersect, repeat};
+use crate::reasons::{explain_disjoint, is_wide};
 use crate::reify::{Clause, Condition, Sides};
 
 /// `x = y`. Views supply the sign and the offset.
@@ -17,11 +17,13 @@ pub(super) struct Same {
     y: IntVar,
     /// Most are never enforced on wide domains, and should stay small.
     scratch: Option<Box<Supports>>,
+    /// It copies no holes, each of which would be an entry of a learning engine's journal.
+    by_bounds: bool,
 }
 
 impl Same {
     pub(super) fn new(x: IntVar, y: IntVar) -> Self {
-        Self { x, y, scratch: None }
+        Self { x, y, scratch: None, by_bounds: false }
     }
 
     /// If one variable is fixed: its value, and the other variable.
@@ -51,7 +53,18 @@ impl Condition for Same {
             ctx.assign(other, value)?;
             return ctx.entailed();
         }
-        equate(ctx, self.x, self.y, &mut self.scratch)
+        if !self.by_bounds {
+            return equate(ctx, self.x, self.y, &mut self.scratch);
+        }
+        repeat(ctx, |ctx| {
+            ctx.keep_range(self.x, ctx.min(self.y), ctx.max(self.y))?;
+            ctx.keep_range(self.y, ctx.min(self.x), ctx.max(self.x))?;
+            Ok(bounds(ctx, self.x) != bounds(ctx, self.y))
+        })
+    }
+
+    fn adapt_to_learning(&mut self, domains: &Domains) {
+        self.by_bounds = is_wide(bounds(domains, self.x)) && is_wide(bounds(domains, self.y));
     }
 
     #[inline]

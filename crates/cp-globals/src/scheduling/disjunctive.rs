@@ -5,7 +5,7 @@
 
 use cp_core::{
     Cell, Conflict, Constraint, Context, Decision, Domains, Event, Formulation, IntVar, LinearExpr, Model,
-    ModelError, Priority, Propagator, Reason, Reformulation, Setup, Unexplained,
+    ModelError, Priority, Propagator, Reason, Reformulation, Relaxation, Setup, Unexplained,
 };
 
 use super::busy::BusyTimes;
@@ -220,6 +220,16 @@ impl<N: Number> Propagator for Machine<N> {
         }
         // Time-tabling does not see a task with no duration.
         Ok(if self.strict && may_vanish && !is_ordered { Formulation::Kept } else { Formulation::Replaced })
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        let timed = |task: &Task| {
+            Some((task.start, relaxation.value(task.duration).filter(|&duration| duration > 0)?))
+        };
+        let tasks: Vec<_> = self.tasks.iter().filter_map(timed).collect();
+        if self.stage == Stage::Precedences && (2..=MOST_ORDERED).contains(&tasks.len()) {
+            relaxation.machine(tasks);
+        }
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

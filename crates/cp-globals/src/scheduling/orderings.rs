@@ -6,7 +6,7 @@
 
 use cp_core::{
     Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Reason, Reformulation,
-    Setup, Unexplained,
+    Relaxation, Setup, Unexplained,
 };
 
 use super::Task;
@@ -129,6 +129,18 @@ impl Propagator for Orderings {
 
     fn priority(&self) -> Priority {
         Priority::Normal
+    }
+
+    fn relax(&self, relaxation: &mut Relaxation) {
+        for &(flag, a, b) in &self.pairs {
+            if let Some(value) =
+                relaxation.value(flag).filter(|_| self.counts(relaxation, a) && self.counts(relaxation, b))
+            {
+                let (first, second) =
+                    if value == 1 { (self.tasks[a], self.tasks[b]) } else { (self.tasks[b], self.tasks[a]) };
+                relaxation.at_most([(1, first.start), (1, first.duration), (-1, second.start)], 0);
+            }
+        }
     }
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {

@@ -74,3 +74,26 @@ fn an_empty_array_has_no_entry() {
     model.post(Element::new(&[], x, x)).unwrap();
     assert_eq!(bounds_after(model, x), None);
 }
+
+#[test]
+fn entries_of_matrices_keep_exactly_their_solutions() {
+    check_explained(200, Claim::Checking, |case| {
+        case.allow_repeats();
+        let (count, scale) = (1 + case.rng().below(3), [1, 30][case.rng().below(2)]);
+        let coordinates = case.vars(count, -1..=1);
+        let weights: Vec<i64> =
+            (0..count as u32).map(|axis| 3i64.pow(axis) * case.rng().between(-1, 1)).collect();
+        // The array is sometimes too short for the coordinates.
+        let length = 3usize.pow(count as u32) - case.rng().below(2);
+        let entries: Vec<i64> = (0..length).map(|_| scale * case.rng().between(0, 3)).collect();
+        let (middle, base) = (length as i64 / 2, case.rng().between(-1, 1));
+        let (result, index) = (case.var(0..=3 * scale), case.model().int_var(-100..=100).unwrap());
+        let position =
+            weights.iter().copied().zip(coordinates).collect::<cp_core::LinearExpr>() + (middle + base);
+        case.post(cp_globals::MatrixElement::new(position, index).lookup(&entries, result).base(base));
+        move |values: &[i64]| {
+            let at = middle + weights.iter().zip(values).map(|(weight, value)| weight * value).sum::<i64>();
+            usize::try_from(at).ok().and_then(|at| entries.get(at)) == Some(&values[count])
+        }
+    });
+}

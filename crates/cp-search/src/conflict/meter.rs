@@ -43,12 +43,16 @@ impl Meter<'_, '_> {
         }
     }
 
-    pub(super) fn count_conflict(&mut self, clause: &[Atom], lbd: u32) {
+    pub(super) fn count_conflict(&mut self) {
         self.statistics.learned += 1;
         if self.counts_fails {
             self.statistics.fails += 1;
             self.shared.count_fails(1);
         }
+    }
+
+    /// Passes a clause on to the other engines, if it is a good one.
+    pub(super) fn share(&mut self, clause: &[Atom], lbd: u32) {
         if let Some(outbox) = &mut self.outbox
             && lbd <= SHARED_LBD
             && (2..=SHARED_LENGTH).contains(&clause.len())

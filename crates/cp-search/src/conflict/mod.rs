@@ -82,12 +82,32 @@ impl Guide for Unguided {
     }
 }
 
+/// The LBDs of some learned clauses. Low ones are the sign of a search that is getting somewhere.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Glue {
+    total: u64,
+    count: u64,
+}
+
+impl Glue {
+    fn add(&mut self, lbd: u32) {
+        self.total += u64::from(lbd);
+        self.count += 1;
+    }
+
+    pub(crate) fn mean(self) -> Option<f64> {
+        (self.count > 0).then(|| self.total as f64 / self.count as f64)
+    }
+}
+
 /// An engine that learns, with the heuristics that learn beside it.
 #[derive(Clone)]
 pub(crate) struct Solver {
     pub(crate) learner: Learner,
     pub(crate) activity: Activity,
     pub(crate) phases: Phases,
+    /// Of the clauses learned since it was last taken.
+    pub(crate) glue: Glue,
     cost: Option<IntVar>,
     /// The highest cost that the root allows.
     cutoff: i64,
@@ -102,7 +122,7 @@ impl Solver {
         let orderings = learner.orderings().iter().map(|&[flag, ..]| flag);
         let activity = Activity::new(learner.domains(), orderings.chain(first.iter().copied()), cost);
         let phases = Phases::new(&learner, cost);
-        Ok(Self { learner, activity, phases, cost, cutoff: MAX_VALUE, own_work: 0 })
+        Ok(Self { learner, activity, phases, glue: Glue::default(), cost, cutoff: MAX_VALUE, own_work: 0 })
     }
 
     #[inline]
@@ -137,8 +157,15 @@ impl Solver {
     fn prepare_backjump(&mut self, level: usize) {
         if level < self.learner.level() {
             self.phases.save(&self.learner, level);
-            self.activity.restore(level);
+            self.activity.restore(self.learner.engine().level() - self.learner.level() + level);
         }
+    }
+
+    /// Goes back to the true root, after the engine has been [confined](Learner::confine).
+    pub(crate) fn release(&mut self) {
+        self.backjump(0);
+        self.learner.release();
+        self.activity.restore(0);
     }
 
     /// Goes to the root and makes `atom` a fact, unless it is one.
@@ -237,6 +264,10 @@ impl Solver {
                     Err(atom) => return End::Contradicted { batches: level + 1, false_atom: Some(atom) },
                 }
             }
+            // A confined engine forgets nothing, so it must leave to make room.
+            if self.learner.is_confined() && self.learner.is_clause_memory_full() {
+                return End::Paused;
+            }
             // Only a run that has met a conflict pauses, so that a long dive is not begun over and over.
             if conflicts >= budget.conflicts
                 || (conflicts > 0 && self.work() + guide.work(self) >= work_limit)
@@ -258,7 +289,11 @@ impl Solver {
     pub(crate) fn learn(&mut self, meter: &mut Meter) -> Option<usize> {
         let lesson = self.learner.analyse();
         self.own_work += 2 * self.activity.bump(self.learner.involved());
-        meter.count_conflict(self.learner.learned_clause(), lesson.lbd);
+        self.glue.add(lesson.lbd);
+        meter.count_conflict();
+        if !self.learner.is_confined() {
+            meter.share(self.learner.learned_clause(), lesson.lbd);
+        }
         self.prepare_backjump(self.learner.backjump_level());
         (!self.learner.learn(lesson)).then_some(lesson.level)
     }
@@ -278,7 +313,7 @@ impl Solver {
 
     /// Settles the most active open question as the phases say. False if every variable is fixed.
     fn decide_by_activity(&mut self) -> bool {
-        let level = self.learner.level();
+        let level = self.learner.engine().level();
         let Some((var, subject)) =
             self.activity.most_active(self.learner.domains(), level, &mut self.own_work)
         else {

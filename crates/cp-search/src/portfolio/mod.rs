@@ -10,6 +10,7 @@
 //! | `neighbourhood` | large neighbourhood search |
 //! | `relaxed` | search on the linear relaxation, and partitioning by its reduced costs |
 //! | `cores` | core-guided search on a sum |
+//! | `sequencing` | tabu search on the orders of machines |
 //! | `probing` | tries each Boolean both ways at the root |
 //!
 //! Each part has an engine of its own, so that none disturbs another's activities and clauses.
@@ -27,14 +28,16 @@ mod probing;
 mod prover;
 mod relaxed;
 mod schedule;
+mod sequencing;
 mod shape;
 mod thread;
 
 use cp_core::{Engine, IntVar, Model, ModelError};
 
 use crate::Finder;
-use crate::branch::{BoxedBrancher, Brancher};
+use crate::branch::{Binary, BoxedBrancher, Brancher, Pick};
 use crate::conflict::Solver;
+use crate::order::by_key;
 use crate::run::Shared;
 use exchange::Exchange;
 use shape::Shape;
@@ -55,6 +58,7 @@ const OPENING_FAILS: u64 = 1000;
 /// | `Relaxation` | branches where the linear relaxation is fractional |
 /// | `Partition` | keeps each variable to its tie of low reduced costs, and widens the ties that fail |
 /// | `Cores` | assumes every term of the objective at its best, and relaxes those that conflict |
+/// | `Sequencing` | reorders the tasks on the critical path of a makespan |
 ///
 /// The search tree goes first, for a thousand fails, with the search's branchers if it has any. That
 /// settles an easy model with no set-up. An enumeration stays in the tree.
@@ -124,7 +128,7 @@ impl<'a> Portfolio<'a> {
     }
 
     /// Searches from the root of `engine` on all threads, until the search is over or no engine can go on.
-    pub(crate) fn run(&self, engine: Engine, shared: &Shared) -> Result<(), ModelError> {
+    pub(crate) fn run(mut self, engine: Engine, shared: &Shared) -> Result<(), ModelError> {
         let mut shape = Shape::new(&engine, shared.plan.cost, &self.decisions);
         if shared.is_stopped() {
             return Ok(());
@@ -138,6 +142,9 @@ impl<'a> Portfolio<'a> {
         shape.common_count = solver.domains().var_count();
         if let Some(bytes) = shared.plan.clause_memory {
             solver.learner.set_clause_memory(bytes);
+        }
+        if self.guides.is_empty() {
+            self.guides.extend(chronological(&mut solver)?);
         }
         let (shape, exchange) = (&shape, &Exchange::default());
         let span = tracing::Span::current();
@@ -158,4 +165,19 @@ impl<'a> Portfolio<'a> {
         });
         Ok(())
     }
+}
+
+/// A guide for tasks on machines: the one that can start first does so, and of several the most urgent.
+fn chronological<'a>(solver: &mut Solver) -> Result<Option<BoxedBrancher<'a>>, ModelError> {
+    let mut starts: Vec<IntVar> =
+        solver.learner.orderings().iter().flat_map(|&[_, first, second]| [first, second]).collect();
+    starts.sort_by_key(|start| start.id());
+    starts.dedup();
+    if starts.is_empty() {
+        return Ok(None);
+    }
+    let mut guide = Binary::new(&starts, Pick::Min)
+        .order(by_key(|domains, _, start| (domains.min(start), domains.max(start))));
+    solver.learner.extend(|model| guide.attach(model))?;
+    Ok(Some(Box::new(guide)))
 }

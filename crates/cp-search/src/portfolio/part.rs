@@ -53,9 +53,9 @@ pub(super) trait Part {
         0
     }
 
-    /// Whether its solver must go on allowing solutions that are only as good as the incumbent. It then
-    /// takes no facts from the others.
-    fn allows_ties(&self) -> bool {
+    /// Whether its solver must go on allowing solutions that do not beat the incumbent. It then takes no
+    /// facts from the others.
+    fn allows_worse(&self) -> bool {
         false
     }
 }

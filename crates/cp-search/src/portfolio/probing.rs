@@ -12,6 +12,9 @@ use crate::conflict::{End, Meter, Solver};
 const FIRST_WORK: u64 = 300_000;
 const SHARE: u64 = 20;
 
+/// The work after which no more bounds on the cost are tried.
+const SHAVING_WORK: u64 = 1_000_000;
+
 #[derive(Default)]
 pub(super) struct Probing {
     /// The id of the next variable.
@@ -29,6 +32,9 @@ impl Probing {
         other_work: u64,
         meter: &mut Meter,
     ) -> Result<(), End> {
+        if let Some(cost) = meter.shared.plan.cost.filter(|_| self.next == 0) {
+            Self::shave(cost, solver, meter)?;
+        }
         while self.next < solver.domains().var_count() && self.work < FIRST_WORK + other_work / SHARE {
             let var = solver.domains().stored_var(self.next);
             self.next += 1;
@@ -37,6 +43,21 @@ impl Probing {
                 self.probe(var, solver, meter)?;
                 self.work += solver.work() - start + 1;
             }
+        }
+        Ok(())
+    }
+
+    /// Raises the cost's minimum, by bisection, to the first value that propagation does not refute.
+    fn shave(cost: IntVar, solver: &mut Solver, meter: &mut Meter) -> Result<(), End> {
+        let (start, mut unrefuted) = (solver.work(), solver.domains().max(cost));
+        while solver.domains().min(cost) < unrefuted && solver.work() < start + SHAVING_WORK {
+            let middle = (solver.domains().min(cost) + unrefuted) >> 1;
+            let is_cheap = Atom::at_most(solver.domains(), cost, middle);
+            if try_way(is_cheap, solver, meter) {
+                unrefuted = middle;
+                solver.learner.backjump(0);
+            }
+            solver.settle_root(meter)?;
         }
         Ok(())
     }

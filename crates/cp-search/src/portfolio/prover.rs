@@ -15,10 +15,10 @@ use crate::run::SharedView;
 use crate::{Finder, Restarts, Solution};
 
 /// The conflicts of the shortest run, on the first thread. The others take turns through the rest.
-const RESTART_SCALES: [u64; 4] = [100, 30, 300, 50];
+const RESTART_SCALES: [u64; 4] = [50, 150, 20, 400];
 
-/// The share of the runs' work that follows the model's branchers, before and after the first solution.
-const GUIDED_SHARES: [f64; 2] = [0.5, 0.1];
+/// The least and the most of the runs' work that follows the model's branchers.
+const GUIDED_SHARES: (f64, f64) = (0.1, 0.8);
 
 /// The two kinds of run.
 const BY_ACTIVITY: usize = 0;
@@ -29,6 +29,8 @@ pub(super) struct Prover<'a> {
     restarts: Restarts,
     /// The runs so far of each kind.
     runs: [u64; 2],
+    /// A fading mean of the LBDs in each kind of run.
+    lbds: [f64; 2],
     schedule: Schedule,
     leap: Leap,
     probing: Probing,
@@ -43,11 +45,23 @@ impl<'a> Prover<'a> {
             guides,
             restarts,
             runs: [0; 2],
+            lbds: [0.0; 2],
             schedule: Schedule::new(2),
             leap: Leap::default(),
             probing: Probing::default(),
             is_second,
         }
+    }
+
+    /// The kind of run whose clauses have the lower LBD gets more. Until there is a solution, the model's
+    /// branchers get at least a fair part, since they are often written to find one.
+    fn guided_share(&self, has_incumbent: bool) -> f64 {
+        if self.guides.is_empty() {
+            return 0.0;
+        }
+        let [by_activity, guided] = self.lbds.map(|lbd| (lbd + 1.0).powi(3));
+        let least = if has_incumbent { GUIDED_SHARES.0 } else { 0.3 };
+        (by_activity / (by_activity + guided)).clamp(least, GUIDED_SHARES.1)
     }
 
     fn run(&mut self, kind: usize, turn: &mut Turn) -> End {
@@ -93,11 +107,13 @@ impl Part for Prover<'_> {
         if let Err(end) = self.probing.catch_up(turn.solver, self.schedule.total(), turn.meter) {
             return end;
         }
-        let guided =
-            if self.guides.is_empty() { 0.0 } else { GUIDED_SHARES[usize::from(turn.incumbent.is_some())] };
+        let guided = self.guided_share(turn.incumbent.is_some());
         let kind = self.schedule.next(&[1.0 - guided, guided]).unwrap_or(BY_ACTIVITY);
         let start = turn.solver.work();
         let end = self.run(kind, turn);
+        if let Some(lbd) = std::mem::take(&mut turn.solver.glue).mean() {
+            self.lbds[kind] += 0.2 * (lbd - self.lbds[kind]);
+        }
         let best = turn.incumbent.zip(turn.shape.cost).map(|(incumbent, cost)| incumbent.value(cost));
         let gain = best.zip(turn.found).map(|(best, found)| best - found);
         self.leap.record(gain);

@@ -11,6 +11,7 @@ use super::part::{Part, Turn};
 use super::prover::Prover;
 use super::relaxed::Relaxed;
 use super::schedule::Schedule;
+use super::sequencing::Sequencing;
 use super::shape::Shape;
 use crate::conflict::{End, Meter, Solver};
 use crate::run::{NOTHING_OPEN, Pace, Shared, SharedView};
@@ -52,6 +53,9 @@ fn parts<'a>(
         let (dives, partitions) = (portfolio.has(Finder::Relaxation), portfolio.has(Finder::Partition));
         if dives || partitions {
             parts.push(Box::new(Relaxed::new(dives, partitions)));
+        }
+        if portfolio.has(Finder::Sequencing) {
+            parts.extend(Sequencing::new(shape).map(|sequencing| Box::new(sequencing) as Box<dyn Part>));
         }
         if portfolio.has(Finder::Cores) {
             parts.extend(Cores::new(shape).map(|cores| Box::new(cores) as Box<dyn Part>));
@@ -150,10 +154,8 @@ impl Seat<'_> {
         let bound = shared.proved();
 
         solver.backjump(0);
-        if let Some(best) = best {
-            solver.tighten(if self.part.allows_ties() { best } else { shape.below(best) });
-        }
-        if !self.part.allows_ties() {
+        if !self.part.allows_worse() {
+            best.into_iter().for_each(|best| solver.tighten(shape.below(best)));
             exchange.read(&mut self.reader, |clause| solver.learner.add_clause(clause, 2));
         }
         if let Some(incumbent) = incumbent.as_ref().filter(|_| self.followed != best) {

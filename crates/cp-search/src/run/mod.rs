@@ -86,7 +86,7 @@ impl<'a, 'listeners> Run<'a, 'listeners> {
     /// Searches to the end, on all threads.
     pub(crate) fn complete(mut self) -> Result<Outcome, SearchError> {
         let (shared, span) = (&self.shared, &self.span);
-        if let Some(portfolio) = &self.portfolio {
+        if let Some(portfolio) = self.portfolio.take() {
             let _entered = span.enter();
             let work = portfolio
                 .opening_fails

@@ -45,8 +45,8 @@ fn the_standard_flags_go_together() {
 #[test]
 fn a_limit_prints_the_best_solution_or_unknown() {
     assert_eq!(finish(start(&pigeons(), &["--fail-limit", "100"])), "holes = 20;\n----------\n");
-    let creeping = "var 0..1000000000: x; var 0..1000000000: y;
-        constraint int_lt(x, y); constraint int_max(y, 0, x); solve satisfy;";
+    let creeping = "var 0..1000000000: x; var 0..1000000000: y; var 0..1000000000: z;
+        constraint int_lin_lt([1, 1, -1], [x, z, y], 0); constraint int_max(y, 0, x); solve satisfy;";
     assert_eq!(finish(start(creeping, &["-t", "50"])), "=====UNKNOWN=====\n");
 }
 

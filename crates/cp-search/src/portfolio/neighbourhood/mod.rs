@@ -1,10 +1,12 @@
 //! Large neighbourhood search (Shaw, 1998), with sizes and kinds that adapt (Ropke and Pisinger, 2006).
 //!
-//! A run assumes most of a solution, and searches the rest for a few conflicts. A neighbourhood that is
-//! exhausted makes the next of its kind larger, and one that is not makes it smaller. When better
-//! solutions have run dry, some runs settle for another that is as good, and go on from there.
+//! A run assumes most of a solution, confines the engine there, and searches the rest for a few conflicts.
+//! A neighbourhood that is
+//! exhausted makes the next of its kind larger, and one that is not makes it smaller. The solution is the
+//! one in the solver's phases, and `walk` says when that may be another than the incumbent.
 
 mod selection;
+mod walk;
 
 use cp_core::learning::Atom;
 use cp_core::{IntVar, Propagation};
@@ -13,21 +15,23 @@ use super::leap::Leap;
 use super::part::{Part, Turn};
 use crate::Finder;
 use crate::conflict::{Assumptions, Budget, End, Solver, Unguided};
+use crate::run::SharedView;
 use selection::{Selection, Selector};
+use walk::{Step, Walk};
 
 /// The conflicts of a run: this many, and one more for each so many runs since the last better solution.
 const RUN_CONFLICTS: u64 = 30;
 const RUNS_PER_CONFLICT: u64 = 20;
+const MOST_EXTRA_CONFLICTS: u64 = 1000;
 
-/// The factor by which a size adapts.
-const GROWTH: f64 = 1.12;
+/// A neighbourhood is searched for at least this many times the work of setting it up.
+const SEARCH_PER_SET_UP: u64 = 2;
+
+/// The least factor by which a size adapts.
+const LEAST_FACTOR: f64 = 1.1;
 
 /// How many assumptions may prove impossible before the rest are left to the search.
 const MOST_REFUSALS: usize = 3;
-
-/// After this many runs without a better solution, this share of the runs take an equal one.
-const PATIENCE: u64 = 20;
-const SIDEWAYS_SHARE: f64 = 0.3;
 
 /// What is kept of the variables that are not freed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,9 +47,20 @@ struct Kind {
     keep: Keep,
     /// The number of variables to free.
     size: f64,
+    runs: u32,
     /// Both fade with each run of this kind.
     successes: f64,
     work: f64,
+}
+
+impl Kind {
+    /// Changes the size by a factor that starts large, so that a good one is found in a few runs.
+    fn adapt(&mut self, was_too_large: bool, most: usize) {
+        self.runs += 1;
+        let factor = (1.0 + 1.0 / f64::from(self.runs).sqrt()).max(LEAST_FACTOR);
+        self.size =
+            if was_too_large { self.size / factor } else { self.size * factor }.min(most as f64).max(2.0);
+    }
 }
 
 #[derive(Default)]
@@ -55,11 +70,9 @@ pub(super) struct Neighbourhoods {
     /// The variables that are freed or kept, and by id whether one is the start of an ordered task.
     vars: Vec<IntVar>,
     is_start: Vec<bool>,
-    leap: Leap,
-    fruitless_runs: u64,
-    /// The atoms that keep the solution, and the batches of them that were possible.
+    walk: Walk,
+    /// The atoms that keep the solution.
     wanted: Vec<Atom>,
-    assumptions: Assumptions,
 }
 
 impl Neighbourhoods {
@@ -84,7 +97,8 @@ impl Neighbourhoods {
                 selection,
                 keep,
                 size,
-                successes: 1.0,
+                runs: 0,
+                successes: 0.5,
                 work: 1.0,
             }));
         }
@@ -124,7 +138,8 @@ impl Neighbourhoods {
 
     /// Assumes the wanted atoms in batches, and halves a batch that fails to find what to leave out.
     /// Returns how many were left out, or why it could not go on.
-    fn assume_wanted(&mut self, turn: &mut Turn) -> Result<usize, End> {
+    fn sift_wanted(&mut self, turn: &mut Turn) -> Result<usize, End> {
+        turn.meter.rng.shuffle(&mut self.wanted);
         let solver = &mut *turn.solver;
         let (mut refusals, mut rest) = (0, &self.wanted[..]);
         let mut size = rest.len();
@@ -138,63 +153,121 @@ impl Neighbourhoods {
                     .filter(|atom| !atom.is_true(solver.domains()) && !atom.is_false(solver.domains())),
             );
             solver.charge(size);
-            let result =
-                solver.learner.decide(&batch).map_or(Propagation::Failed, |()| solver.learner.propagate());
-            match result {
-                Propagation::Stopped if solver.learner.is_journal_full() => return Err(End::Overgrown),
-                Propagation::Stopped => return Err(End::Stopped),
-                Propagation::Fixpoint => self.assumptions.push(batch.iter().copied()),
-                Propagation::Failed => {
-                    solver.learner.backjump(self.assumptions.len());
-                    if size > 1 {
-                        size /= 2;
-                        continue;
-                    }
-                    refusals += 1;
-                }
+            if try_batch(&batch, solver)? {
+                rest = &rest[size..];
+                size = size.div_ceil(2);
+            } else if size > 1 {
+                size /= 2;
+            } else {
+                refusals += 1;
+                rest = &rest[1..];
+                size = rest.len();
             }
-            rest = &rest[size..];
-            size = if result == Propagation::Failed { rest.len() } else { size.div_ceil(2) };
         }
         Ok(refusals)
     }
 
-    /// Searches one neighbourhood of the solution in the phases, for a cost of at most `target`.
-    fn run(&mut self, kind: usize, cost: IntVar, target: i64, is_sideways: bool, turn: &mut Turn) -> End {
+    /// Assumes a neighbourhood of the solution in the phases, with what `step` asks for, and confines the
+    /// engine there. Returns how many atoms had to be left out. `Paused` means that it is empty.
+    fn enter(&mut self, kind: usize, cost: IntVar, step: Step, turn: &mut Turn) -> Result<usize, End> {
         let Kind { selection, keep, size, .. } = self.kinds[kind];
         let count = (size * (0.8 + 0.4 * turn.meter.rng.unit())) as usize;
         self.selector.select(selection, count, &self.vars, turn);
         self.list_wanted(keep, turn.solver);
-        turn.meter.rng.shuffle(&mut self.wanted);
+        let meets_target = Atom::at_most(turn.solver.domains(), cost, step.target);
+        let change = step.must_change.then(|| self.selector.change(keep == Keep::Orders, turn)).flatten();
+        // Orders are too many to sift, and any window of them meets the critical path anyway.
+        let refusals = if keep == Keep::Orders {
+            self.wanted.retain(|atom| !atom.is_false(turn.solver.domains()));
+            self.wanted.extend(change.into_iter().chain([meets_target]));
+            try_batch(&self.wanted, turn.solver)?.then_some(0).ok_or(End::Paused)?
+        } else {
+            let mut assumptions = Assumptions::default();
+            assumptions.push([meets_target]);
+            assumptions.push(change);
+            match turn.solver.assume(&assumptions, turn.meter) {
+                End::Assumed => self.sift_wanted(turn)?,
+                end => return Err(end),
+            }
+        };
+        turn.solver.learner.confine();
+        Ok(refusals)
+    }
 
-        // The first level is the same from run to run, but comes from the root at each.
-        turn.solver.backjump(0);
-        self.assumptions.truncate(0);
-        self.assumptions.push([Atom::at_most(turn.solver.domains(), cost, target)]);
-        if is_sideways {
-            self.assumptions.push(self.selector.change(keep == Keep::Orders, turn));
+    /// Searches the neighbourhood that the engine is confined to for ever better solutions. It gives up
+    /// after a few conflicts without one, but not before it has done `least_work`.
+    fn descend(&mut self, cost: IntVar, least_work: u64, turn: &mut Turn) -> End {
+        let conflicts =
+            RUN_CONFLICTS + (self.walk.fruitless_runs() / RUNS_PER_CONFLICT).min(MOST_EXTRA_CONFLICTS);
+        let enough = turn.solver.work() + least_work;
+        let mut leap = Leap::default();
+        let mut last = None;
+        loop {
+            let budget = Budget { conflicts, work: 4 * turn.work };
+            match turn.solver.search(&Assumptions::default(), &mut Unguided, budget, turn.meter) {
+                End::Solution => {}
+                End::Paused
+                    if turn.solver.work() < enough && !turn.solver.learner.is_clause_memory_full() =>
+                {
+                    turn.solver.backjump(0);
+                    continue;
+                }
+                end => return end,
+            }
+            let domains = turn.solver.domains();
+            let reached = domains.min(cost);
+            let values: Vec<i64> = domains.vars().map(|var| domains.min(var)).collect();
+            turn.solver.phases.follow(&values, &turn.solver.learner);
+            self.walk.arrive(reached);
+            if reached <= turn.meter.shared.cutoff() {
+                turn.submit(Finder::Neighbourhood, 0);
+            }
+            leap.record(last.replace(reached).map(|last| last - reached));
+            let below = turn.shape.below(reached);
+            let target = leap.target((turn.solver.learner.root_bounds(cost).0.min(below), below));
+            turn.solver.add_fact(Atom::at_most(turn.solver.domains(), cost, target));
         }
-        match turn.solver.assume(&self.assumptions, turn.meter) {
-            End::Assumed => {}
-            end => return end,
-        }
-        let refusals = match self.assume_wanted(turn) {
-            Ok(refusals) => refusals,
-            Err(end) => return end,
+    }
+
+    /// Searches one neighbourhood and adapts the size of its kind. Returns what ends the turn, if anything does.
+    fn run(&mut self, kind: usize, cost: IntVar, step: Step, turn: &mut Turn) -> Result<(), End> {
+        let start = turn.solver.work();
+        let entered = self.enter(kind, cost, step, turn);
+        let set_up = turn.solver.work() - start;
+        let end = entered.map(|refusals| (refusals, self.descend(cost, SEARCH_PER_SET_UP * set_up, turn)));
+        turn.solver.release();
+        let was_too_large = match end {
+            Err(end @ End::Refuted)
+            | Err(end @ (End::Stopped | End::Overgrown))
+            | Ok((_, end @ (End::Stopped | End::Overgrown))) => return Err(end),
+            // Nothing meets the target, anywhere.
+            Err(end @ End::Contradicted { batches: 1, .. }) => {
+                turn.raise_bound(step.target + 1);
+                return Err(end);
+            }
+            // What is refuted inside a neighbourhood is only that neighbourhood.
+            Ok((refusals, end)) => refusals == 0 && end == End::Paused,
+            Err(_) => false,
         };
-        let budget = Budget {
-            conflicts: RUN_CONFLICTS + self.fruitless_runs / RUNS_PER_CONFLICT,
-            work: 4 * turn.work,
-        };
-        let end = turn.solver.search(&self.assumptions, &mut Unguided, budget, turn.meter);
-        let size = &mut self.kinds[kind].size;
-        match end {
-            _ if is_sideways => {}
-            End::Solution if refusals == 0 => {}
-            End::Paused if refusals == 0 => *size = (*size / GROWTH).max(2.0),
-            _ => *size = (*size * GROWTH + 0.2).min(self.vars.len() as f64),
+        if !step.must_change {
+            self.kinds[kind].adapt(was_too_large, self.vars.len());
         }
-        end
+        Ok(())
+    }
+}
+
+/// Opens a level for `batch` if that reaches a fixpoint, and returns whether it did. A failure teaches
+/// nothing: its clause would be most of the batch.
+fn try_batch(batch: &[Atom], solver: &mut Solver) -> Result<bool, End> {
+    let level = solver.learner.level();
+    match solver.learner.decide(batch).map_or(Propagation::Failed, |()| solver.learner.propagate()) {
+        Propagation::Fixpoint => Ok(true),
+        Propagation::Failed => {
+            solver.learner.backjump(level);
+            Ok(false)
+        }
+        Propagation::Stopped if solver.learner.is_journal_full() => Err(End::Overgrown),
+        Propagation::Stopped => Err(End::Stopped),
     }
 }
 
@@ -207,7 +280,7 @@ impl Part for Neighbourhoods {
         if has_incumbent { 0.3 } else { 0.0 }
     }
 
-    fn allows_ties(&self) -> bool {
+    fn allows_worse(&self) -> bool {
         true
     }
 
@@ -216,41 +289,23 @@ impl Part for Neighbourhoods {
         if self.kinds.is_empty() {
             self.prepare(turn);
         }
-        let best = incumbent.value(cost);
+        self.walk.meet(incumbent.value(cost));
         let limit = turn.solver.work() + turn.work;
-        while turn.solver.work() < limit {
+        while turn.solver.work() < limit && turn.found.is_none() {
             let (kind, start) = (self.draw_kind(turn), turn.solver.work());
-            let is_sideways = self.fruitless_runs > PATIENCE && turn.meter.rng.chance(SIDEWAYS_SHARE);
-            let bound = turn
-                .meter
-                .shared
-                .proved()
-                .max(turn.solver.learner.root_bounds(cost).0)
-                .min(turn.shape.below(best));
-            let target = if is_sideways { best } else { self.leap.target((bound, turn.shape.below(best))) };
-            let end = self.run(kind, cost, target, is_sideways, turn);
-            turn.meter.statistics.restarts += 1;
-            if end == End::Solution {
-                turn.submit(Finder::Neighbourhood, 0);
-                let domains = turn.solver.domains();
-                let values: Vec<i64> = domains.vars().map(|var| domains.min(var)).collect();
-                turn.solver.phases.follow(&values, &turn.solver.learner);
+            if self.walk.turns_back(turn.meter.rng) {
+                turn.solver.phases.follow(incumbent.assignment.stored_values(), &turn.solver.learner);
             }
-            let gain = turn.found.map(|found| best - found);
-            self.leap.record(gain);
-            self.fruitless_runs = if gain.is_some() { 0 } else { self.fruitless_runs + 1 };
+            let bound = turn.meter.shared.proved().max(turn.solver.learner.root_bounds(cost).0);
+            let step = self.walk.next_step(bound, turn.shape, turn.meter.rng);
+            let result = self.run(kind, cost, step, turn);
+            turn.meter.statistics.restarts += 1;
+            let is_success = self.walk.finish_run() && !step.must_change;
             let kind = &mut self.kinds[kind];
-            kind.successes = 0.95 * kind.successes + f64::from(gain.is_some());
+            kind.successes = 0.95 * kind.successes + f64::from(is_success);
             kind.work = 0.95 * kind.work + (turn.solver.work() - start) as f64;
-            match end {
-                End::Refuted | End::Stopped | End::Overgrown => return end,
-                // Nothing meets the target, anywhere.
-                End::Contradicted { batches: 1, .. } => {
-                    turn.raise_bound(target + 1);
-                    return end;
-                }
-                _ if gain.is_some() => return end,
-                _ => {}
+            if let Err(end) = result {
+                return end;
             }
         }
         End::Paused

@@ -3,32 +3,24 @@
 //! A level holds one decision, of one atom or several, and is opened only at a fixpoint. Clauses run before every
 //! propagator.
 
+mod confine;
+mod conflict;
+
+pub use conflict::Lesson;
+
 use super::analysis::Analysis;
 use super::atom::{Atom, Kind};
 use super::clauses::Clauses;
-use super::explainer::{Explainer, Tally};
+use super::explainer::Tally;
 use super::journal::{Cause, Journal};
 use super::past::Premise;
 use super::reason::Summand;
 use super::reformulation::reformulate;
-use super::subject::Subject;
 use super::watches::Falsified;
 use crate::{Domains, Engine, IntVar, Model, ModelError, Propagation};
 
 /// How much work on clauses may pass between two looks at the clock.
 const WORK_BETWEEN_POLLS: u64 = 1 << 15;
-
-/// A clause counts as having a level for at least every so many literals.
-const LITERALS_PER_LEVEL: usize = 8;
-
-/// What a conflict taught.
-#[derive(Clone, Copy, Debug)]
-pub struct Lesson {
-    /// The decisions up to this level have no solution. It is 0 when the model has none.
-    pub level: usize,
-    /// The number of distinct levels in the learned clause.
-    pub lbd: u32,
-}
 
 /// An [`Engine`] that learns.
 #[derive(Clone)]
@@ -41,6 +33,10 @@ pub struct Learner {
     /// What met the conflict that has not been analysed yet.
     pub(super) conflict: Option<Cause>,
     is_refuted: bool,
+    /// While it is confined: the engine's level that stands in for the root, and the number of clauses
+    /// learned before. Otherwise the level is 0.
+    base: usize,
+    clauses_outside: usize,
     orderings: Vec<[IntVar; 3]>,
     clause_work: u64,
     next_poll: u64,
@@ -56,13 +52,15 @@ impl Learner {
         let additions = reformulate(&mut engine.model)?;
         engine.model.store.journal = Some(Box::new(Journal::new(engine.domains())));
         let mut clauses = Clauses::new();
-        clauses.watches.cover(engine.domains().var_count());
+        clauses.watches.cover(engine.domains());
         let mut learner = Self {
             is_refuted: engine.model.failed,
             engine,
             clauses,
             analysis: Analysis::default(),
             head: 1,
+            base: 0,
+            clauses_outside: 0,
             conflict: None,
             orderings: additions.orderings,
             clause_work: 0,
@@ -100,7 +98,7 @@ impl Learner {
     /// The number of decisions in force.
     #[inline]
     pub fn level(&self) -> usize {
-        self.engine.level()
+        self.engine.level() - self.base
     }
 
     /// A measure of the effort so far, which is the same in every run.
@@ -138,7 +136,7 @@ impl Learner {
         self.backjump(0);
         let result = extend(&mut self.engine.model);
         let store = &mut self.engine.model.store;
-        self.clauses.watches.cover(store.domains.var_count());
+        self.clauses.watches.cover(&store.domains);
         if let Some(journal) = &mut store.journal {
             journal.cover(&store.domains);
         }
@@ -168,7 +166,7 @@ impl Learner {
             _ if open.iter().any(|literal| literal.is_true(&store.domains)) => {}
             [] => self.is_refuted = true,
             [only] => self.is_refuted |= store.impose(only, Cause::Decision).is_err(),
-            _ => _ = self.clauses.add(open, lbd, store.kept_journal()),
+            _ => _ = self.clauses.add(open, lbd),
         }
     }
 
@@ -190,7 +188,7 @@ impl Learner {
     #[inline]
     pub fn backjump(&mut self, level: usize) {
         if level < self.level() {
-            self.engine.pop_to(level);
+            self.engine.pop_to(self.base + level);
             let journal = self.engine.model.store.kept_journal_mut();
             journal.pop_to(level);
             self.head = journal.entries.len();
@@ -212,6 +210,7 @@ impl Learner {
         if self.is_refuted || self.conflict.is_some() {
             return Propagation::Failed;
         }
+        self.engine.polls_in_call = 0;
         let result = self.reach_fixpoint();
         self.is_refuted = result == Propagation::Failed && self.level() == 0;
         result
@@ -229,7 +228,9 @@ impl Learner {
             journal.cause = Cause::Propagator { index: propagator as u32, hint: 0 };
             journal.wiped_out = None;
             if let Some(end) = self.engine.run(propagator) {
-                self.conflict = (end == Propagation::Failed).then_some(self.journal().cause);
+                // A cycle of differences is no one propagator's conflict, so the decisions answer for it.
+                let cause = self.engine.culprit().map_or(Cause::Decision, |_| self.journal().cause);
+                self.conflict = (end == Propagation::Failed).then_some(cause);
                 return end;
             }
         }
@@ -288,107 +289,27 @@ impl Learner {
         self.journal().is_full()
     }
 
-    pub(super) fn explainer(&mut self) -> (Explainer<'_>, &mut Analysis, &mut Vec<Premise>) {
-        let Model { store, propagators, .. } = &mut self.engine.model;
-        let explainer = Explainer {
-            store,
-            propagators,
-            clauses: &mut self.clauses,
-            summands: &mut self.summands,
-            tally: &mut self.tally,
-        };
-        self.premises.clear();
-        (explainer, &mut self.analysis, &mut self.premises)
-    }
-
-    /// Derives a clause from the failure that was just reported. Call [`learn`](Self::learn) next.
-    pub fn analyse(&mut self) -> Lesson {
-        let conflict = self.conflict.filter(|_| !self.is_refuted);
-        let (mut explainer, analysis, premises) = self.explainer();
-        if let Some(cause) = conflict {
-            explainer.explain_conflict(cause, premises);
-        }
-        analysis.learn(premises, &mut explainer);
-        let levels = &analysis.levels;
-        // A level of many decisions would otherwise make a long clause look good.
-        let lbd = levels.chunk_by(|a, b| a == b).count().max(levels.len() / LITERALS_PER_LEVEL);
-        Lesson { level: levels.first().map_or(0, |&level| level as usize), lbd: lbd as u32 }
-    }
-
-    /// The level that [`learn`](Self::learn) will jump back to.
-    pub fn backjump_level(&self) -> usize {
-        match self.analysis.levels[..] {
-            [] | [_] => 0,
-            // Two literals share the top level only under a decision that made several entries.
-            [top, second, ..] => second.min(top - 1) as usize,
-        }
-    }
-
-    /// Stores the clause of the last analysis, jumps back, and makes its first literal true if that is
-    /// the only one left. False if it is not, so that the same decisions would fail in the same way.
-    pub fn learn(&mut self, lesson: Lesson) -> bool {
-        self.backjump(self.backjump_level());
-        self.clauses.decay();
-        let store = &mut self.engine.model.store;
-        let (unit, cause) = match self.analysis.clause[..] {
-            [] => {
-                self.is_refuted = true;
-                return true;
-            }
-            [only] => (only, Cause::Decision),
-            [first, second, ..] => {
-                let start = self.clauses.add(&self.analysis.clause, Some(lesson.lbd), store.kept_journal());
-                if !second.is_false(&store.domains) {
-                    return false;
-                }
-                (first, Cause::Clause(start))
-            }
-        };
-        // One of the two literals that cover a long range may have been false for longer.
-        if store.impose(unit, cause).is_err() {
-            self.conflict = Some(cause);
-        }
-        true
-    }
-
-    /// The clause of the last analysis, until another clause is added.
-    pub fn learned_clause(&self) -> &[Atom] {
-        &self.analysis.clause
-    }
-
-    /// What the last analysis met: the id of a variable, and what was asked about it.
-    pub fn involved(&self) -> impl Iterator<Item = (usize, Subject)> {
-        self.analysis
-            .involved
-            .iter()
-            .map(|&exclusion| (exclusion.id as usize, Subject::of(exclusion, self.domains(), self.journal())))
-    }
-
-    /// The levels of some decisions that together make `atom` false, which it is. Highest first.
-    pub fn decisions_against(&mut self, atom: Atom) -> Vec<usize> {
-        let mut levels = Vec::new();
-        let (mut explainer, analysis, premises) = self.explainer();
-        explainer.refute(atom, premises);
-        analysis.trace_to_decisions(premises, &mut explainer, &mut levels);
-        levels
-    }
-
     /// Whether it is time to go to the root's fixpoint and [`reduce`](Self::reduce).
     #[inline]
     pub fn is_reduction_due(&self) -> bool {
-        self.clauses.is_reduction_due()
+        !self.is_confined() && self.clauses.is_reduction_due()
     }
 
     /// Forgets the less useful learned clauses. The engine must be at the root's fixpoint.
     pub fn reduce(&mut self) {
         assert!(self.level() == 0 && self.head == self.journal().entries.len(), "not at the root's fixpoint");
         let store = &self.engine.model.store;
-        self.clauses.reduce(&store.domains, store.kept_journal());
+        self.clauses.reduce(&store.domains);
     }
 
     /// Replaces [`CLAUSE_MEMORY`](super::CLAUSE_MEMORY).
     pub fn set_clause_memory(&mut self, bytes: usize) {
         self.clauses.memory_limit = bytes;
+    }
+
+    /// Whether learned clauses take all the memory that they may.
+    pub fn is_clause_memory_full(&self) -> bool {
+        self.clauses.bytes() >= self.clauses.memory_limit
     }
 
     /// The memory that learned clauses take now.

@@ -1,0 +1,146 @@
+//! Refutes cycles of differences, such as `x < y` and `y < x`.
+//!
+//! Propagation refutes such a cycle a few values at a time, which on wide domains takes for ever. Each
+//! `±x ± y <= c` on wide variables is two arcs between `±x` and `±y` (Miné, 2006), and a cycle of
+//! negative length is a contradiction. Bellman-Ford looks for one, with a budget linear in the arcs: any
+//! cycle among its parent pointers is negative (Cherkassky and Goldberg, 1999).
+
+use std::collections::VecDeque;
+
+use crate::{Engine, Quantity, Stop};
+
+/// Propagation crosses a domain that is no wider than this in milliseconds.
+const NARROW: u128 = 1 << 16;
+
+/// The search may follow this many arcs, and each of them this many times besides.
+const WORK: usize = 1 << 18;
+const PASSES: usize = 8;
+
+/// `to <= from + length`, where node `2 * i` is variable `i` and the next is its negation.
+struct Arc {
+    from: usize,
+    to: usize,
+    length: i64,
+}
+
+/// What some linear inequalities say of the differences of their wide variables.
+pub struct Differences {
+    nodes: usize,
+    arcs: Vec<Arc>,
+}
+
+impl Differences {
+    /// For variables numbered below `count`.
+    pub fn new(count: usize) -> Self {
+        Self { nodes: 2 * count, arcs: Vec::new() }
+    }
+
+    /// Whether a variable with these bounds counts as wide.
+    pub fn is_wide(low: i128, high: i128) -> bool {
+        low < high && high.abs_diff(low) > NARROW
+    }
+
+    /// Takes `Σ factor · term <= limit`, if it has two wide variables of equal weight. Each term is its
+    /// factor, the number of its variable if it is one, and its bounds.
+    pub fn add(&mut self, terms: impl Iterator<Item = (i128, Option<usize>, i128, i128)>, limit: i128) {
+        self.arcs.extend(arcs_of(terms, limit).into_iter().flatten());
+    }
+
+    /// Whether it is shown that they have no solution.
+    pub fn contradict(&self, stop: &Stop) -> bool {
+        // The arcs that leave each node, as linked lists.
+        let mut first = vec![None; self.nodes];
+        let next: Vec<_> =
+            self.arcs.iter().enumerate().map(|(index, arc)| first[arc.from].replace(index)).collect();
+        let mut is_queued: Vec<bool> = first.iter().map(Option::is_some).collect();
+        let mut queue: VecDeque<usize> = (0..self.nodes).filter(|&node| is_queued[node]).collect();
+        let mut distances = vec![0i128; self.nodes];
+        let mut parents = vec![None; self.nodes];
+        let (mut work, mut next_look) = (0, self.nodes);
+        while let Some(from) = queue.pop_front() {
+            is_queued[from] = false;
+            for index in std::iter::successors(first[from], |&index| next[index]) {
+                let Arc { to, length, .. } = self.arcs[index];
+                let through = distances[from] + i128::from(length);
+                if through < distances[to] {
+                    distances[to] = through;
+                    parents[to] = Some(from);
+                    if !std::mem::replace(&mut is_queued[to], true) {
+                        queue.push_back(to);
+                    }
+                }
+                work += 1;
+            }
+            // A look costs a step for each node, so it comes only after as much other work.
+            if work >= next_look {
+                if has_cycle(&parents) {
+                    return true;
+                } else if work > WORK + PASSES * self.arcs.len() || stop.is_due() {
+                    return false;
+                }
+                next_look = work + self.nodes;
+            }
+        }
+        false
+    }
+}
+
+/// The narrow terms are put at their least. `None` unless two wide ones of equal weight remain.
+fn arcs_of(terms: impl Iterator<Item = (i128, Option<usize>, i128, i128)>, limit: i128) -> Option<[Arc; 2]> {
+    let mut wide = [None; 2];
+    let mut room = limit;
+    for (factor, variable, low, high) in terms.filter(|term| term.0 != 0) {
+        match variable.filter(|_| Differences::is_wide(low, high)) {
+            Some(variable) => {
+                *wide.iter_mut().find(|slot| slot.is_none())? =
+                    Some((2 * variable + usize::from(factor < 0), factor.abs()))
+            }
+            None => room = room.checked_sub(factor.checked_mul(if factor > 0 { low } else { high })?)?,
+        }
+    }
+    let ((x, weight), (y, other_weight)) = wide[0].zip(wide[1])?;
+    let length = i64::try_from(room.div_euclid(weight)).ok().filter(|_| weight == other_weight)?;
+    Some([(y, x), (x, y)].map(|(negated, to)| Arc { from: negated ^ 1, to, length }))
+}
+
+fn has_cycle(parents: &[Option<usize>]) -> bool {
+    let mut walk_of = vec![None; parents.len()];
+    (0..parents.len()).any(|start| {
+        let mut next = Some(start);
+        while let Some(node) = next.filter(|&node| walk_of[node].is_none()) {
+            walk_of[node] = Some(start);
+            next = parents[node];
+        }
+        next.is_some_and(|node| walk_of[node] == Some(start))
+    })
+}
+
+impl Engine {
+    /// Whether the rows that hold in the current domains have a contradictory cycle of differences.
+    pub(crate) fn has_negative_cycle(&self) -> bool {
+        let domains = self.domains();
+        if !domains.vars().any(|var| Differences::is_wide(domains.min(var).into(), domains.max(var).into())) {
+            return false;
+        }
+        let mut differences = Differences::new(domains.var_count());
+        for row in self.rows().rows.iter().filter(|row| row.guard.is_none()) {
+            for direction in [1, -1].into_iter().take(1 + usize::from(row.is_equation)) {
+                // A view is its stored variable and a constant.
+                let parts = row.terms.iter().flat_map(|&(coefficient, quantity)| {
+                    let factor = direction * i128::from(coefficient);
+                    let (stored, (sign, offset)) = match quantity {
+                        Quantity::Value(var) => (domains.stored_var(var.id()).into(), var.sign_and_offset()),
+                        Quantity::Is(..) => (quantity, (1, 0)),
+                    };
+                    let (low, high) = stored.bounds(domains);
+                    [
+                        (factor * i128::from(sign), Some(quantity.var().id()), low.into(), high.into()),
+                        (factor, None, offset.into(), offset.into()),
+                    ]
+                });
+                differences.add(parts, row.limit.saturating_mul(direction));
+            }
+        }
+        differences.contradict(&self.model.store.stop)
+    }
+}

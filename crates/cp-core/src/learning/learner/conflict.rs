@@ -1,0 +1,112 @@
+//! From a failure to a clause and a jump back.
+
+use super::Learner;
+use crate::Model;
+use crate::learning::analysis::Analysis;
+use crate::learning::atom::Atom;
+use crate::learning::explainer::Explainer;
+use crate::learning::journal::Cause;
+use crate::learning::past::Premise;
+use crate::learning::subject::Subject;
+
+/// A clause counts as having a level for at least every so many literals.
+const LITERALS_PER_LEVEL: usize = 8;
+
+/// What a conflict taught.
+#[derive(Clone, Copy, Debug)]
+pub struct Lesson {
+    /// The decisions up to this level have no solution. It is 0 when the model has none.
+    pub level: usize,
+    /// The number of distinct levels in the learned clause.
+    pub lbd: u32,
+}
+
+impl Learner {
+    pub(in crate::learning) fn explainer(&mut self) -> (Explainer<'_>, &mut Analysis, &mut Vec<Premise>) {
+        let Model { store, propagators, .. } = &mut self.engine.model;
+        let explainer = Explainer {
+            store,
+            propagators,
+            clauses: &mut self.clauses,
+            summands: &mut self.summands,
+            tally: &mut self.tally,
+        };
+        self.premises.clear();
+        (explainer, &mut self.analysis, &mut self.premises)
+    }
+
+    /// Derives a clause from the failure that was just reported. Call [`learn`](Self::learn) next.
+    pub fn analyse(&mut self) -> Lesson {
+        let conflict = self.conflict.filter(|_| !self.is_refuted);
+        let (mut explainer, analysis, premises) = self.explainer();
+        if let Some(cause) = conflict {
+            explainer.explain_conflict(cause, premises);
+        }
+        analysis.learn(premises, &mut explainer);
+        let levels = &analysis.levels;
+        // A level of many decisions would otherwise make a long clause look good.
+        let lbd = levels.chunk_by(|a, b| a == b).count().max(levels.len() / LITERALS_PER_LEVEL);
+        Lesson { level: levels.first().map_or(0, |&level| level as usize), lbd: lbd as u32 }
+    }
+
+    /// The level that [`learn`](Self::learn) will jump back to.
+    pub fn backjump_level(&self) -> usize {
+        match self.analysis.levels[..] {
+            [] | [_] => 0,
+            // Two literals share the top level only under a decision that made several entries.
+            [top, second, ..] => second.min(top - 1) as usize,
+        }
+    }
+
+    /// Stores the clause of the last analysis, jumps back, and makes its first literal true if that is
+    /// the only one left. False if it is not, so that the same decisions would fail in the same way.
+    pub fn learn(&mut self, lesson: Lesson) -> bool {
+        self.backjump(self.backjump_level());
+        self.clauses.decay();
+        let store = &mut self.engine.model.store;
+        let Analysis { clause, levels, .. } = &mut self.analysis;
+        if levels.len() > 1 && levels[0] == levels[1] {
+            // Of the two literals that cover a long range, one may have been false for longer. So the
+            // levels do not tell which literals are open now.
+            clause.sort_by_key(|literal| literal.is_false(&store.domains));
+        }
+        let (unit, cause) = match clause[..] {
+            [] => {
+                self.is_refuted = true;
+                return true;
+            }
+            [only] => (only, Cause::Decision),
+            [first, second, ..] => {
+                let start = self.clauses.add(clause, Some(lesson.lbd));
+                if !second.is_false(&store.domains) {
+                    return false;
+                }
+                (first, Cause::Clause(start))
+            }
+        };
+        store.impose(unit, cause).expect("the first literal was made false on a level that is undone");
+        true
+    }
+
+    /// The clause of the last analysis, until another clause is added.
+    pub fn learned_clause(&self) -> &[Atom] {
+        &self.analysis.clause
+    }
+
+    /// What the last analysis met: the id of a variable, and what was asked about it.
+    pub fn involved(&self) -> impl Iterator<Item = (usize, Subject)> {
+        self.analysis
+            .involved
+            .iter()
+            .map(|&exclusion| (exclusion.id as usize, Subject::of(exclusion, self.domains(), self.journal())))
+    }
+
+    /// The levels of some decisions that together make `atom` false, which it is. Highest first.
+    pub fn decisions_against(&mut self, atom: Atom) -> Vec<usize> {
+        let mut levels = Vec::new();
+        let (mut explainer, analysis, premises) = self.explainer();
+        explainer.refute(atom, premises);
+        analysis.trace_to_decisions(premises, &mut explainer, &mut levels);
+        levels
+    }
+}
