@@ -102,7 +102,6 @@ fn configuration(library: &str, executable: String) -> String {
             ["--max-discrepancy", "Leave out the branches of a higher total discrepancy", "string", AS_ANNOTATED],
             ["--fail-limit", "Stop after this many fails", "string", NO_LIMIT],
             ["--learning", "Whether the search tree learns clauses", choice(&LEARNING.map(|(name, _)| name)[1..]), AS_ANNOTATED],
-            ["--reduced-costs", "Partition by the reduced costs of the linear relaxation", "bool", "false"],
         ],
         "supportsMzn": false,
         "supportsFzn": true,

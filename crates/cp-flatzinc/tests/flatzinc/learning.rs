@@ -30,7 +30,8 @@ const COUNT: usize = 15;
 const VALUES: i64 = 4;
 
 /// A constraint, with the last variable that it reads.
-type Rule = (usize, Box<dyn Fn(&[i64]) -> bool>);
+type Rule = (usize, Check);
+type Check = Box<dyn Fn(&[i64]) -> bool>;
 
 struct Large {
     text: String,
@@ -68,7 +69,7 @@ impl Large {
             };
             let limit = weights.iter().sum::<i64>() * 5 / 2 + rng.between(0, 4);
             let linear = format!("[{}], [x{a},x{b},x{c}], {limit}", list(&weights));
-            let rule: Box<dyn Fn(&[i64]) -> bool> = match rng.below(5) {
+            let rule: Check = match rng.below(5) {
                 0 => {
                     _ = writeln!(body, "constraint int_lin_ne({linear});");
                     Box::new(move |values| sum(values) != limit)

@@ -248,8 +248,14 @@ impl Solver {
                         Some(batches) if batches <= assumptions.len() => {
                             return End::Contradicted { batches, false_atom: None };
                         }
-                        _ => continue,
+                        // One conflict may follow another with no fixpoint between them.
+                        _ if self.learner.is_clause_memory_full() => {
+                            meter.note_clause_bytes(self.learner.clause_bytes());
+                            self.backjump(0);
+                        }
+                        _ => {}
                     }
+                    continue;
                 }
             }
             if self.learner.is_reduction_due() {
