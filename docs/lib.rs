@@ -4,6 +4,9 @@
 #[doc = include_str!("search.md")]
 mod search {}
 
+#[doc = include_str!("default-search.md")]
+mod default_search {}
+
 #[doc = include_str!("modelling.md")]
 mod modelling {}
 

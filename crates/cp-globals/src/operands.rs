@@ -3,19 +3,19 @@
 //! `&[]` has to compile without a type. It does because only an array of variables may have no
 //! entries: for the other types, the lengths are listed from 1.
 
-use std::borrow::Cow;
-use std::rc::Rc;
-use std::sync::Arc;
+use std::ops::Deref;
 
 use cp_core::{IntVar, LinearExpr};
 
 /// A slice, vector or array of [`IntVar`], `i64` or [`LinearExpr`]. For a mix, use
 /// [`exprs!`](cp_core::exprs). An array of more than 64 numbers or expressions goes as `&array[..]`.
+///
+/// Whatever dereferences to one will do too. `Route` counts those steps, and is always inferred.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an array of variables, `i64` or expressions",
     note = "pass it as a slice: `&array[..]`"
 )]
-pub trait Operands {
+pub trait Operands<Route = ()> {
     /// Each entry, as an expression.
     fn to_exprs(&self) -> Vec<LinearExpr>;
 }
@@ -28,33 +28,15 @@ impl<T: Clone + Into<LinearExpr>> Operands for [T] {
 
 impl<const N: usize> Operands for [IntVar; N] {
     fn to_exprs(&self) -> Vec<LinearExpr> {
-        self[..].to_exprs()
+        <[_] as Operands>::to_exprs(self)
     }
 }
 
-impl<T: Clone + Into<LinearExpr>> Operands for Vec<T> {
-    fn to_exprs(&self) -> Vec<LinearExpr> {
-        self[..].to_exprs()
-    }
-}
-
-impl<T: Operands + ToOwned + ?Sized> Operands for Cow<'_, T> {
+impl<P: Deref<Target: Operands<Route>> + ?Sized, Route> Operands<(Route,)> for P {
     fn to_exprs(&self) -> Vec<LinearExpr> {
         (**self).to_exprs()
     }
 }
-
-macro_rules! pointers {
-    ($($pointer:ty),*) => {$(
-        impl<T: Operands + ?Sized> Operands for $pointer {
-            fn to_exprs(&self) -> Vec<LinearExpr> {
-                (**self).to_exprs()
-            }
-        }
-    )*};
-}
-
-pointers!(&T, &mut T, Box<T>, Rc<T>, Arc<T>);
 
 macro_rules! arrays {
     ($($length:literal)*) => {$(
@@ -65,7 +47,7 @@ macro_rules! arrays {
         #[doc(hidden)]
         impl Operands for [$entry; $length] {
             fn to_exprs(&self) -> Vec<LinearExpr> {
-                self[..].to_exprs()
+                <[_] as Operands>::to_exprs(self)
             }
         }
     };

@@ -20,7 +20,7 @@ pub struct Maximum {
 
 impl Maximum {
     /// `max(vars) = result`.
-    pub fn new(vars: &(impl Operands + ?Sized), result: impl Into<LinearExpr>) -> Self {
+    pub fn new<A>(vars: &(impl Operands<A> + ?Sized), result: impl Into<LinearExpr>) -> Self {
         Self { items: vars.to_exprs(), result: result.into() }
     }
 }
@@ -45,7 +45,7 @@ pub struct Minimum(Maximum);
 
 impl Minimum {
     /// `min(vars) = result`.
-    pub fn new(vars: &(impl Operands + ?Sized), result: impl Into<LinearExpr>) -> Self {
+    pub fn new<A>(vars: &(impl Operands<A> + ?Sized), result: impl Into<LinearExpr>) -> Self {
         Self(Maximum::new(vars, result))
     }
 }

@@ -37,10 +37,10 @@ pub struct Cumulative {
 
 impl Cumulative {
     /// The arrays have one entry for each task; posting refuses them otherwise.
-    pub fn new(
-        starts: &(impl Operands + ?Sized),
-        durations: &(impl Operands + ?Sized),
-        demands: &(impl Operands + ?Sized),
+    pub fn new<A, B, C>(
+        starts: &(impl Operands<A> + ?Sized),
+        durations: &(impl Operands<B> + ?Sized),
+        demands: &(impl Operands<C> + ?Sized),
         capacity: impl Into<LinearExpr>,
     ) -> Self {
         Self {

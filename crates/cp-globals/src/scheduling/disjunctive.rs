@@ -45,7 +45,7 @@ pub struct Disjunctive {
 
 impl Disjunctive {
     /// The arrays have one entry for each task; posting refuses them otherwise.
-    pub fn new(starts: &(impl Operands + ?Sized), durations: &(impl Operands + ?Sized)) -> Self {
+    pub fn new<A, B>(starts: &(impl Operands<A> + ?Sized), durations: &(impl Operands<B> + ?Sized)) -> Self {
         Self { starts: starts.to_exprs(), durations: durations.to_exprs(), strict: false }
     }
 
