@@ -56,7 +56,8 @@ pub(super) const WINDOWS: Vocabulary = Vocabulary(
 
 pub(super) const ADDRESSES: Vocabulary = Vocabulary(
     "address addr street road house housenumber houseno postcode postal postalcode zip zipcode plz postleitzahl \
-     adresse adres strasse straße straat hausnummer hausnr huisnummer rue calle dirección direccion indirizzo cp cap",
+     adresse adres strasse straße straat hausnummer hausnr huisnummer rue calle dirección direccion indirizzo cp cap \
+     rua cep ulica ulice psč utca gata gade katu husnummer postnummer postnr postinumero улица адрес",
 );
 
 /// What is said of a stop, and is neither a coordinate nor a distance. Addresses and windows are that too.

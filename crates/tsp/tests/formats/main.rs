@@ -1,6 +1,7 @@
 //! Instances, their formats, the checker and the generators.
 
 mod decorated;
+mod doubts;
 mod instances;
 mod layouts;
 mod tables;

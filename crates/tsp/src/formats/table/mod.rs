@@ -10,8 +10,9 @@
 //! | `columns`, `points`, `point_totals` | stops: which columns hold the position; the rows; those that are totals |
 //! | `grid`, `labelled`, `unlabelled`, `trim`, `matrix` | matrices: the numbers; which rows and columns are stops; the instance |
 //! | `road_columns`, `roads` | lists of roads: which columns hold the ends and the cost; the rows |
-//! | `refusal` | what a table seems to be when it is none of these |
+//! | `refusal`, `addresses` | what a table seems to be when it is none of these |
 
+mod addresses;
 mod body;
 mod columns;
 mod grid;

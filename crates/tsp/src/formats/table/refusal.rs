@@ -2,13 +2,14 @@
 
 use model_kit::{InputError, Numbers, Row, integer};
 
+use super::addresses::{are_address_numbers, has_addresses};
 use super::body::{Body, Count};
 use super::sheet::{Sheet, count_amounts};
 use crate::formats::cells::counts_up;
 use crate::formats::options::Layout;
 use crate::formats::reading::shown;
 use crate::formats::titles::{
-    ADDRESSES, LATITUDES, LONGITUDES, Vocabulary, WINDOWS, X, Y, is_attribute, is_number_title,
+    LATITUDES, LONGITUDES, Vocabulary, WINDOWS, X, Y, is_attribute, is_number_title,
 };
 
 const ADD_POSITIONS: &str = "addresses are not looked up; add columns latitude and longitude from a geocoding service, \
@@ -21,22 +22,6 @@ pub(super) fn two_layouts(line: usize, layouts: [&str; 2], values: [&str; 2]) ->
         line,
         format!("this could be {one}, or {other}; choose with --layout {first}, or with --layout {second}"),
     )
-}
-
-fn looks_like_street(cell: &str) -> bool {
-    const KINDS: Vocabulary =
-        Vocabulary("road rd street st avenue ave lane ln drive way boulevard blvd rue via calle weg platz");
-    const ENDINGS: [&str; 7] = ["straße", "strasse", "str.", "straat", "laan", "gatan", "vej"];
-    let is_street = |word: &str| ENDINGS.iter().any(|ending| word.to_lowercase().ends_with(ending));
-    (cell.contains(' ') && KINDS.is_in(cell)) || cell.split(' ').take(8).any(is_street)
-}
-
-fn has_addresses(sheet: &Sheet) -> bool {
-    let mentions =
-        |fits: fn(&str) -> bool| sheet.head.iter().filter(|row| row.filled().take(30).any(fits)).count();
-    sheet.head.iter().take(3).any(|row| row.filled().take(30).any(|title| ADDRESSES.is(title)))
-        || 2 * mentions(looks_like_street) > sheet.head.len()
-        || 2 * mentions(|word| ADDRESSES.is(word)) > sheet.head.len()
 }
 
 /// The refusal of a table in which no row looks like data.
@@ -137,17 +122,7 @@ pub(super) fn check_coordinates(
     let title = |column: usize| header.map_or("", |header| header.cell(column));
     let cells =
         |column: usize| rows.iter().map(move |row| row.cell(column)).filter(|cell| Numbers::is_number(cell));
-    let are_whole = columns.iter().all(|&column| cells(column).all(|cell| !cell.contains(['.', ','])));
-    // Postcodes have a fixed number of digits, and house numbers have fewer.
-    let is_postcode = |column: usize, other: usize| {
-        let digits = cells(column).next().map_or(0, str::len);
-        digits >= 4
-            && cells(column).all(|cell| cell.len() == digits)
-            && cells(other).all(|cell| cell.len() < digits)
-    };
-    let has_postcodes = is_postcode(first, second) || is_postcode(second, first);
-    let texts = body.first.filled().filter(|cell| !Numbers::is_number(cell)).count();
-    let is_address = are_whole && has_addresses(sheet) && (has_postcodes || texts > 1);
+    let is_address = are_address_numbers(sheet, body, rows, [first, second]);
     let is_index = rows.len() > 2 && second > first + 1 && counts_up(cells(first));
     let is_something_else =
         columns.iter().any(|&column| is_attribute(title(column)) || is_number_title(title(column)));
@@ -155,8 +130,11 @@ pub(super) fn check_coordinates(
         return Ok(());
     }
     let [first, second] = [first, second].map(|column| shown(&sheet.title(header, column)));
-    let advice =
-        if has_addresses(sheet) { ADD_POSITIONS } else { "add columns x and y, or latitude and longitude" };
+    let advice = if is_address || has_addresses(sheet) {
+        ADD_POSITIONS
+    } else {
+        "add columns x and y, or latitude and longitude"
+    };
     Err(InputError::at(
         line,
         format!(

@@ -121,13 +121,20 @@ impl<'a> Sheet<'a> {
     /// Checks that the rows above `line` are titles, and not rows of `width` cells with a slip in them.
     pub(super) fn check_titles(&self, line: usize, width: usize) -> Result<(), InputError> {
         let is_shaped = |row: &&Row| row.cells.len() == width && row.filled().count() + 1 >= width;
-        let mut above = self.head_from(0).take_while(|row| row.line < line).filter(is_shaped);
-        match above.find(|row| row.filled().any(|cell| has_digit(cell) && Numbers::is_number(cell))) {
-            Some(row) if !self.table.is_spaced() => {
+        let above = self.head_from(0).take_while(|row| row.line < line).filter(is_shaped);
+        let is_number = |cell: &str| has_digit(cell) && Numbers::is_number(cell);
+        let numbers = |row: &Row| row.filled().filter(|cell| is_number(cell)).count();
+        // Between blanks, a sentence may have that many words by chance. But it seldom has two numbers side by side,
+        // or a second sentence of its shape.
+        let are_several = above.clone().filter(|row| numbers(row) > 1).count() > 1;
+        let has_pair = |row: &Row| row.cells.windows(2).any(|pair| pair.iter().all(|cell| is_number(cell)));
+        let may_be_sentence = |row: &Row| self.table.is_spaced() && !are_several && !has_pair(row);
+        match above.clone().find(|row| numbers(row) > 0 && !may_be_sentence(row)) {
+            Some(row) => {
                 let cause = format!("{} is neither a title nor a row of data", quoted(&text_of(row)));
                 Err(InputError::at(row.line, cause))
             }
-            _ => Ok(()),
+            None => Ok(()),
         }
     }
 }

@@ -59,7 +59,13 @@ pub(super) fn read<'a>(
         index = (trim.index == 1).then(|| matrix.columns[0]);
         trim.apply(&mut matrix);
     }
-    if !matrix.is_square_with(least) || !is_credible(&mut matrix, body.header, label_column.is_some())? {
+    if !matrix.is_square_with(least) {
+        return Ok(None);
+    }
+    if label_column.is_none() {
+        check_edges_of_triangle(&matrix)?;
+    }
+    if !is_credible(&mut matrix, body.header, label_column.is_some())? {
         return Ok(None);
     }
     sheet.check_titles(body.top(), body.first.cells.len())?;
@@ -145,6 +151,41 @@ fn set_aside_titled(matrix: &mut Matrix) {
     }
 }
 
+/// Refuses a square whose first row or column may as well be the labels of a triangle with an empty diagonal.
+///
+/// One row and one column of such a triangle are wholly empty, and so go unseen. Numbers that label the stops then
+/// take their place, and the table is square all the same.
+fn check_edges_of_triangle(matrix: &Matrix) -> Result<(), InputError> {
+    let side = matrix.rows.len();
+    if side < 3 || matrix.sheet.options.layout.is_some() {
+        return Ok(());
+    }
+    let has_void_diagonal = matrix.is_square_with(Diagonal::Void);
+    let is_first_row_labels = |cell: &dyn Fn(usize, usize) -> f64| {
+        let step = cell(0, 1) - cell(0, 0);
+        let counts_up = step > 0.0
+            && (0..side).all(|column| cell(0, column).fract() == 0.0)
+            && (1..side).all(|column| cell(0, column) - cell(0, column - 1) == step);
+        let is_lower = || (1..side).all(|row| (row..side).all(|column| cell(row, column) == BLANK));
+        let is_upper = || (1..side).all(|row| (0..row).all(|column| cell(row, column) == BLANK));
+        // An upper triangle that shows its diagonal has lost no row.
+        counts_up && (is_lower() || (is_upper() && !has_void_diagonal))
+    };
+    let cell = |row: usize, column: usize| matrix.rows[row].get(matrix.columns[column]);
+    let edge = if matrix.header.is_none() && is_first_row_labels(&cell) {
+        "row"
+    } else if is_first_row_labels(&|row, column| cell(column, row)) {
+        "column"
+    } else {
+        return Ok(());
+    };
+    let cause = format!(
+        "the first {edge} counts up, so it could be the labels of a triangle with an empty diagonal, or distances; \
+         for labels, write 0 on the diagonal, and for distances, use --layout matrix"
+    );
+    Err(InputError::at(matrix.rows[0].line, cause))
+}
+
 /// Whether the rows and columns that are left are a matrix, and not some other table that happens to be square.
 fn is_credible(matrix: &mut Matrix, header: Option<&Row>, has_labels: bool) -> Result<bool, InputError> {
     let side = matrix.rows.len();
@@ -162,7 +203,8 @@ fn is_credible(matrix: &mut Matrix, header: Option<&Row>, has_labels: bool) -> R
     let counts_rows =
         [0.0, 1.0].iter().any(|start| (0..counted).all(|row| cell(row, 0) == start + row as f64));
     if diagonal == Diagonal::Uneven && (is_lower || is_upper) {
-        return Ok(!counts_rows && add_implied_stop(matrix, is_lower, header, has_labels));
+        let has_index = counts_rows && matrix.sheet.options.layout.is_none();
+        return Ok(!has_index && add_implied_stop(matrix, is_lower, header, has_labels));
     } else if matrix.sheet.options.layout.is_some() {
         return Ok(true);
     }
