@@ -46,7 +46,7 @@ impl Domains {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn has(&self, domain: &Domain, value: i64) -> bool {
         if value < domain.state.min || value > domain.state.max {
             return false;

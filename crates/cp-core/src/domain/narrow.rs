@@ -72,7 +72,8 @@ impl Domains {
     }
 
     /// Keeps the members in `low..=high`.
-    #[inline]
+    // This and `cut` are also called by the journal, and the compiler would then inline them nowhere.
+    #[inline(always)]
     pub(crate) fn clip(&mut self, index: usize, low: i64, high: i64) -> Narrowed {
         let domain = &self.vars[index];
         let State { min, max, size, .. } = domain.state;
@@ -99,7 +100,7 @@ impl Domains {
     }
 
     /// Removes the members in `low..=high`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cut(&mut self, index: usize, low: i64, high: i64) -> Narrowed {
         let domain = &self.vars[index];
         let (low, high) = (low.max(domain.state.min), high.min(domain.state.max));

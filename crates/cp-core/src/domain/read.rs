@@ -45,7 +45,7 @@ impl Domains {
     }
 
     /// Whether `value` is in the domain.
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, var: IntVar, value: i64) -> bool {
         self.has(self.of(var), var.inward(value))
     }
