@@ -2,7 +2,7 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | `paper` | `bench-paper`: labelling against partitioning, through the model crates |
+//! | `paper` | `bench-paper`: labelling against partitioning, through the model crates and on MiniZinc models |
 //! | `peers` | `bench-peers`: the `postpone` command against other solvers |
 //! | `tsplib` | finding, checking and fetching the TSPLIB instances |
 //! | `api` | `public-api`: the snapshots of what the libraries publish |

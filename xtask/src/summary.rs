@@ -11,6 +11,11 @@ pub(crate) fn geometric_mean(values: impl IntoIterator<Item = f64>) -> Option<f6
     (count > 0).then(|| (sum / f64::from(count)).exp())
 }
 
+/// The arithmetic mean, or `None` of nothing.
+pub(crate) fn mean(values: &[f64]) -> Option<f64> {
+    (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
+}
+
 /// The item whose key is the median; of an even number, the higher of the middle two.
 pub(crate) fn median_by<T>(mut items: Vec<T>, key: impl Fn(&T) -> f64) -> Option<T> {
     items.sort_by(|a, b| key(a).total_cmp(&key(b)));
@@ -21,12 +26,21 @@ pub(crate) fn median_by<T>(mut items: Vec<T>, key: impl Fn(&T) -> f64) -> Option
 /// A 95% interval for the geometric mean of all the values in `groups`, of which none is empty.
 /// Whole groups are resampled, as the values of one group are not independent. It takes five groups.
 pub(crate) fn interval(groups: &[Vec<f64>]) -> Option<(f64, f64)> {
-    if groups.len() < 5 {
+    bootstrap(groups, |sample| geometric_mean(sample.into_iter().flatten().copied()))
+}
+
+/// A 95% interval for the arithmetic mean of independent values. It takes five.
+pub(crate) fn mean_interval(values: &[f64]) -> Option<(f64, f64)> {
+    bootstrap(values, |sample| mean(&sample.into_iter().copied().collect::<Vec<_>>()))
+}
+
+/// The middle 95% of `statistic`, over samples of `units` that are drawn with replacement.
+fn bootstrap<T>(units: &[T], statistic: impl Fn(Vec<&T>) -> Option<f64>) -> Option<(f64, f64)> {
+    if units.len() < 5 {
         return None;
     }
     let mut rng = Rng::new(0);
-    let mut resample =
-        || geometric_mean(groups.iter().flat_map(|_| &groups[rng.below(groups.len())]).copied());
+    let mut resample = || statistic(units.iter().map(|_| &units[rng.below(units.len())]).collect());
     let mut means: Vec<f64> = (0..RESAMPLES).map(|_| resample()).collect::<Option<_>>()?;
     means.sort_by(f64::total_cmp);
     Some((means[RESAMPLES / 40], means[RESAMPLES - 1 - RESAMPLES / 40]))

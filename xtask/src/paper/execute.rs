@@ -6,21 +6,40 @@ use std::thread;
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::job::Job;
-use super::rows::Journal;
+use super::rows::{Journal, Key, Record};
 use crate::origin::Origin;
 
 /// How many lines of progress a log gets, where there is no terminal for a bar.
 const LOG_LINES: u64 = 10;
 
+/// One run of a matrix, which gives one row.
+pub(super) trait Task: Copy + Sync {
+    type Row: Record;
+
+    /// The key that its row will have.
+    fn key(&self) -> Key;
+
+    fn study_name(&self) -> &str;
+
+    /// The position of its instance in the whole matrix, by which shards are dealt.
+    fn case_number(&self) -> usize;
+
+    fn run(&self, origin: &Origin) -> Result<Self::Row>;
+}
+
 /// Adds a row to `journal` for each of `jobs`. The first error ends the run.
-pub(super) fn execute(jobs: &[Job], threads: usize, origin: &Origin, journal: &mut Journal) -> Result<()> {
+pub(super) fn execute<T: Task>(
+    jobs: &[T],
+    threads: usize,
+    origin: &Origin,
+    journal: &mut Journal<T::Row>,
+) -> Result<()> {
     let total = jobs.len() as u64;
     let style = ProgressStyle::with_template("{elapsed_precise} {bar:30} {pos}/{len} runs  {wide_msg}")?;
     let bar = ProgressBar::new(total).with_style(style);
     let (queue, journal) = (Mutex::new(jobs.iter()), Mutex::new(journal));
     let next = || queue.lock().ok()?.next();
-    let finish = |job: &Job| -> Result<()> {
+    let finish = |job: &T| -> Result<()> {
         bar.set_message(job.key().to_string());
         let row = job.run(origin).with_context(|| job.key())?;
         let mut journal = journal.lock().ok().context("another thread panicked")?;
@@ -31,7 +50,7 @@ pub(super) fn execute(jobs: &[Job], threads: usize, origin: &Origin, journal: &m
             eprintln!(
                 "{done}/{total} runs after {:.0} s, now in {}",
                 bar.elapsed().as_secs_f64(),
-                job.study.name
+                job.study_name()
             );
         }
         Ok(())

@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use cp_core::Stop;
 use cp_search::Status;
 
+use super::execute::Task;
 use super::rows::{Ending, Key, Row};
 use super::study::{Case, Goal, Run, Study};
 use super::variant::{Variant, variants};
@@ -19,8 +20,7 @@ pub(super) struct Job<'a> {
     pub(super) study: &'a Study,
     pub(super) case: &'a Case,
     pub(super) variant: Variant,
-    /// The position of the case in the whole matrix, by which shards are dealt.
-    pub(super) case_number: usize,
+    case_number: usize,
 }
 
 /// The whole matrix, in a fixed order.
@@ -32,12 +32,22 @@ pub(super) fn all(studies: &[Study]) -> Vec<Job<'_>> {
     jobs.collect()
 }
 
-impl Job<'_> {
-    pub(super) fn key(&self) -> Key {
+impl Task for Job<'_> {
+    type Row = Row;
+
+    fn key(&self) -> Key {
         Key::new(self.study, self.case, &self.variant)
     }
 
-    pub(super) fn run(&self, origin: &Origin) -> Result<Row> {
+    fn study_name(&self) -> &str {
+        self.study.name
+    }
+
+    fn case_number(&self) -> usize {
+        self.case_number
+    }
+
+    fn run(&self, origin: &Origin) -> Result<Row> {
         let Self { study, case, variant, .. } = *self;
         let optimum = (study.goal != Goal::Solution).then(|| case.optimum()).transpose()?;
         let mut settings = variant.settings();

@@ -4,9 +4,12 @@
 //! The matrix is data. `models` registers each model's `study`s, which name cases and `variant`s; every
 //! pair is a `job`, and gives one of the `rows`; the `report` is made from the rows alone. Runs are
 //! limited by fails, so a row's counts depend on neither the machine nor the shard.
+//!
+//! The study of `minizinc` models knows no optima, so it has jobs, rows and tables of its own.
 
 mod execute;
 mod job;
+mod minizinc;
 mod models;
 mod published;
 mod report;
@@ -22,10 +25,10 @@ use anyhow::{Result, ensure};
 
 use crate::filter::Filter;
 use crate::origin::{self, Origin};
-use crate::output;
+use crate::output::{self, Section};
 use crate::tsplib::{self, Library};
-use job::Job;
-use rows::{Journal, Rows};
+use execute::Task;
+use rows::{Journal, Key, Record, Rows};
 use study::Scope;
 
 /// Enough for 208 squares.
@@ -59,9 +62,11 @@ pub(crate) struct Args {
     /// Runs at a time [default: one per core, or 1 with --shard]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZero<usize>>,
-    /// Also refresh the tables and plots of docs/paper.md
+    /// Also refresh the tables and plots of docs/paper-tables.md and docs/paper-minizinc.md
     #[arg(long, conflicts_with_all = ["quick", "filters"])]
     docs: bool,
+    #[command(flatten)]
+    minizinc: minizinc::Args,
 }
 
 #[derive(Clone, Copy)]
@@ -91,53 +96,77 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let out = args.out.clone().unwrap_or_else(default_out);
 
     let studies = models::studies(&scope)?;
-    let matrix = job::all(&studies);
-    let mut jobs = matrix.clone();
-    jobs.retain(|job| args.filter.accepts(&job.key().to_string()));
-    ensure!(!jobs.is_empty(), "the filter matches no run; --list shows them all");
-    if let Some(shard) = args.shard {
-        // Whole cases are dealt, so that an optimum is proved once and rivals meet on one machine.
-        jobs.retain(|job| job.case_number % shard.count == shard.index - 1);
-    }
+    let matrix = if args.minizinc.models_only { Vec::new() } else { job::all(&studies) };
+    let model_study = minizinc::Study::new(&args.minizinc, args.quick)?;
+    let model_matrix = model_study.jobs();
+    let (jobs, model_jobs) = (filtered(args, &matrix), filtered(args, &model_matrix));
+    ensure!(!jobs.is_empty() || !model_jobs.is_empty(), "the filter matches no run; --list shows them all");
+    let (jobs, model_jobs) = (of_this_shard(args, jobs), of_this_shard(args, model_jobs));
     if args.list {
-        return output::print(&jobs.iter().map(|job| format!("{}\n", job.key())).collect::<String>());
+        let keys = jobs.iter().map(Task::key).chain(model_jobs.iter().map(Task::key));
+        return output::print(&keys.map(|key| format!("{key}\n")).collect::<String>());
     }
     if let Some(notice) = tsplib::stand_in_notice(jobs.iter().map(|job| job.case.name.as_str()), "") {
         eprintln!("note: {notice}");
     }
 
-    let rows = match &args.merge {
-        Some(given) => {
-            let directories =
-                if given.is_empty() { vec![&*out] } else { given.iter().map(|path| &**path).collect() };
-            rows::merge(&directories, &jobs.iter().map(Job::key).collect::<Vec<_>>(), &out)?
-        }
+    let rows = match args.merged_directories(&out) {
+        _ if jobs.is_empty() => Rows::new(),
+        Some(directories) => rows::merge(&rows::gather(&directories)?, &keys(&jobs), &out)?,
         None => measure(args, &matrix, &jobs, &out)?,
+    };
+    let model_rows = match args.merged_directories(&out) {
+        _ if model_jobs.is_empty() => Rows::new(),
+        Some(directories) => minizinc::merge(&directories, &keys(&model_jobs), &out)?,
+        None => measure(args, &model_matrix, &model_study.runnable(&model_jobs)?, &out)?,
     };
     if args.shard.is_some() {
         eprintln!("when every shard is done, the same command with --merge for --shard writes the report");
         return Ok(());
     }
-    let sections = report::sections(&command(args), &studies, &rows)?;
-    output::write_report(&out, "Postponing branching decisions, rerun", &sections)?;
-    eprintln!(
-        "wrote {}, with report.md, the plots and rows.csv beside it",
-        out.join("report.html").display()
-    );
-    if args.docs { output::refresh("paper.md", &sections) } else { Ok(()) }
+
+    let command = command(args);
+    let sections = if rows.is_empty() { Vec::new() } else { report::sections(&command, &studies, &rows)? };
+    let model_sections = minizinc::sections(&command, &model_study, &model_rows)?;
+    publish(args, &out, [("paper-tables.md", sections), ("paper-minizinc.md", model_sections)])
+}
+
+impl Args {
+    /// Where `--merge` reads, if it is given.
+    fn merged_directories<'a>(&'a self, out: &'a Path) -> Option<Vec<&'a Path>> {
+        let given = self.merge.as_ref()?;
+        Some(if given.is_empty() { vec![out] } else { given.iter().map(PathBuf::as_path).collect() })
+    }
+}
+
+fn keys(jobs: &[impl Task]) -> Vec<Key> {
+    jobs.iter().map(Task::key).collect()
+}
+
+fn filtered<T: Task>(args: &Args, matrix: &[T]) -> Vec<T> {
+    matrix.iter().copied().filter(|job| args.filter.accepts(&job.key().to_string())).collect()
+}
+
+/// Whole cases are dealt, so that an optimum is proved once and rivals meet on one machine.
+fn of_this_shard<T: Task>(args: &Args, mut jobs: Vec<T>) -> Vec<T> {
+    if let Some(shard) = args.shard {
+        jobs.retain(|job| job.case_number() % shard.count == shard.index - 1);
+    }
+    jobs
 }
 
 /// The rows of `jobs`: those that `out` already holds, and new ones for the rest.
-fn measure(args: &Args, matrix: &[Job], jobs: &[Job], out: &Path) -> Result<Rows> {
+fn measure<T: Task>(args: &Args, matrix: &[T], jobs: &[T], out: &Path) -> Result<Rows<T::Row>> {
+    if jobs.is_empty() {
+        return Ok(Rows::new());
+    }
     let origin = Origin::here();
     let (file, default_threads) = match args.shard {
-        Some(Shard { index, count }) => (format!("rows-{index}-of-{count}.csv"), 1),
-        None => (rows::WHOLE.to_owned(), origin::cores()),
+        Some(Shard { index, count }) => (format!("{}-{index}-of-{count}.csv", T::Row::STEM), 1),
+        None => (T::Row::whole_file(), origin::cores()),
     };
-    let mut journal =
-        Journal::resume(&out.join(file), &origin.commit, &matrix.iter().map(Job::key).collect())?;
-    let waiting: Vec<Job> =
-        jobs.iter().copied().filter(|job| !journal.rows.contains_key(&job.key())).collect();
+    let mut journal = Journal::resume(&out.join(file), &origin.commit, &matrix.iter().map(T::key).collect())?;
+    let waiting: Vec<T> = jobs.iter().copied().filter(|job| !journal.rows.contains_key(&job.key())).collect();
     if waiting.len() < jobs.len() {
         eprintln!("resuming: {} of {} runs are done", jobs.len() - waiting.len(), jobs.len());
     }
@@ -145,9 +174,32 @@ fn measure(args: &Args, matrix: &[Job], jobs: &[Job], out: &Path) -> Result<Rows
     Ok(jobs.iter().filter_map(|job| journal.rows.remove_entry(&job.key())).collect())
 }
 
+/// Writes one report of all the sections, and with `--docs` fills each page that has any.
+fn publish(args: &Args, out: &Path, pages: [(&str, Vec<Section>); 2]) -> Result<()> {
+    let mut sections = Vec::new();
+    let mut spans = Vec::new();
+    for (page, own) in pages.into_iter().filter(|(_, own)| !own.is_empty()) {
+        spans.push((page, sections.len()..sections.len() + own.len()));
+        sections.extend(own);
+    }
+    if sections.is_empty() {
+        eprintln!("nothing was run, so there is no report");
+        return Ok(());
+    }
+    output::write_report(out, "Postponing branching decisions, rerun", &sections)?;
+    eprintln!(
+        "wrote {}, with report.md, the plots and the rows beside it",
+        out.join("report.html").display()
+    );
+    if args.docs {
+        spans.into_iter().try_for_each(|(page, span)| output::refresh(page, &sections[span]))?;
+    }
+    Ok(())
+}
+
 /// The command that gives this matrix.
 fn command(args: &Args) -> String {
     let quick = if args.quick { " --quick" } else { "" };
     let seeds = args.seeds.map_or_else(String::new, |seeds| format!(" --seeds {seeds}"));
-    format!("cargo xtask bench-paper{quick}{seeds}{}", args.filter)
+    format!("cargo xtask bench-paper{quick}{seeds}{}{}", args.minizinc, args.filter)
 }

@@ -7,7 +7,7 @@ use super::process::Finished;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Status {
+pub(crate) enum Status {
     Optimal,
     Feasible,
     Infeasible,

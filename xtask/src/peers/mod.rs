@@ -7,7 +7,7 @@
 mod answer;
 mod bench;
 mod encoding;
-mod minizinc;
+pub(crate) mod minizinc;
 mod process;
 mod square;
 mod suites;

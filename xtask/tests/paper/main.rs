@@ -1,5 +1,7 @@
 //! `bench-paper` as a user runs it: whole, in shards, and after an interruption.
 
+mod minizinc;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
@@ -10,12 +12,17 @@ use tempfile::tempdir;
 const FEW_RUNS: [&str; 4] = ["--filter", "table-1,gr", "--filter", "squares,h190,dfs"];
 
 /// A quick run into `out`, which also stands for a TSPLIB directory without files. Gives its messages.
-fn bench_paper(out: &Path, flags: &[&str]) -> Result<String, String> {
+fn quick_run(out: &Path, flags: &[&str]) -> Result<String, String> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_xtask"));
-    command.args(["bench-paper", "--quick", "--tsplib"]).arg(out).arg("--out").arg(out).args(FEW_RUNS);
+    command.args(["bench-paper", "--quick", "--tsplib"]).arg(out).arg("--out").arg(out);
     let output = command.args(flags).output().unwrap();
     let messages = String::from_utf8(output.stderr).unwrap();
     if output.status.success() { Ok(messages) } else { Err(messages) }
+}
+
+/// The same, of a few runs on tours and squares.
+fn bench_paper(out: &Path, flags: &[&str]) -> Result<String, String> {
+    quick_run(out, &[&FEW_RUNS, flags].concat())
 }
 
 /// The rows of a file, sorted and without their times.

@@ -147,18 +147,21 @@ pub(super) fn overview(studies: &[Results]) -> Option<Section> {
     for variants in &lines {
         let cells = columns.iter().map(|(_, contests)| {
             let contest = contests.iter().find(|contest| contest.variants == *variants)?;
-            let (fails, time) = (contest.gain(Effort::Fails)?.mean, contest.gain(Effort::Seconds)?.mean);
-            Some(format!("{}: {} / {}", contest.verdict(), short(fails), short(time)))
+            let gain = contest.gain(Effort::Fails)?.mean;
+            Some(match contest.verdict() {
+                "wins" => format!("{} times fewer", short(gain)),
+                "loses" => format!("{} times more", short(1.0 / gain)),
+                unclear => unclear.to_owned(),
+            })
         });
         let names = [variants[1].to_string(), variants[0].to_string()];
         table.row(names.into_iter().chain(cells.map(Option::unwrap_or_default)));
     }
     let mut section = Section::new(PART, "When does partitioning win?");
     section.text(
-        "Each cell gives the challenger's gain in fails, then in time: the other side's effort over its own, \
-         as a geometric mean over the instances, with one added to all fails. Above 1 the challenger is \
-         better. It wins or loses when the 95% bootstrap interval for fails excludes 1. The intervals, which \
-         the later sections give, are not widened for the number of contests.",
+        "Each cell compares the challenger's fails with the other side's, as a geometric mean over the instances, \
+         with one added to all fails. A difference is unclear when its 95% bootstrap interval includes none at all. \
+         The later sections give the intervals, which are not widened for the number of contests, and the times.",
     );
     section.push(Block::Table(table));
     section.text(

@@ -12,20 +12,20 @@ use super::result::{Goal, RunResult};
 use crate::peers::answer::Status;
 use crate::peers::files_in;
 
-const LIST: &str = "instances.tsv";
+pub(super) const LIST: &str = "instances.tsv";
 
-pub(super) struct Instance {
-    pub(super) name: String,
+pub(crate) struct Instance {
+    pub(crate) name: String,
     /// The model, and then its data if it has any.
-    pub(super) files: Vec<PathBuf>,
+    pub(crate) files: Vec<PathBuf>,
     /// A hash of those files, and of the files beside the model that it includes.
-    pub(super) contents: u64,
+    pub(crate) contents: u64,
     /// The best answer on record. It checks the solvers' claims, and no solver is told it.
-    pub(super) known: Option<RunResult>,
+    pub(crate) known: Option<RunResult>,
 }
 
 impl Instance {
-    fn new(name: String, model: PathBuf, data: Option<PathBuf>) -> Result<Self> {
+    pub(super) fn new(name: String, model: PathBuf, data: Option<PathBuf>) -> Result<Self> {
         let text = fs::read(&model).with_context(|| format!("cannot read {}", model.display()))?;
         let text = String::from_utf8_lossy(&text);
         let includes = text.lines().filter_map(|line| line.trim().strip_prefix("include")?.split('"').nth(1));
@@ -85,7 +85,7 @@ pub(super) fn challenge(directory: &Path, every_instance: bool) -> Result<Vec<In
 }
 
 /// The path of `file` from `top`, without its extension.
-fn name(top: &Path, file: &Path) -> String {
+pub(super) fn name(top: &Path, file: &Path) -> String {
     file.strip_prefix(top).unwrap_or(file).with_extension("").display().to_string()
 }
 

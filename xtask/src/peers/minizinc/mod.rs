@@ -6,14 +6,18 @@
 //! | module | job |
 //! |---|---|
 //! | `instances` | lists the problems of a directory |
+//! | `folder` | lists the optimisation problems of any folder, for `bench-paper` |
 //! | `solvers` | finds the compiler and the solvers, and runs one |
 //! | `compile` | compiles a problem for a solver |
+//! | `flatten` | compiles a problem for the linked `cp-flatzinc`, for `bench-paper` |
 //! | `cache` | keeps compiled models and results under keys |
 //! | `result` | reads what a solver printed, and compares two results |
 //! | `report` | the tables |
 
 mod cache;
 mod compile;
+mod flatten;
+mod folder;
 mod instances;
 mod report;
 mod result;
@@ -30,10 +34,14 @@ use super::bench::Bench;
 use crate::origin::root;
 use crate::output::{self, Block};
 use cache::Cache;
-use instances::Instance;
 use report::Results;
-use result::RunResult;
 use solvers::{Compiler, Conditions, Solver, SolverKind};
+
+pub(crate) use super::answer::Status;
+pub(crate) use flatten::{Flattener, flat_model};
+pub(crate) use folder::optimisation_instances;
+pub(crate) use instances::Instance;
+pub(crate) use result::{Goal, RunResult};
 
 /// These suites write their own rows, and not through [`Bench`].
 pub(super) const SUITE_NAMES: [&str; 2] = ["challenge", "job-shop"];
@@ -141,7 +149,7 @@ fn compare(bench: &mut Bench, suite: &str, mut instances: Vec<Instance>) -> Resu
     }
     let contest = Contest {
         args,
-        compiler: Compiler::find(args)?,
+        compiler: Compiler::find(&args.minizinc)?,
         cache: Cache::open(args.cache.clone().unwrap_or_else(|| root().join("bench-out/cache")))?,
         conditions: Conditions {
             limit: bench.args.time_limit.unwrap_or(LIMIT),

@@ -11,6 +11,7 @@ use super::solvers::{Solver, SolverKind};
 use crate::output::number::or_dash;
 use crate::output::{self, Block, Table};
 use crate::peers::answer::Status;
+use crate::summary::mean;
 
 /// A result for each instance and solver, or `None` where the run has yet to be made.
 pub(super) struct Results<'a> {
@@ -174,10 +175,6 @@ const LABEL_WIDTH: usize = 44;
 
 fn optimum(instance: &Instance) -> Option<i64> {
     instance.known.as_ref().filter(|known| known.status == Status::Optimal)?.objective
-}
-
-fn mean(values: &[f64]) -> Option<f64> {
-    (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use crate::peers::answer::Status;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Goal {
+pub(crate) enum Goal {
     #[default]
     Satisfy,
     Minimize,
@@ -19,15 +19,15 @@ pub(super) enum Goal {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct RunResult {
-    pub(super) goal: Goal,
-    pub(super) status: Status,
-    pub(super) objective: Option<i64>,
-    pub(super) seconds: f64,
-    pub(super) fails: Option<u64>,
-    pub(super) peak_bytes: Option<u64>,
+pub(crate) struct RunResult {
+    pub(crate) goal: Goal,
+    pub(crate) status: Status,
+    pub(crate) objective: Option<i64>,
+    pub(crate) seconds: f64,
+    pub(crate) fails: Option<u64>,
+    pub(crate) peak_bytes: Option<u64>,
     /// Why the solver crashed, was killed or could not be given the model.
-    pub(super) failure: Option<String>,
+    pub(crate) failure: Option<String>,
 }
 
 /// The last value of a statistic in a FlatZinc solver's output.
@@ -67,7 +67,7 @@ impl RunResult {
     }
 
     /// Whether it is a solution, or a proof that there is none.
-    pub(super) fn is_answer(&self) -> bool {
+    pub(crate) fn is_answer(&self) -> bool {
         self.status != Status::Unknown
     }
 
@@ -91,7 +91,7 @@ impl RunResult {
     }
 
     /// Whether its solution shows the other's claim of a proof to be false, or else is false itself.
-    pub(super) fn refutes(&self, other: &Self) -> bool {
+    pub(crate) fn refutes(&self, other: &Self) -> bool {
         match other.status {
             Status::Infeasible => self.has_solution(),
             Status::Optimal => self.compare_objective(other).is_gt(),
@@ -101,7 +101,7 @@ impl RunResult {
 
     /// Its share of one point. An answer beats none, then the better objective wins, and then a proof.
     /// Two proofs share the point in inverse proportion to their times, and any other draw halves it.
-    pub(super) fn points_against(&self, other: &Self, limit: Duration) -> f64 {
+    pub(crate) fn points_against(&self, other: &Self, limit: Duration) -> f64 {
         let order = (self.is_answer().cmp(&other.is_answer()))
             .then(self.compare_objective(other))
             .then(self.is_proof(limit).cmp(&other.is_proof(limit)));
@@ -115,7 +115,7 @@ impl RunResult {
     }
 
     /// The objective, `SAT`, `UNSAT` or a dash.
-    pub(super) fn answer(&self) -> String {
+    pub(crate) fn answer(&self) -> String {
         match (self.status, self.objective) {
             _ if self.failure.is_some() => "failed".to_owned(),
             (Status::Unknown, _) => "–".to_owned(),

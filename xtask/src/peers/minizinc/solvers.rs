@@ -77,11 +77,11 @@ pub(super) struct Compiler {
 }
 
 impl Compiler {
-    pub(super) fn find(args: &Args) -> Result<Self> {
-        let banner = process::output(Command::new(&args.minizinc).arg("--version"))
+    pub(super) fn find(executable: &Path) -> Result<Self> {
+        let banner = process::output(Command::new(executable).arg("--version"))
             .context("the MiniZinc compiler is needed: install it, or name it with --minizinc")?;
         let version = banner.split_once("version ").and_then(|(_, rest)| rest.split([',', '\n']).next());
-        Ok(Self { executable: args.minizinc.clone(), version: version.unwrap_or("unknown").to_owned() })
+        Ok(Self { executable: executable.to_owned(), version: version.unwrap_or("unknown").to_owned() })
     }
 
     pub(super) fn command(&self) -> Command {
@@ -214,6 +214,14 @@ impl Solver {
             arguments,
             has_threads: has_flag("-p"),
         })
+    }
+
+    /// Postpone as a target of the compiler only, with its library in the folder `library`.
+    pub(super) fn for_compiling(configuration: PathBuf, library: &Path, compiler: &Compiler) -> Result<Self> {
+        let paths =
+            ResolvedPaths { config_file: configuration, mznlib: Some(library.to_owned()), executable: None };
+        let configuration = Configuration { extra_info: paths, ..Configuration::default() };
+        Self::new(SolverKind::Postpone, &configuration, None, compiler)
     }
 
     pub(super) fn is_installed(&self) -> bool {
