@@ -31,7 +31,7 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask")]
 enum Task {
     /// Rerun the tables and figures of "Postponing Branching Decisions", and test them on more instances
-    BenchPaper(paper::Args),
+    BenchPaper(Box<paper::Args>),
     /// Time the postpone command against the other solvers that are installed
     BenchPeers(Box<peers::Args>),
     /// Download TSPLIB instances, and check them by their distances
