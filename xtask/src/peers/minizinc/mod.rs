@@ -101,7 +101,7 @@ pub(super) struct Args {
     /// Start no run whose limit ends later than this after the start of its suite; 0 only shows the cache
     #[arg(long, value_name = "SECONDS")]
     budget: Option<u32>,
-    /// Compile the models into the cache, and run nothing
+    /// Compile the models into the cache, print their paths, and run nothing
     #[arg(long)]
     pub(super) compile_only: bool,
 }
@@ -186,9 +186,19 @@ impl Contest<'_> {
     fn compile_all(&self, instances: &[Instance], solvers: &[Solver]) -> Result<()> {
         // By instance, so that two solvers with one library never compile the same file at once.
         let failures = side_by_side(self.args.jobs, instances, |instance| {
-            let compiled = |solver| compile::compiled(&self.compiler, &self.cache, instance, solver);
-            let errors = solvers.iter().filter_map(|solver| compiled(solver).err());
-            Ok(errors.map(|error| format!("{error:#}")).collect::<Vec<_>>())
+            let mut errors = Vec::new();
+            for solver in solvers {
+                match compile::compiled(&self.compiler, &self.cache, instance, solver) {
+                    Ok(model) => output::print(&format!(
+                        "{}\t{}\t{}\n",
+                        instance.name,
+                        solver.kind.name(),
+                        model.path.display()
+                    ))?,
+                    Err(error) => errors.push(format!("{error:#}")),
+                }
+            }
+            Ok(errors)
         })?;
         let failures = failures.concat();
         ensure!(failures.is_empty(), "some models do not compile:\n{}", failures.join("\n"));
