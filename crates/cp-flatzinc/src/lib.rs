@@ -31,6 +31,7 @@ mod library;
 mod options;
 mod output;
 mod parse;
+mod parts;
 mod presolve;
 mod program;
 mod search;
@@ -39,6 +40,7 @@ mod solve;
 pub use library::library;
 pub use options::{Options, Report, SolveError};
 pub use parse::read;
+pub use parts::FlatZincProblem;
 pub use program::Program;
 pub use solve::solve;
 

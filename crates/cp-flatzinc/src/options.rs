@@ -40,6 +40,17 @@ pub struct Options {
     pub settings: Settings,
 }
 
+impl Options {
+    /// How many solutions of a satisfaction problem are wanted.
+    pub(crate) fn wanted_solutions(&self) -> u64 {
+        match self.solution_limit {
+            Some(limit) if limit > 0 => limit,
+            None if !self.all_solutions => 1,
+            _ => u64::MAX,
+        }
+    }
+}
+
 /// How a run ended.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]

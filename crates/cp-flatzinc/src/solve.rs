@@ -33,20 +33,27 @@ pub fn solve(
     options: &Options,
     out: &mut (dyn Write + Send),
 ) -> Result<Report, SolveError> {
+    solve_and_watch(program, options, out, &mut |_| {})
+}
+
+/// [`solve`], which also hands `found` the value of every variable in each solution.
+pub(crate) fn solve_and_watch(
+    program: &Program,
+    options: &Options,
+    out: &mut (dyn Write + Send),
+    found: &mut (dyn FnMut(&[i64]) + Send),
+) -> Result<Report, SolveError> {
     let started = Instant::now();
     // The stop is also cancelled from here, which the caller's own must not notice.
     let mut options = options.clone();
     options.settings.stop = options.settings.stop.child();
-    let limit = match (program.objective, options.solution_limit) {
-        (None, Some(limit)) if limit > 0 => limit,
-        (None, None) if !options.all_solutions => 1,
-        _ => u64::MAX,
-    };
+    let limit = if program.objective.is_some() { u64::MAX } else { options.wanted_solutions() };
     let ledger = &Ledger::default();
     let mut run = Run {
         program,
         options: &options,
         out,
+        found,
         limit,
         ledger,
         unwritten: String::new(),
@@ -75,6 +82,7 @@ struct Run<'a> {
     program: &'a Program,
     options: &'a Options,
     out: &'a mut (dyn Write + Send),
+    found: &'a mut (dyn FnMut(&[i64]) + Send),
     /// The number of solutions wanted.
     limit: u64,
     ledger: &'a Ledger,
@@ -167,6 +175,7 @@ impl<'a> Run<'a> {
         if !self.ledger.admit(program.printed().map(|term| term.value(&values))) {
             return Ok(());
         }
+        (self.found)(&values);
         self.report.solutions += 1;
         self.report.objective = program.objective.map(|objective| objective.term.value(&values));
         self.report.discrepancy = solution.discrepancy();

@@ -25,7 +25,7 @@ mod square;
 pub use check::{CompletionError, check, clash};
 pub use formats::{read, read_completion, read_sudoku, write};
 pub use generate::{generate, generate_balanced};
-pub use model::{LocalSearch, Ranks, Report, SolveError, SquareModel, count, solve};
+pub use model::{LocalSearch, Ranks, Report, SolveError, SquareModel, SquareProblem, count, solve};
 pub use square::{MAX_ORDER, Square, SquareError};
 
 #[doc(no_inline)]

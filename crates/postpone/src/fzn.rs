@@ -1,5 +1,7 @@
 //! `postpone fzn`, which MiniZinc calls.
 
+mod parts;
+
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;

@@ -52,8 +52,8 @@ fn write(directory: &Path, name: &str, text: &str) -> Result<(), Failure> {
     written.map_err(|error| Failure(format!("{}: cannot be written: {error}", path.display())))
 }
 
-fn in_utf8(path: &Path) -> Result<&str, Failure> {
-    path.to_str().ok_or_else(|| Failure(format!("{}: MiniZinc needs this path in UTF-8", path.display())))
+pub(crate) fn in_utf8(path: &Path) -> Result<&str, Failure> {
+    path.to_str().ok_or_else(|| Failure(format!("{}: a script needs this path in UTF-8", path.display())))
 }
 
 /// Writes a script that runs this very program as `postpone fzn`, and gives the configuration's `executable`.

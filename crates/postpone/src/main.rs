@@ -3,6 +3,7 @@
 //! The command holds flags, progress, pictures and JSON, and no solving logic. `docs/command.md` is its manual.
 
 mod check;
+mod cluster;
 mod failure;
 mod flags;
 mod fzn;
@@ -58,6 +59,13 @@ enum Command {
     Generate(generate::GenerateArgs),
     /// Solve a FlatZinc model, as MiniZinc calls for
     Fzn(fzn::FznArgs),
+    /// Cut a long search into parts, for a cluster or for several sittings
+    #[command(subcommand)]
+    Split(cluster::SplitArgs),
+    /// Work on one part of a split search, from where it was left
+    Work(cluster::WorkArgs),
+    /// Print what the parts of a split search have found so far
+    Merge(cluster::MergeArgs),
     /// Install the library and the configuration that `minizinc --solver postpone` needs
     MinizincInstall(install::InstallArgs),
 }
@@ -77,6 +85,9 @@ fn main() -> ExitCode {
         Command::Check(args) => check::run(&args),
         Command::Generate(args) => generate::run(args).map(|()| ExitCode::SUCCESS),
         Command::Fzn(args) => fzn::run(&args),
+        Command::Split(args) => cluster::split(&args),
+        Command::Work(args) => cluster::work(&args),
+        Command::Merge(args) => cluster::merge(&args),
         Command::MinizincInstall(args) => install::run(&args),
     };
     ended.unwrap_or_else(|failure| {

@@ -28,11 +28,12 @@ const GRACE: Duration = Duration::from_millis(60);
 /// A plain file of this size is read at once.
 const SMALL_FILE_BYTES: u64 = 1 << 16;
 
-const EXIT_UNKNOWN: u8 = 3;
+pub(crate) const EXIT_UNKNOWN: u8 = 3;
 
 /// Puts the state of the search into words.
 type Describe = Box<dyn Fn(&Progress) -> String + Send>;
 
+#[derive(Default)]
 struct State {
     /// `None` while reading.
     describe: Option<Describe>,
@@ -47,6 +48,8 @@ struct State {
 #[derive(Clone)]
 pub(crate) struct Session {
     started: Instant,
+    /// The time that other processes have spent on the search.
+    earlier: Duration,
     stop: Stop,
     json: bool,
     /// The fields of the JSON object that a result would fill.
@@ -64,23 +67,21 @@ pub(crate) struct Summary<'a> {
 impl Session {
     /// Starts the clock, and has `settings` report its progress here.
     pub(crate) fn start(settings: &mut Settings, json: bool, fields: &'static [&'static str]) -> Self {
-        let state = State {
-            describe: None,
-            progress: Progress::default(),
-            is_typed: false,
-            may_abandon: true,
-            is_watched: false,
-            is_over: false,
-        };
+        let state = State { may_abandon: true, ..State::default() };
         signals::catch(&mut settings.stop);
         let (stop, state) = (settings.stop.clone(), Arc::new(Mutex::new(state)));
-        let session = Self { started: Instant::now(), stop, json, fields, state };
+        let session = Self { started: Instant::now(), earlier: Duration::ZERO, stop, json, fields, state };
         let listener = session.clone();
         settings.progress = Some(Arc::new(move |progress| listener.note(progress)));
         if io::stderr().is_terminal() {
             session.start_watching();
         }
         session
+    }
+
+    /// A session that only reports a search, on which other processes have spent the time `earlier`.
+    pub(crate) fn finished(earlier: Duration, json: bool, fields: &'static [&'static str]) -> Self {
+        Self { started: Instant::now(), earlier, stop: Stop::new(), json, fields, state: Arc::default() }
     }
 
     /// Starts the second thread, before a phase that may be slow to notice a stop.
@@ -191,7 +192,7 @@ impl Session {
     ) -> Result<ExitCode, Failure> {
         let &Summary { status, statistics: Statistics { nodes, fails, subproblems, .. }, discrepancy } =
             summary;
-        let seconds = self.started.elapsed().as_micros() as f64 / 1e6;
+        let seconds = self.earlier.saturating_add(self.started.elapsed()).as_micros() as f64 / 1e6;
         tracing::info!(%status, seconds, nodes, fails, "finished");
         if self.json {
             let mut object = json!({"status": status.to_string()});

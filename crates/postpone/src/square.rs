@@ -1,5 +1,7 @@
 //! `postpone pls`: reads a square, has it completed, and shows the answer in the file's symbols.
 
+mod parts;
+
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;

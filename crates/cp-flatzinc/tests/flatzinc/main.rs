@@ -4,6 +4,7 @@ mod fuzz;
 mod generator;
 mod json;
 mod learning;
+mod parts;
 mod protocol;
 mod random;
 mod reading;

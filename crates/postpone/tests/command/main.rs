@@ -1,5 +1,6 @@
 //! The command, from its arguments to its output and exit status.
 
+mod cluster;
 mod files;
 mod fuzz;
 mod maps;
