@@ -15,6 +15,9 @@ use crate::origin::root;
 /// The automatic traits that users come to rely on.
 const PROMISED: [&str; 2] = [" Send for ", " Sync for "];
 
+/// The crates that only serve others, and publish nothing.
+const INTERNAL: [&str; 1] = ["cp-relax"];
+
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// Rewrite the snapshots
@@ -32,10 +35,10 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let mut differences = 0;
     for entry in fs::read_dir(root().join("crates"))? {
         let entry = entry?;
-        if !entry.path().join("src/lib.rs").exists() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if !entry.path().join("src/lib.rs").exists() || INTERNAL.contains(&name.as_str()) {
             continue;
         }
-        let name = entry.file_name().to_string_lossy().into_owned();
         let current = signatures(&pages.join(name.replace('-', "_")))?;
         let snapshot = root().join(format!("xtask/api/{name}.txt"));
         if args.update {
