@@ -53,7 +53,9 @@ mod tour_bound;
 pub use all_different::{AllDifferent, AllDifferentExcept, Consistency};
 pub use arithmetic::{Abs, Maximum, Minimum, Power, Product, Quotient, Remainder};
 pub use boolean::{And, Or, Xor};
-pub use circuit::{ArcCosts, Circuit, CircuitFiltering, HeldKarp, SubCircuit, WeightedCircuit};
+pub use circuit::{
+    ArcCosts, Circuit, CircuitFiltering, HeldKarp, LinearAssignment, SubCircuit, WeightedCircuit,
+};
 pub use counting::{AtMostOne, BinPacking, Count, ExactlyOne, GlobalCardinality, NValue};
 pub use differs::DiffersFromEach;
 pub use element::{Element, MatrixElement};

@@ -37,9 +37,13 @@
 //! ```
 
 mod auto;
+mod bound;
 mod check;
+mod effort;
 mod formats;
+mod found;
 mod generate;
+mod graph;
 mod instance;
 mod large;
 mod local;

@@ -9,7 +9,7 @@
 
 use cp_core::{Cell, Cells, Conflict, Context, Event, IntVar, ModelError, Priority, Propagator, Setup};
 
-use super::ArcCosts;
+use super::{ArcCosts, LinearAssignment};
 
 const NONE: usize = usize::MAX;
 const FAR: i64 = i64::MAX;
@@ -25,19 +25,6 @@ struct Saved {
     filtered_at: Cell<i64>,
 }
 
-/// The working copy of the state during a repair, and the space of its searches.
-#[derive(Clone, Default)]
-struct Scratch {
-    row_dual: Vec<i64>,
-    column_dual: Vec<i64>,
-    column_of: Vec<usize>,
-    row_of: Vec<usize>,
-    distance: Vec<i64>,
-    reached_from: Vec<usize>,
-    open: Vec<usize>,
-    settled: Vec<usize>,
-}
-
 #[derive(Clone)]
 pub(super) struct AssignmentBound {
     next: Vec<IntVar>,
@@ -49,7 +36,8 @@ pub(super) struct AssignmentBound {
     /// No assignment weighs more.
     heaviest: i64,
     saved: Saved,
-    scratch: Scratch,
+    /// The working copy of the state.
+    assignment: LinearAssignment,
 }
 
 impl AssignmentBound {
@@ -62,7 +50,7 @@ impl AssignmentBound {
             offset: offset.into(),
             heaviest: (0..next.len()).filter_map(|row| weights.leaving(row).max()).sum(),
             saved: Saved::default(),
-            scratch: Scratch::default(),
+            assignment: LinearAssignment::new(next.len()),
         }
     }
 
@@ -74,23 +62,28 @@ impl AssignmentBound {
     /// Makes the assignment whole and optimal again, or fails if it must weigh more than `budget`.
     fn repair(&mut self, ctx: &mut Context, budget: i64) -> Result<(), Conflict> {
         let mut bound = ctx.get(self.saved.bound);
-        self.scratch.row_of.fill(NONE);
+        self.assignment.clear();
         for node in 0..self.next.len() {
             let column = ctx.get(self.saved.column_of.at(node));
-            self.scratch.column_dual[node] = ctx.get(self.saved.column_dual.at(node));
-            self.scratch.row_dual[node] = ctx.get(self.saved.row_dual.at(node));
-            self.scratch.column_of[node] = NONE;
+            self.assignment.column_duals[node] = ctx.get(self.saved.column_dual.at(node));
+            self.assignment.row_duals[node] = ctx.get(self.saved.row_dual.at(node));
             if column == NONE {
                 // The first run: with negative weights, duals of 0 are not feasible.
-                self.scratch.row_dual[node] = self.weights.leaving(node).min().unwrap_or(0);
-                bound += self.scratch.row_dual[node];
+                self.assignment.row_duals[node] = self.weights.leaving(node).min().unwrap_or(0);
+                bound += self.assignment.row_duals[node];
             } else if self.keeps_its_arc(ctx, node) {
-                (self.scratch.column_of[node], self.scratch.row_of[column]) = (column, node);
+                self.assignment.assign(node, column);
             }
         }
         for row in 0..self.next.len() {
-            if self.scratch.column_of[row] == NONE {
-                let Some(rise) = self.augment(ctx, row, budget - bound) else { return ctx.fail() };
+            if self.assignment.column(row).is_none() {
+                let arcs = |row: usize| {
+                    let weights = self.weights.row(row);
+                    Some(ctx.values(self.next[row]).map(|column| (column as usize, weights[column as usize])))
+                };
+                let Some(rise) = self.assignment.augment(row, budget - bound, arcs) else {
+                    return ctx.fail();
+                };
                 bound += rise;
                 if self.next.len() > 100 {
                     ctx.checkpoint()?;
@@ -98,59 +91,18 @@ impl AssignmentBound {
             }
         }
         for node in 0..self.next.len() {
-            ctx.set(self.saved.row_dual.at(node), self.scratch.row_dual[node]);
-            ctx.set(self.saved.column_dual.at(node), self.scratch.column_dual[node]);
-            ctx.set(self.saved.column_of.at(node), self.scratch.column_of[node]);
+            ctx.set(self.saved.row_dual.at(node), self.assignment.row_duals[node]);
+            ctx.set(self.saved.column_dual.at(node), self.assignment.column_duals[node]);
+            ctx.set(self.saved.column_of.at(node), self.assignment.column(node).unwrap_or(NONE));
         }
         ctx.set(self.saved.bound, bound);
         ctx.set(self.saved.filtered_at, FAR);
         Ok(())
     }
 
-    /// Assigns `source` along a shortest augmenting path, if one is no longer than `slack`, and returns its
-    /// length (Dijkstra's algorithm on reduced costs).
-    fn augment(&mut self, ctx: &Context, source: usize, slack: i64) -> Option<i64> {
-        let Scratch { row_dual, column_dual, column_of, row_of, distance, reached_from, open, settled } =
-            &mut self.scratch;
-        distance.fill(FAR);
-        open.clear();
-        settled.clear();
-        let (mut row, mut length) = (source, 0);
-        let mut column = loop {
-            let (weights, dual) = (self.weights.row(row), row_dual[row]);
-            for column in ctx.values(self.next[row]).map(|value| value as usize) {
-                let through = length + (weights[column] - dual - column_dual[column]);
-                if through < distance[column] && through <= slack {
-                    if distance[column] == FAR {
-                        open.push(column);
-                    }
-                    (distance[column], reached_from[column]) = (through, row);
-                }
-            }
-            // Among equals a free column comes first, which ends the search early on flat costs.
-            let nearest = (0..open.len()).min_by_key(|&i| (distance[open[i]], row_of[open[i]] != NONE))?;
-            let column = open.swap_remove(nearest);
-            (row, length) = (row_of[column], distance[column]);
-            if row == NONE {
-                break column;
-            }
-            settled.push(column);
-        };
-        row_dual[source] += length;
-        for &column in settled.iter() {
-            row_dual[row_of[column]] += length - distance[column];
-            column_dual[column] -= length - distance[column];
-        }
-        while column != NONE {
-            row_of[column] = reached_from[column];
-            column = std::mem::replace(&mut column_of[reached_from[column]], column);
-        }
-        Some(length)
-    }
-
     /// Removes the arcs whose reduced cost exceeds `slack`.
     fn filter(&mut self, ctx: &mut Context, slack: i64) -> Result<(), Conflict> {
-        let column_dual = &mut self.scratch.column_dual;
+        let column_dual = &mut self.assignment.column_duals;
         for (column, dual) in column_dual.iter_mut().enumerate() {
             *dual = ctx.get(self.saved.column_dual.at(column));
         }
@@ -185,10 +137,6 @@ impl Propagator for AssignmentBound {
             bound: setup.cell(0),
             filtered_at: setup.cell(FAR),
         };
-        let Scratch { row_dual, column_dual, column_of, row_of, distance, reached_from, .. } =
-            &mut self.scratch;
-        [row_dual, column_dual, distance].into_iter().for_each(|list| list.resize(n, 0));
-        [column_of, row_of, reached_from].into_iter().for_each(|list| list.resize(n, NONE));
         setup.watch_all(&self.next, Event::Domain)?;
         setup.watch(self.total, Event::Max)
     }

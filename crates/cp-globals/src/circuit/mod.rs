@@ -4,6 +4,7 @@
 //! [`Circuit`] narrows the caller's variables and shifts them by views.
 
 mod assignment;
+mod augmenting;
 mod costs;
 mod dominators;
 mod held_karp;
@@ -15,6 +16,7 @@ mod weighted;
 use cp_core::{Constraint, Decision, IntVar, Model, ModelError};
 
 use crate::{AllDifferent, Consistency};
+pub use augmenting::LinearAssignment;
 pub use costs::ArcCosts;
 use dominators::Dominators;
 pub use held_karp::HeldKarp;

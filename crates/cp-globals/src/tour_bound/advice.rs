@@ -72,7 +72,7 @@ impl Adviser {
 
         let room = relaxation.room(limit);
         let program = &mut relaxation.program;
-        let with_column = |(_, edge, value)| Some((edge, program.variable(edge)?, value));
+        let with_column = |(_, edge, value)| Some((edge, program.column(edge)?, value));
         let candidates: Vec<_> = known.into_iter().chain(unknown).filter_map(with_column).collect();
         let mut trials = program.simplex.strong_branching();
         let mut best: Option<(f64, Advice)> = None;

@@ -10,12 +10,12 @@
 
 use cp_core::Stop;
 
-use super::cut::{Cut, is_counted_within};
+use super::cut::{Cut, Set, is_counted_within};
 use super::fixed::{self, Fixed};
 use super::graph::{Edge, State};
 
-/// Beyond this many sets, the sum for one edge could overflow. Further cuts are left out.
-const MOST_SETS: usize = 1 << 20;
+/// Beyond this weight of sets, the sum for one edge could overflow. Further cuts are left out.
+const MOST_WEIGHT: i32 = 1 << 20;
 
 /// What the multipliers are to prove.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -51,33 +51,47 @@ impl Certificate {
     ) {
         let limited = |multiplier: &Fixed| (*multiplier).clamp(-fixed::LARGEST, fixed::LARGEST);
         let active = cuts.zip(multipliers[nodes..].iter().map(limited)).filter(|cut| cut.1 > 0);
-        let active = active.scan(0, |sets, cut| {
-            *sets += cut.0.teeth() + 1;
-            (*sets <= MOST_SETS).then_some(cut)
-        });
         self.claim = claim;
-        self.words = active.clone().map(|cut| cut.0.teeth() + 1).sum::<usize>().div_ceil(64);
-        self.member.clear();
-        self.member.resize(nodes * self.words, 0);
-        self.refund.clear();
         self.load.clear();
         self.load.extend(multipliers[..nodes].iter().map(limited));
         self.constant = Some(2 * self.load.iter().sum::<Fixed>());
+        let mut sets = Vec::new();
+        let mut total_weight = 0;
         for (cut, multiplier) in active {
-            let mut weight = Fixed::from(cut.crossings());
-            for set in cut.sets() {
-                let (word, bit) = (self.refund.len() / 64, 1 << (self.refund.len() % 64));
-                self.refund.push(2 * multiplier);
-                set.iter().for_each(|&node| self.member[node as usize * self.words + word] |= bit);
+            total_weight += cut.sets().map(|set| set.weight).sum::<i32>();
+            if total_weight > MOST_WEIGHT {
+                break;
+            }
+            let mut right_side = Fixed::from(cut.crossings());
+            for Set { nodes: set, weight, .. } in cut.sets() {
+                let charge = multiplier * Fixed::from(weight);
+                sets.push((set, charge));
                 if is_counted_within(set) {
                     // The row had the degrees of these nodes taken off, so their multipliers are that much less.
-                    weight -= 2 * set.len() as Fixed;
+                    right_side -= 2 * Fixed::from(weight) * set.len() as Fixed;
                 } else {
-                    set.iter().for_each(|&node| self.load[node as usize] += multiplier);
+                    set.iter().for_each(|&node| self.load[node as usize] += charge);
                 }
             }
-            self.constant = self.constant.and_then(|sum| sum.checked_add(multiplier.checked_mul(weight)?));
+            self.constant =
+                self.constant.and_then(|sum| sum.checked_add(multiplier.checked_mul(right_side)?));
         }
+
+        // The largest sets hold the most pairs, so with them first most edges are soon seen to be dear.
+        sets.sort_by_key(|(set, _)| std::cmp::Reverse(set.len()));
+        self.words = sets.len().div_ceil(64);
+        self.member.clear();
+        self.member.resize(nodes * self.words, 0);
+        self.refund.clear();
+        for (index, (set, charge)) in sets.into_iter().enumerate() {
+            self.refund.push(2 * charge);
+            set.iter()
+                .for_each(|&node| self.member[node as usize * self.words + index / 64] |= 1 << (index % 64));
+        }
+    }
+
+    pub(super) fn has_duals(&self) -> bool {
+        self.claim == Claim::Bound && !self.load.is_empty()
     }
 
     /// The reduced cost of `edge`, or a lower estimate of it that is above `enough`.
@@ -93,6 +107,9 @@ impl Certificate {
                 while both != 0 {
                     sum += self.refund[64 * word + both.trailing_zeros() as usize];
                     both &= both - 1;
+                    if sum > enough {
+                        return sum;
+                    }
                 }
             }
         }
@@ -152,14 +169,7 @@ mod tests {
     use cp_core::Rng;
 
     use super::*;
-
-    /// A sub-tour or a comb on random nodes, with sets of both the small and the large kind.
-    fn random_cut(nodes: usize, rng: &mut Rng) -> Option<Cut> {
-        let (share, teeth) = (rng.unit(), rng.below(6));
-        let inside: Vec<bool> = (0..nodes).map(|_| rng.chance(share)).collect();
-        let tooth: Vec<u32> = (0..nodes).map(|_| rng.below(teeth + 1) as u32).collect();
-        if teeth == 0 { Cut::subtour(&inside) } else { Cut::comb(&inside, &tooth) }
-    }
+    use crate::tour_bound::cut::tests::random_cut;
 
     /// With every edge settled, the bound is the tour's cost less what each cut has to spare.
     #[test]
@@ -184,7 +194,8 @@ mod tests {
                         .filter(|edge| set.contains(&edge.ends[0]) != set.contains(&edge.ends[1]))
                         .count()
                 };
-                let spare = cut.sets().map(leaving).sum::<usize>() as i32 - cut.crossings();
+                let spare = cut.sets().map(|set| set.weight * leaving(set.nodes) as i32).sum::<i32>()
+                    - cut.crossings();
                 assert!(spare >= 0, "a tour violates {cut:?}");
                 expected -= multiplier.max(0) * Fixed::from(spare);
             }

@@ -4,13 +4,25 @@
 //! arrival node `n + i`, joined by an edge that every tour must use (Jonker and Volgenant, 1983), so
 //! that one set of cuts serves both cases.
 //!
+//! A graph may *list* only some of its edges, and ask a function for the others. Those are all free.
+//!
 //! Invariant: a road costs `offset + unit * edge.cost`, with `unit` as large as can be. Bounds are
 //! rounded up to whole units, which proves more when all costs have a common factor.
 
-use cp_core::ModelError;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use cp_core::{ModelError, Stop, gcd};
+
+use super::cheapest::Cheapest;
 
 /// No tour may cost more than this, or less than its negative.
 const LARGEST_TOTAL: u64 = 1 << 60;
+/// How many of its cheapest edges each node lists at first, if not all.
+const FIRST_LISTED: usize = 10;
+
+/// The cost of the road from one city to another, if there is one.
+pub(super) type Costs = Arc<dyn Fn(usize, usize) -> Option<i64> + Send + Sync>;
 
 /// What is known of an edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,49 +44,147 @@ pub(super) struct Edge {
 pub(super) struct Graph {
     pub cities: usize,
     pub is_directed: bool,
-    /// Sorted by their ends.
+    /// The listed edges, sorted by their ends.
     pub edges: Vec<Edge>,
+    /// The costs of all roads, for as long as some are not listed.
+    pub unlisted: Option<Costs>,
     offset: i64,
     unit: i64,
 }
 
 impl Graph {
+    /// The graph that lists every road.
     pub(super) fn new(
         cities: usize,
         is_symmetric: bool,
-        mut cost: impl FnMut(usize, usize) -> Option<i64>,
+        cost: impl FnMut(usize, usize) -> Option<i64>,
     ) -> Result<Self, ModelError> {
+        let mut graph = Self::without_roads(cities, is_symmetric)?;
+        let mut roads = Vec::new();
+        graph.survey(is_symmetric, cost, &Stop::new(), |edge| roads.push(edge))?;
+        graph.list_first(roads);
+        Ok(graph)
+    }
+
+    /// The graph that lists a few cheap roads at each node. `None` if stopped.
+    pub(super) fn sparse(
+        cities: usize,
+        is_symmetric: bool,
+        cost: Costs,
+        stop: &Stop,
+    ) -> Result<Option<Self>, ModelError> {
+        if cities <= FIRST_LISTED {
+            return Self::new(cities, is_symmetric, &*cost).map(Some);
+        }
+        let mut graph = Self::without_roads(cities, is_symmetric)?;
+        let mut cheapest = Cheapest::<_, FIRST_LISTED>::new(graph.nodes());
+        graph.survey(is_symmetric, &*cost, stop, |edge| cheapest.offer(edge.ends, edge.cost, edge))?;
+        graph.list_first(cheapest.into_items().collect());
+        graph.unlisted = Some(cost);
+        Ok((!stop.is_due()).then_some(graph))
+    }
+
+    fn without_roads(cities: usize, is_symmetric: bool) -> Result<Self, ModelError> {
         if cities > usize::from(u16::MAX) {
             return Err(ModelError::TooLarge);
         }
         // A tour of two cities uses one undirected edge twice.
         let is_directed = !is_symmetric || cities < 3;
-        let mut graph = Self { cities, is_directed, edges: Vec::new(), offset: i64::MAX, unit: 0 };
-        let (largest, mut first) = (LARGEST_TOTAL / cities.max(1) as u64, None);
-        for from in 0..cities {
-            for to in if is_directed { 0 } else { from + 1 }..cities {
-                let ends = graph.ends(from, to);
-                if from == to {
-                    graph.edges.push(Edge { ends, cost: 0, state: State::In });
-                } else if let Some(cost) =
-                    if is_symmetric { cost(from.min(to), from.max(to)) } else { cost(from, to) }
-                {
-                    if cost.unsigned_abs() > largest {
-                        return Err(ModelError::Overflow);
-                    }
-                    graph.offset = graph.offset.min(cost);
-                    if graph.unit != 1 {
-                        graph.unit = cp_core::gcd(graph.unit, cost - *first.get_or_insert(cost));
-                    }
-                    graph.edges.push(Edge { ends, cost, state: State::Free });
+        Ok(Self { cities, is_directed, edges: Vec::new(), unlisted: None, offset: 0, unit: 1 })
+    }
+
+    /// Finds the offset and the unit, and shows `visit` each road with its cost as it was given.
+    fn survey(
+        &mut self,
+        is_symmetric: bool,
+        mut cost: impl FnMut(usize, usize) -> Option<i64>,
+        stop: &Stop,
+        mut visit: impl FnMut(Edge),
+    ) -> Result<(), ModelError> {
+        let largest = LARGEST_TOTAL / self.cities.max(1) as u64;
+        let (mut first, mut least, mut unit) = (None, i64::MAX, 0);
+        for from in (0..self.cities).take_while(|_| !stop.is_due()) {
+            for to in self.destinations(from) {
+                let cost = if is_symmetric { cost(from.min(to), from.max(to)) } else { cost(from, to) };
+                let Some(cost) = cost else { continue };
+                if cost.unsigned_abs() > largest {
+                    return Err(ModelError::Overflow);
                 }
+                least = least.min(cost);
+                if unit != 1 {
+                    unit = gcd(unit, cost - *first.get_or_insert(cost));
+                }
+                visit(Edge { ends: self.ends(from, to), cost, state: State::Free });
             }
         }
-        (graph.offset, graph.unit) = (first.map_or(0, |_| graph.offset), graph.unit.max(1));
-        for edge in graph.edges.iter_mut().filter(|edge| edge.state == State::Free) {
-            edge.cost = (edge.cost - graph.offset) / graph.unit;
+        self.offset = if first.is_some() { least } else { 0 };
+        self.unit = unit.max(1);
+        Ok(())
+    }
+
+    /// Lists `roads`, whose costs are as they were given, and the edges within cities.
+    fn list_first(&mut self, mut roads: Vec<Edge>) {
+        roads.iter_mut().for_each(|edge| edge.cost = self.units(edge.cost));
+        if self.is_directed {
+            roads.extend((0..self.cities).map(|city| Edge {
+                ends: self.ends(city, city),
+                cost: 0,
+                state: State::In,
+            }));
         }
-        Ok(graph)
+        roads.sort_by_key(|edge| edge.ends);
+        roads.dedup_by_key(|edge| edge.ends);
+        self.edges = roads;
+    }
+
+    /// The cities that make a road with `from`, each road being counted once.
+    fn destinations(&self, from: usize) -> impl Iterator<Item = usize> + use<> {
+        (if self.is_directed { 0 } else { from + 1 }..self.cities).filter(move |&to| to != from)
+    }
+
+    #[inline]
+    fn units(&self, cost: i64) -> i64 {
+        // The test is much quicker than the division.
+        if self.unit > 1 { (cost - self.offset) / self.unit } else { cost - self.offset }
+    }
+
+    /// Shows `visit` every edge that is not listed, in order. Breaks if it does, or if `stop` is due.
+    pub(super) fn visit_unlisted(
+        &self,
+        stop: &Stop,
+        mut visit: impl FnMut(Edge) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let Some(cost) = &self.unlisted else { return ControlFlow::Continue(()) };
+        let mut is_listed = vec![false; self.nodes()];
+        let mut rest = &self.edges[..];
+        for from in 0..self.cities {
+            if stop.is_due() {
+                return ControlFlow::Break(());
+            }
+            let listed;
+            (listed, rest) = rest.split_at(rest.partition_point(|edge| edge.ends[0] as usize == from));
+            listed.iter().for_each(|edge| is_listed[edge.ends[1] as usize] = true);
+            for to in self.destinations(from) {
+                let ends = self.ends(from, to);
+                if !is_listed[ends[1] as usize]
+                    && let Some(cost) = cost(from, to)
+                {
+                    visit(Edge { ends, cost: self.units(cost), state: State::Free })?;
+                }
+            }
+            listed.iter().for_each(|edge| is_listed[edge.ends[1] as usize] = false);
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// The edge of the road from one city to another, if there is one and it is not listed.
+    pub(super) fn unlisted_edge(&self, from: usize, to: usize) -> Option<Edge> {
+        if from == to || from.max(to) >= self.cities || self.find(from, to).is_some() {
+            return None;
+        }
+        let (from, to) = if self.is_directed { (from, to) } else { (from.min(to), from.max(to)) };
+        let cost = self.unlisted.as_ref()?(from, to)?;
+        Some(Edge { ends: self.ends(from, to), cost: self.units(cost), state: State::Free })
     }
 
     pub(super) fn nodes(&self) -> usize {

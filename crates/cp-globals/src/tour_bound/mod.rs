@@ -1,20 +1,23 @@
 //! A circuit with a cost, bounded by a linear program with cutting planes.
 //!
-//! At each node a dual simplex method solves the degree, sub-tour and comb relaxation of the roads that
-//! are left (Padberg and Rinaldi, 1991; Applegate, Bixby, Chvátal and Cook, 2006). Its bound raises the
+//! At each node a dual simplex method solves the degree, sub-tour, comb and path relaxation of the roads
+//! that are left (Padberg and Rinaldi, 1991; Applegate, Bixby, Chvátal and Cook, 2006). Its bound raises the
 //! cost variable, its reduced costs remove and force roads, and its solution suggests where to branch.
 //!
 //! Invariant: floating point only ever advises. Whatever prunes is recomputed in integers by
 //! `certificate`, from cuts that `cut` has checked.
 //!
-//! Memory is linear in the roads. A node costs some hundred pivots, each about linear in the cities.
+//! Memory is linear in the roads that are listed, which need not be all: see `pricing`.
+//! A node costs some hundred pivots, each about linear in the cities.
 
 mod advice;
 mod certificate;
 mod channel;
+mod cheapest;
 mod cut;
 mod fixed;
 mod graph;
+mod pricing;
 mod program;
 mod propagator;
 mod relaxation;
@@ -83,6 +86,37 @@ impl TourBound {
         Graph::new(cities, false, cost).map(Self::on)
     }
 
+    /// For many cities: only the promising roads are kept, and `cost` is asked for all the others whenever a
+    /// bound is to be proved. It must always give the same answers, and is asked as by
+    /// [`symmetric`](Self::symmetric) or [`directed`](Self::directed). Returns `None` if stopped.
+    ///
+    /// Memory is about linear in the cities. [`tighten`](Self::tighten) with a good limit before you
+    /// [`post`](Self::post), which needs a variable for every road that has not been ruled out.
+    ///
+    /// # Errors
+    /// As for [`symmetric`](Self::symmetric).
+    pub fn sparse(
+        cities: usize,
+        is_symmetric: bool,
+        cost: impl Fn(usize, usize) -> Option<i64> + Send + Sync + 'static,
+        stop: &Stop,
+    ) -> Result<Option<Self>, ModelError> {
+        Ok(Graph::sparse(cities, is_symmetric, Arc::new(cost), stop)?.map(Self::on))
+    }
+
+    /// Whether [`roads`](Self::roads) gives all the roads that are left. That of a [`sparse`](Self::sparse)
+    /// bound does once [`tighten`](Self::tighten) has left only a few dozen for each city.
+    pub fn lists_all_roads(&self) -> bool {
+        self.relaxation.graph.unlisted.is_none()
+    }
+
+    /// Makes sure that these roads are listed, where they exist.
+    fn list(&mut self, roads: impl IntoIterator<Item = (usize, usize)>) {
+        let Relaxation { graph, program, .. } = &mut self.relaxation;
+        let new = roads.into_iter().filter_map(|(from, to)| graph.unlisted_edge(from, to)).collect();
+        program.list_edges(&mut graph.edges, new);
+    }
+
     fn on(graph: Graph) -> Self {
         Self { least: graph.tour_cost(0), most: i64::MAX, relaxation: Relaxation::new(graph) }
     }
@@ -93,6 +127,7 @@ impl TourBound {
 
     /// Admits only tours that use the road from one city to another: either way, if costs are symmetric.
     pub fn require(&mut self, from: usize, to: usize) {
+        self.list([(from, to)]);
         let graph = &mut self.relaxation.graph;
         match graph.find(from, to).map(|edge| &mut graph.edges[edge].state) {
             Some(state) if *state != State::Out => *state = State::In,
@@ -103,9 +138,10 @@ impl TourBound {
     /// Names a good order of the cities, whose roads save the first linear program some rounds.
     /// It need not be a legal tour, and removes nothing.
     pub fn suggest(&mut self, order: &[usize]) {
+        let legs = order.iter().copied().zip(order.iter().copied().cycle().skip(1));
+        self.list(legs.clone());
         let Relaxation { graph, program, .. } = &mut self.relaxation;
-        let legs = order.iter().zip(order.iter().cycle().skip(1));
-        program.add_edges(&graph.edges, legs.filter_map(|(&from, &to)| graph.find(from, to)));
+        program.add_edges(&graph.edges, legs.filter_map(|(from, to)| graph.find(from, to)));
     }
 
     /// Admits only tours that cost `at_most`, and solves the relaxation now. The roads that this rules
@@ -136,12 +172,29 @@ impl TourBound {
         })
     }
 
+    /// The roads that the last [`tighten`](Self::tighten) used, as `(from, to, share)` with a share of up to 1.
+    /// A good tour has most of those with a large share.
+    pub fn solution(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        let Relaxation { graph, program, .. } = &self.relaxation;
+        program.solution().filter_map(|(edge, share)| {
+            let (from, to) = graph.cities_of(&graph.edges[edge]);
+            (from != to).then_some((from, to, share))
+        })
+    }
+
     /// Adds the constraint to `model`, with a 0/1 variable for each road. `successors[city]` is the
     /// number, from 0, of the next city. A single city follows itself at no cost.
     ///
     /// # Errors
     /// Unless there is one successor for each city, and all variables are the model's.
-    pub fn post(self, model: &mut Model, successors: &[IntVar], cost: IntVar) -> Result<Roads, ModelError> {
+    pub fn post(
+        mut self,
+        model: &mut Model,
+        successors: &[IntVar],
+        cost: IntVar,
+    ) -> Result<Roads, ModelError> {
+        let limit = self.relaxation.graph.most_units(self.most);
+        self.relaxation.list_the_rest(limit, usize::MAX, &Stop::new());
         let graph = &self.relaxation.graph;
         if successors.len() != graph.cities {
             let cause =

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use cp_core::Rng;
 use cp_lp::{Precise, Simplex};
 
-use super::cut::{Cut, is_counted_within};
+use super::cut::{Cut, Set, is_counted_within};
 use super::fixed::{self, Fixed};
 use super::graph::{Edge, State};
 use super::separation::{EPSILON, Support};
@@ -36,7 +36,7 @@ pub(super) struct Program {
     pub simplex: Simplex,
     nodes: usize,
     columns: Vec<Column>,
-    /// Each edge's variable, or `NONE`.
+    /// Each edge's column, or `NONE`.
     variables: Vec<u32>,
     cuts: Vec<Row>,
     /// For each node, the other end and the variable of each of its columns, the newest last.
@@ -70,12 +70,17 @@ impl Program {
         self.cuts.iter().map(|row| &*row.cut)
     }
 
-    pub(super) fn variable(&self, edge: usize) -> Option<usize> {
+    /// The cuts that hold up the last solution that [`age`](Self::age) saw.
+    pub(super) fn tight_cuts(&self) -> impl Iterator<Item = &Cut> {
+        self.cuts.iter().filter(|row| row.idle == 0).map(|row| &*row.cut)
+    }
+
+    pub(super) fn column(&self, edge: usize) -> Option<usize> {
         (self.variables[edge] != NONE).then_some(self.variables[edge] as usize)
     }
 
     pub(super) fn value(&self, edge: usize) -> f64 {
-        self.variable(edge).map_or(0.0, |variable| self.simplex.value(variable))
+        self.column(edge).map_or(0.0, |variable| self.simplex.value(variable))
     }
 
     /// The multiplier of each row.
@@ -136,8 +141,9 @@ impl Program {
     }
 
     pub(super) fn add_cut(&mut self, cut: Arc<Cut>) {
-        let degrees: usize = cut.sets().filter(|set| is_counted_within(set)).map(|set| 2 * set.len()).sum();
-        self.simplex.add_row([], f64::from(cut.crossings()) - degrees as f64, f64::INFINITY);
+        let within = cut.sets().filter(|set| is_counted_within(set.nodes));
+        let degrees: i32 = within.map(|set| 2 * set.weight * set.nodes.len() as i32).sum();
+        self.simplex.add_row([], f64::from(cut.crossings() - degrees), f64::INFINITY);
         self.cuts.push(Row { cut, idle: 0 });
         self.fill_row(self.cuts.len() - 1, 0);
     }
@@ -146,7 +152,7 @@ impl Program {
     fn fill_row(&mut self, cut: usize, first: u32) {
         self.sums.resize(self.columns.len(), 0);
         let mut touched = Vec::new();
-        for set in self.cuts[cut].cut.sets() {
+        for Set { nodes: set, weight, .. } in self.cuts[cut].cut.sets() {
             let is_within = is_counted_within(set);
             set.iter().for_each(|&node| self.inside[node as usize] = true);
             for &node in set {
@@ -154,7 +160,7 @@ impl Program {
                     self.incident[node as usize].iter().rev().take_while(|link| link.1 >= first)
                 {
                     if self.inside[other as usize] == is_within {
-                        self.sums[variable as usize] += if is_within { -1 } else { 1 };
+                        self.sums[variable as usize] += if is_within { -weight } else { weight };
                         touched.push(variable);
                     }
                 }
@@ -214,6 +220,19 @@ impl Program {
         }
     }
 
+    /// Lists `new` edges among the others, which stay sorted.
+    pub(super) fn list_edges(&mut self, edges: &mut Vec<Edge>, new: Vec<Edge>) {
+        if new.is_empty() {
+            return;
+        }
+        let old = edges.drain(..).zip(self.variables.drain(..));
+        let mut all: Vec<_> = old.chain(new.into_iter().map(|edge| (edge, NONE))).collect();
+        all.sort_by_key(|(edge, _)| edge.ends);
+        all.dedup_by_key(|(edge, _)| edge.ends);
+        (*edges, self.variables) = all.into_iter().unzip();
+        self.renumber_edges();
+    }
+
     /// Deletes for good the edges that are out, but for those in the basis.
     pub(super) fn delete_edges(&mut self, edges: &mut Vec<Edge>) {
         let stays = |edge: &Edge, variable: u32| {
@@ -225,6 +244,10 @@ impl Program {
         self.remove(edges, &vec![true; self.nodes + self.cuts.len()], keep_column);
         retain(edges, &keep_edge);
         retain(&mut self.variables, &keep_edge);
+        self.renumber_edges();
+    }
+
+    fn renumber_edges(&mut self) {
         for (&variable, edge) in self.variables.iter().zip(0..).filter(|(variable, _)| **variable != NONE) {
             self.columns[variable as usize].edge = edge;
         }

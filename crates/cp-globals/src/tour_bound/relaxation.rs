@@ -3,19 +3,25 @@
 //! It starts from whatever basis, columns and cuts the last call left: all are valid at every node.
 //! Cutting ends when a few rounds in a row close only a small share of the gap.
 
-use cp_core::{Rng, Stop};
+use cp_core::Stop;
 use cp_lp::{Limits, Precise, Status};
 
 use super::certificate::{Certificate, Claim};
-use super::fixed::{self, Fixed};
-use super::graph::{Graph, State};
+use super::fixed::Fixed;
+use super::graph::Graph;
+use super::pricing::Scope;
 use super::program::Program;
-use super::separation::{EPSILON, Separator};
+use super::separation::{EPSILON, Round, Separator};
 
-/// How many of its cheapest edges each node brings to the first linear program.
-const NEIGHBOURS: usize = 5;
-/// An edge whose reduced cost is less negative than this would not enter the basis.
-const PRICING_TOLERANCE: Fixed = fixed::ONE >> 22;
+/// The rest of the edges are listed once no more than this many a node are left.
+const LISTED_PER_NODE: usize = 40;
+/// Between two passes over the unlisted edges, the simplex method works this much for each of them.
+const WORK_PER_UNLISTED: u64 = 60;
+
+/// With more cities, branching is so dear that the search for cuts is always thorough.
+const MOST_CITIES_OF_QUICK_CUTS: usize = 800;
+/// So it is once cutting stalls with a gap of this share of the objective.
+const WIDE_GAP: f64 = 0.02;
 
 /// There is no tour within the limit.
 pub(super) struct NoTour;
@@ -30,15 +36,30 @@ pub(super) struct Effort {
     rounds: usize,
     /// Random contractions a round.
     trials: usize,
-    /// Whether edges that are out may be deleted, which renumbers the others.
-    deletes: bool,
+    /// Whether edges may be listed and deleted, which renumbers the others.
+    renumbers: bool,
 }
 
 impl Effort {
-    pub(super) const NODE: Self = Self { share: 0.2, patience: 1, rounds: 50, trials: 2, deletes: false };
-    pub(super) const ROOT: Self = Self { share: 0.01, patience: 3, rounds: 1000, trials: 3, deletes: false };
+    pub(super) const NODE: Self = Self { share: 0.2, patience: 1, rounds: 50, trials: 2, renumbers: false };
+    pub(super) const ROOT: Self =
+        Self { share: 0.01, patience: 3, rounds: 1000, trials: 3, renumbers: false };
     /// Before there is a model.
-    pub(super) const AHEAD: Self = Self { deletes: true, ..Self::ROOT };
+    pub(super) const AHEAD: Self = Self { renumbers: true, ..Self::ROOT };
+}
+
+/// How the cutting of one solve is going.
+#[derive(Default)]
+struct Rounds {
+    count: usize,
+    /// How many of the last ones were weak.
+    weak: usize,
+    /// How many have passed since pricing last found no edge, if it has in this solve.
+    since_pricing: Option<usize>,
+    /// The objective before the last cuts, until their gain has been judged.
+    objective_before: Option<Precise>,
+    /// Whether the last round found no cut.
+    is_exhausted: bool,
 }
 
 #[derive(Clone)]
@@ -46,14 +67,18 @@ pub(super) struct Relaxation {
     pub graph: Graph,
     pub program: Program,
     separator: Separator,
-    certificate: Certificate,
+    pub certificate: Certificate,
     /// What `certificate` proves, for the states that the edges had then.
-    certified: Option<Fixed>,
+    pub certified: Option<Fixed>,
     /// The best bound of the last solve, in the graph's units.
     pub bound: i128,
     /// Whether the last solve ended on an optimal basis.
     pub is_optimal: bool,
     pub solves: u64,
+    /// Whether cuts are looked for by all means.
+    is_thorough: bool,
+    /// The simplex method's work when the unlisted edges were last priced, or zero.
+    pub work_at_last_pass: u64,
 }
 
 impl Relaxation {
@@ -61,12 +86,14 @@ impl Relaxation {
         Self {
             program: Program::new(graph.nodes(), graph.edges.len()),
             separator: Separator::new(graph.is_directed),
+            is_thorough: graph.cities > MOST_CITIES_OF_QUICK_CUTS,
             graph,
             certificate: Certificate::default(),
             certified: None,
             bound: 0,
             is_optimal: false,
             solves: 0,
+            work_at_last_pass: 0,
         }
     }
 
@@ -76,60 +103,99 @@ impl Relaxation {
             self.add_neighbours();
         }
         self.solves += 1;
-        (self.bound, self.certified, self.is_optimal) = (0, None, false);
+        self.bound = 0;
+        self.certified = None;
+        self.is_optimal = false;
         self.program.follow(&self.graph.edges);
-        let (mut rounds, mut weak_rounds, mut unpriced_rounds) = (0, 0, usize::MAX);
-        let mut before_cuts = None;
+        self.cut_and_price(limit, effort, stop)?;
+        self.filter(limit, stop)?;
+        if effort.renumbers {
+            self.shed_edges(limit, stop)?;
+        }
+        Ok(())
+    }
+
+    fn cut_and_price(&mut self, limit: i64, effort: Effort, stop: &Stop) -> Result<(), NoTour> {
+        let mut rounds = Rounds::default();
         while !stop.is_due() {
             let status = self.program.simplex.solve(Limits::new().cut_off(cut_off(limit)), stop);
             self.is_optimal = status == Status::Optimal;
             if status == Status::Infeasible {
-                if self.price(Claim::NoTour, 0, stop)? {
+                // Either the edges without a column cannot help, or some of them now have one.
+                if self.price(Claim::NoTour, Scope::All, 0, stop)? {
                     continue;
                 }
                 break;
             }
-            if let Some(before) = before_cuts.take() {
+            if let Some(before) = rounds.objective_before.take() {
                 let gain = (self.program.simplex.objective() - before).to_f64();
-                weak_rounds = if gain < effort.share * self.gap(limit) { weak_rounds + 1 } else { 0 };
+                rounds.weak = if gain < effort.share * self.gap(limit) { rounds.weak + 1 } else { 0 };
             }
-            // While there are far more edges than columns, pricing costs more than several rounds.
-            let pricing_period = (self.graph.edges.len()
-                / (20 * (self.program.simplex.rows() + self.program.simplex.columns())))
-            .min(8);
+            let is_stuck = rounds.weak >= effort.patience || rounds.is_exhausted;
+            if is_stuck && !self.is_thorough && self.has_wide_gap(limit) {
+                self.is_thorough = true;
+                rounds.weak = 0;
+                rounds.is_exhausted = false;
+            }
             let is_done = !self.is_optimal
-                || rounds >= effort.rounds
-                || (weak_rounds >= effort.patience && !self.is_whole());
-            if is_done || unpriced_rounds >= pricing_period {
-                if self.price(Claim::Bound, limit, stop)? {
+                || rounds.count >= effort.rounds
+                || (rounds.weak >= effort.patience && !self.is_whole());
+            let is_last = is_done || rounds.is_exhausted;
+            if is_last || rounds.since_pricing.is_none_or(|since| since >= self.pricing_period()) {
+                let scope = if is_last || self.is_pass_due() { Scope::All } else { Scope::Listed };
+                if self.price(Claim::Bound, scope, limit, stop)? {
                     self.is_optimal = false;
+                    // The new columns change the solution, which may then violate cuts again.
+                    rounds.is_exhausted = false;
+                    rounds.since_pricing = None;
                     continue;
                 }
-                unpriced_rounds = 0;
-                if is_done {
+                if is_last {
                     break;
                 }
-                if effort.deletes
-                    && self.graph.edges.len()
-                        > 2 * (self.program.simplex.rows() + self.program.simplex.columns())
-                {
-                    self.filter(limit, stop)?;
-                    self.program.delete_edges(&mut self.graph.edges);
+                rounds.since_pricing = Some(0);
+                if effort.renumbers && self.graph.edges.len() > 2 * self.size() {
+                    self.shed_edges(limit, stop)?;
                     self.program.follow(&self.graph.edges);
                 }
             }
-            before_cuts = Some(self.program.simplex.objective());
-            (rounds, unpriced_rounds) = (rounds + 1, unpriced_rounds + 1);
-            if self.cut(effort.trials, weak_rounds > 0, stop) {
+            rounds.is_exhausted = !self.cut(effort.trials, rounds.weak > 0, stop);
+            if !rounds.is_exhausted {
+                rounds.objective_before = Some(self.program.simplex.objective());
+                rounds.count += 1;
+                rounds.since_pricing = rounds.since_pricing.map(|since| since + 1);
                 self.is_optimal = false;
-            } else if unpriced_rounds == 1 {
+            } else if self.certified.is_some() && rounds.since_pricing == Some(0) && !self.has_wide_gap(limit)
+            {
                 break;
-            } else {
-                unpriced_rounds = usize::MAX;
             }
         }
+        Ok(())
+    }
+
+    /// The rows and columns of the linear program.
+    fn size(&self) -> usize {
+        self.program.simplex.rows() + self.program.simplex.columns()
+    }
+
+    /// While there are far more listed edges than columns, pricing costs more than several rounds.
+    fn pricing_period(&self) -> usize {
+        (self.graph.edges.len() / (20 * self.size())).min(8)
+    }
+
+    fn is_pass_due(&self) -> bool {
+        let roads = (self.graph.cities as u64).pow(2) / if self.graph.is_directed { 1 } else { 2 };
+        self.program.simplex.work() - self.work_at_last_pass > WORK_PER_UNLISTED * roads
+    }
+
+    /// Forgets the edges that the last certificate rules out.
+    fn shed_edges(&mut self, limit: i64, stop: &Stop) -> Result<(), NoTour> {
+        if self.certified.is_some() {
+            self.list_the_rest(limit, LISTED_PER_NODE * self.graph.nodes(), stop);
+        }
         self.filter(limit, stop)?;
-        if effort.deletes {
+        // While any are unlisted, a deleted edge would count as free again.
+        if self.graph.unlisted.is_none() {
             self.program.delete_edges(&mut self.graph.edges);
         }
         Ok(())
@@ -145,6 +211,12 @@ impl Relaxation {
         (cut_off(limit) - self.program.simplex.objective()).to_f64()
     }
 
+    /// Whether the solution is far below the limit, and that limit is one that a tour may have set.
+    fn has_wide_gap(&self, limit: i64) -> bool {
+        let objective = self.program.simplex.objective().to_f64();
+        (WIDE_GAP * objective..10.0 * objective).contains(&self.room(limit)) && !self.is_whole()
+    }
+
     fn is_whole(&self) -> bool {
         self.program.solution().all(|(_, value)| value > 1.0 - EPSILON)
     }
@@ -152,84 +224,15 @@ impl Relaxation {
     /// Adds violated cuts, and returns whether there were any.
     fn cut(&mut self, trials: usize, is_stalling: bool, stop: &Stop) -> bool {
         let support = self.program.support(&self.graph.edges);
-        let cuts = self.separator.separate(&support, self.program.cuts(), trials, is_stalling, stop);
         self.program.age();
+        let round = Round { trials, is_stalling, is_thorough: self.is_thorough };
+        let cuts = self.separator.separate(&support, self.program.tight_cuts(), round, stop);
         if cuts.is_empty() {
             return false;
         }
         self.program.drop_idle(&self.graph.edges, |cut| self.separator.retire(cut, self.graph.nodes()));
         cuts.into_iter().for_each(|cut| self.program.add_cut(cut));
         true
-    }
-
-    /// Checks the simplex method's claim against all edges. If it does not hold, gives a column to the
-    /// most promising edge of each node, and returns whether there were any.
-    fn price(&mut self, claim: Claim, limit: i64, stop: &Stop) -> Result<bool, NoTour> {
-        let Self { graph, program, certificate, .. } = self;
-        match claim {
-            Claim::Bound => certificate.load(claim, graph.nodes(), &program.duals(), program.cuts()),
-            Claim::NoTour => certificate.load(claim, graph.nodes(), &program.ray(), program.cuts()),
-        }
-        let mut best: Vec<Option<(Fixed, usize)>> = vec![None; graph.nodes()];
-        let bound = certificate.bound(&graph.edges, stop, |index, reduced_cost| {
-            if reduced_cost < -PRICING_TOLERANCE && program.variable(index).is_none() {
-                let edge = &graph.edges[index];
-                let offer =
-                    Some((if claim == Claim::Bound { reduced_cost } else { edge.cost.into() }, index));
-                // What one end turns down, the other may take.
-                for node in edge.ends {
-                    let held = &mut best[node as usize];
-                    if held.is_none() || offer < *held {
-                        *held = offer;
-                        break;
-                    }
-                }
-            }
-        });
-        if bound.is_some_and(|bound| bound > fixed::from_integer(limit)) {
-            return Err(NoTour);
-        }
-        self.certified = bound.filter(|_| claim == Claim::Bound);
-        self.bound = self.bound.max(self.certified.map_or(0, fixed::ceiling));
-        Ok(program.add_edges(&graph.edges, best.into_iter().flatten().map(|(_, edge)| edge)))
-    }
-
-    /// Settles edges by the reduced costs of the last solve. No edge may have been freed since.
-    pub(super) fn filter(&mut self, limit: i64, stop: &Stop) -> Result<(), NoTour> {
-        if self.bound > limit.into() {
-            return Err(NoTour);
-        }
-        if let Some(gap) = self.certified.and_then(|bound| fixed::from_integer(limit).checked_sub(bound)) {
-            self.certificate.filter(&mut self.graph.edges, gap, stop);
-        }
-        Ok(())
-    }
-
-    /// The least that using `edge` adds to the bound of the last solve, in whole units.
-    pub(super) fn reduced_cost(&self, edge: usize) -> i128 {
-        let edge = &self.graph.edges[edge];
-        match self.certified {
-            Some(_) => self.certificate.reduced_cost(edge, Fixed::MAX) / fixed::ONE,
-            None => edge.cost.into(),
-        }
-    }
-
-    fn add_neighbours(&mut self) {
-        // Ties are drawn, or else all nodes would choose the same few neighbours.
-        let mut rng = Rng::new(0);
-        let mut nearest = vec![[(i64::MAX, 0, usize::MAX); NEIGHBOURS]; self.graph.nodes()];
-        for (index, edge) in self.graph.edges.iter().enumerate().filter(|(_, edge)| edge.state == State::Free)
-        {
-            for node in edge.ends {
-                let list = &mut nearest[node as usize];
-                if edge.cost <= list[NEIGHBOURS - 1].0 {
-                    list[NEIGHBOURS - 1] = list[NEIGHBOURS - 1].min((edge.cost, rng.bits(), index));
-                    list.sort_unstable();
-                }
-            }
-        }
-        let wanted = nearest.iter().flatten().map(|near| near.2).filter(|&edge| edge != usize::MAX);
-        self.program.add_edges(&self.graph.edges, wanted);
     }
 }
 

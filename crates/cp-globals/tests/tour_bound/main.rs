@@ -2,7 +2,7 @@
 
 use cp_core::testing::{Claim, check};
 use cp_core::{Decision, Engine, Model, ModelError, Propagation, Rng, Stop};
-use cp_globals::TourBound;
+use cp_globals::{Roads, TourBound};
 
 type Costs = Vec<Vec<Option<i64>>>;
 
@@ -180,4 +180,91 @@ fn refuses_misuse() {
     let vars = model.int_vars(3, 0..=3).unwrap();
     let posted = TourBound::directed(4, |_, _| Some(1)).unwrap().post(&mut model, &vars, vars[0]);
     assert!(matches!(posted, Err(ModelError::InvalidArgument(_))));
+}
+
+fn sparse_bound_on(costs: &Costs, is_symmetric: bool) -> TourBound {
+    let table = costs.clone();
+    TourBound::sparse(costs.len(), is_symmetric, move |a, b| table[a][b], &Stop::new()).unwrap().unwrap()
+}
+
+/// The cost of the cheapest tour, by dynamic programming over sets of cities.
+fn optimum(costs: &Costs) -> Option<i64> {
+    let cities = costs.len();
+    let mut cheapest = vec![vec![None; cities]; 1 << cities];
+    cheapest[1][0] = Some(0);
+    for visited in (1..1usize << cities).step_by(2) {
+        for last in 0..cities {
+            let Some(so_far) = cheapest[visited][last] else { continue };
+            for next in (0..cities).filter(|next| visited >> next & 1 == 0) {
+                let Some(cost) = costs[last][next] else { continue };
+                let best = &mut cheapest[visited | 1 << next][next];
+                *best = Some(best.unwrap_or(i64::MAX).min(so_far + cost));
+            }
+        }
+    }
+    (1..cities).filter_map(|last| Some(cheapest[(1 << cities) - 1][last]? + costs[last][0]?)).min()
+}
+
+/// Whether following the advice leads to a tour that costs at most `limit`.
+fn has_tour_within(mut bound: TourBound, cities: usize, limit: i64) -> bool {
+    fn descend(engine: &mut Engine, roads: &Roads) -> bool {
+        if engine.propagate() == Propagation::Failed {
+            return false;
+        }
+        let Some(decision) = roads.advice(engine.domains()) else { return true };
+        [decision.clone(), decision.negated()].iter().any(|decision| {
+            engine.push();
+            engine.apply(decision);
+            let is_found = descend(engine, roads);
+            engine.pop();
+            is_found
+        })
+    }
+    bound.tighten(limit, &Stop::new());
+    let mut model = Model::new();
+    let successors = model.int_vars(cities, 0..=cities as i64 - 1).unwrap();
+    let cost = model.int_var(-(1 << 61)..=limit).unwrap();
+    let roads = bound.post(&mut model, &successors, cost).unwrap();
+    descend(&mut Engine::new(model), &roads)
+}
+
+/// A toll at each city makes its roads look dear, though every tour pays it.
+#[test]
+fn pricing_the_unlisted_roads_finds_the_optimum_and_nothing_cheaper() {
+    const CITIES: usize = 14;
+    let mut with_unlisted = 0;
+    for seed in 0..60 {
+        let rng = &mut Rng::new(seed);
+        let (is_symmetric, scale) = (rng.chance(0.6), [1, 7, 1_000_000_000_000][rng.below(3)]);
+        let mut costs = random_costs(CITIES, is_symmetric, rng, |rng| scale * rng.between(0, 30));
+        let tolls: Vec<i64> = (0..CITIES).map(|_| scale * rng.between(-300, 300)).collect();
+        for (from, row) in costs.iter_mut().enumerate() {
+            row.iter_mut()
+                .zip(&tolls)
+                .for_each(|(cost, toll)| *cost = cost.map(|cost| cost + toll + tolls[from]));
+        }
+        let best = optimum(&costs).unwrap();
+        let bound = sparse_bound_on(&costs, is_symmetric);
+        with_unlisted += usize::from(bound.roads().count() < bound_on(&costs, is_symmetric).roads().count());
+        assert!(has_tour_within(bound.clone(), CITIES, best), "seed {seed}");
+        assert!(!has_tour_within(bound, CITIES, best - 1), "seed {seed}");
+    }
+    assert!(with_unlisted > 30, "{with_unlisted}");
+}
+
+#[test]
+fn the_best_tour_may_need_roads_outside_the_first_set() {
+    // Two towns of 20 cities, whose nearest neighbours all lie at home. Two bridges are cheaper than the rest.
+    let bridges = [(3, 25), (11, 38)];
+    let cost = move |a: usize, b: usize| match (a / 20 == b / 20, bridges.contains(&(a, b))) {
+        (true, _) => Some(1),
+        (false, is_bridge) => Some(if is_bridge { 100 } else { 101 }),
+    };
+    let mut bound = TourBound::sparse(40, true, cost, &Stop::new()).unwrap().unwrap();
+    assert!(!bound.lists_all_roads() && bound.roads().all(|(from, to, _)| from / 20 == to / 20));
+    assert!(has_tour_within(bound.clone(), 40, 238) && !has_tour_within(bound.clone(), 40, 237));
+
+    assert_eq!(bound.tighten(238, &Stop::new()), Some(238));
+    let across = bound.roads().map(|(from, to, _)| (from, to)).filter(|(from, to)| from / 20 != to / 20);
+    assert!(bound.lists_all_roads() && across.eq(bridges));
 }

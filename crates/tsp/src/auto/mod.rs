@@ -2,16 +2,17 @@
 //!
 //! 1. Local search gives a first tour and a Held-Karp bound.
 //! 2. The root of [`TourBound`] keeps only the roads that a cheaper tour could use. Often there are none.
-//! 3. Local search tries again on those roads. A better tour leads back to step 2. With a second thread,
-//!    local search runs during step 2 instead.
+//! 3. Local search tries again on those roads, from the relaxation's solution and then from the best tour.
+//!    A better tour leads back to step 2. With a second thread, local search also runs during step 2.
 //! 4. A [`TourModel`] of what is left is searched for a cheaper tour, with local search now and then.
 //!
-//! An instance with too many roads for that goes to [`crate::large`].
+//! The larger an instance is, the more of its time goes to local search: see [`Size`].
 //!
-//! Invariant: from the first tour on, [`Standing`] holds a checked tour and a valid bound.
+//! Invariant: from the first tour on, [`Best`] holds a checked tour and a valid bound.
 
+mod best;
 mod polish;
-mod standing;
+mod size;
 
 use std::sync::Mutex;
 
@@ -19,39 +20,51 @@ use cp_core::Stop;
 use cp_globals::TourBound;
 use model_kit::Settings;
 
+use crate::effort::is_due_at;
+use crate::found::Found;
+use crate::graph::Graph;
 use crate::large::{self, Plan};
-use crate::local::effort::is_due_at;
-use crate::local::graph::Graph;
 use crate::model::guide::{Root, first_tour, tour_bound};
 use crate::{Instance, Report, SolveError, TourModel};
+use best::Best;
 use polish::{PolishNowAndThen, Polisher};
-use standing::Standing;
+use size::Size;
 
-/// The most roads of an exact search. They take some hundred megabytes as variables, and the root of
-/// a complete graph of this size already takes longer than local search needs to get within 0.1%.
-const MOST_ROADS: usize = 1_200_000;
+/// Without a time limit, the search of a large instance ends after this many fails.
+const FAILS_WITHOUT_DEADLINE: u64 = 1000;
 
 pub(crate) fn solve(instance: &Instance, settings: &Settings) -> Result<Report, SolveError> {
     settings.validate()?;
-    let mut standing = Standing::new(settings);
+    let mut best = Best::new(settings);
     if plainly_has_no_tour(instance, &settings.stop) {
-        standing.hear_of_cheaper_tours(None);
-    } else if has_too_many_roads(instance, settings) {
-        let Settings { branching, strategy, sub_solver, tolerance, seed, threads, target, .. } = *settings;
-        if branching.is_some() || strategy.is_some() || sub_solver.is_some() || tolerance.is_some() {
-            tracing::warn!(
-                "with this many cities there is no tree search, so the options that shape it do nothing"
-            );
-        }
-        let plan = Plan { stop: settings.stop.clone(), seed, threads, target };
-        let outcome = large::solve(instance, &plan, |tour, bound| standing.hear(Some(tour), bound));
-        standing.hear(outcome.best.as_ref(), outcome.bound);
-    } else {
-        let outcome = first_tour(instance, settings).run(|tour, bound| standing.hear(Some(tour), bound));
-        standing.hear(outcome.best.as_ref(), outcome.bound);
-        close_gap(instance, settings, &mut standing)?;
+        best.bound_cheaper_tours(None);
+        return best.report(instance);
     }
-    standing.report(instance)
+    let size = Size::of(instance, &settings.stop);
+    let record = |tour: &Found, bound| best.record_local_search(Some(tour), bound);
+    let outcome = match size {
+        Size::Small | Size::Large => first_tour(instance, settings).run(record),
+        Size::VeryLarge | Size::Huge => {
+            let Settings { seed, threads, target, .. } = *settings;
+            let stop = if size == Size::Huge { settings.stop.clone() } else { part_of(&settings.stop, 0.5) };
+            large::solve(instance, &Plan { stop, seed, threads, target }, record)
+        }
+    };
+    best.record_local_search(outcome.best.as_ref(), outcome.bound);
+    let Settings { branching, strategy, sub_solver, tolerance, .. } = *settings;
+    if size != Size::Huge {
+        close_gap(instance, size, settings, &mut best)?;
+    } else if branching.is_some() || strategy.is_some() || sub_solver.is_some() || tolerance.is_some() {
+        tracing::warn!(
+            "with this many cities there is no tree search, so the options that shape it do nothing"
+        );
+    }
+    best.report(instance)
+}
+
+/// A stop that is also due when this share of the time left has passed.
+fn part_of(stop: &Stop, share: f64) -> Stop {
+    stop.time_left().map_or(stop.clone(), |left| stop.clone().after(left.mul_f64(share)))
 }
 
 /// Whether the fixed edges contradict each other or the roads, or some city has no way in or out. Local
@@ -76,46 +89,54 @@ fn plainly_has_no_tour(instance: &Instance, stop: &Stop) -> bool {
     may_lack_roads && (0..cities).take_while(|&city| !is_due_at(city, stop)).any(is_stranded)
 }
 
-fn has_too_many_roads(instance: &Instance, settings: &Settings) -> bool {
-    let (cities, ways) = (instance.len(), if instance.is_symmetric() { 2 } else { 1 });
-    if cities.saturating_mul(cities - 1) / ways <= MOST_ROADS {
-        return false;
-    }
-    // A matrix may be nearly empty, and then it is the exact search that finds a tour at all.
-    let rows = (0..cities).take_while(|_| !settings.stop.is_due());
-    let mut roads = rows.flat_map(|from| (0..cities).filter_map(move |to| instance.cost(from, to)));
-    instance.geometry().is_some() || roads.nth(ways * MOST_ROADS).is_some()
-}
-
-/// Works until the best tour is proved, or a limit is reached.
-fn close_gap(instance: &Instance, settings: &Settings, standing: &mut Standing) -> Result<(), SolveError> {
-    if standing.is_over() {
+/// Works until the best tour is proved, a limit is reached, or a proof seems out of reach.
+fn close_gap(
+    instance: &Instance,
+    size: Size,
+    settings: &Settings,
+    best: &mut Best,
+) -> Result<(), SolveError> {
+    if best.is_over() {
         return Ok(());
     }
     let mut bound = match tour_bound(instance, &settings.stop) {
         Err(SolveError::Stopped) => return Ok(()),
         bound => bound?,
     };
-    standing.best().iter().for_each(|tour| bound.suggest(&tour.order));
+    let has_deadline = settings.stop.time_left().is_some();
+    best.tour().iter().for_each(|tour| bound.suggest(&tour.order));
     for round in 1.. {
-        let (seed, limit) = (settings.seed.wrapping_add(round), standing.limit());
-        let (least, mut polished) = polish::meanwhile(instance, settings, standing.best(), seed, || {
-            bound.tighten(limit, &settings.stop)
-        });
-        standing.hear_of_cheaper_tours(least);
-        standing.hear(polished.as_ref(), None);
-        tracing::debug!(round, bound = standing.bound(), "root");
-        if standing.is_over() {
+        let (seed, limit) = (settings.seed.wrapping_add(round), best.limit());
+        // The root of a large instance could take all the time, and leave none to polish the tour by it.
+        let stop = if size == Size::Small { settings.stop.clone() } else { part_of(&settings.stop, 0.7) };
+        let (least, mut polished) =
+            polish::meanwhile(instance, settings, best.tour(), seed, || bound.tighten(limit, &stop));
+        let is_root_finished = !stop.is_due();
+        best.bound_cheaper_tours(least);
+        best.record_local_search(polished.as_ref(), None);
+        tracing::debug!(round, bound = best.bound(), "root");
+        if best.is_over() {
             break;
         }
         let polisher = Polisher::new(instance, &bound);
-        if settings.threads == 1 {
-            polished = polisher.improve(standing.best(), standing.target(), seed, &settings.stop);
-            standing.hear(polished.as_ref(), None);
+        let rounded = polisher.round(&bound, best.tour(), best.target(), seed, &settings.stop);
+        best.record_local_search(rounded.as_ref(), None);
+        polished = rounded.or(polished);
+        if polished.is_none() && (settings.threads == 1 || size != Size::Small) {
+            polished = polisher.improve(best.tour(), best.target(), seed, &settings.stop);
+            best.record_local_search(polished.as_ref(), None);
         }
-        let is_better =
-            polished.is_some() || (!standing.is_over() && search(instance, &bound, polisher, standing)?);
-        if !is_better || standing.is_over() {
+        let goes_on = if best.is_over() {
+            false
+        } else if polished.is_some() {
+            true
+        } else if size == Size::Small || (is_root_finished && bound.lists_all_roads()) {
+            let most_fails = (size != Size::Small && !has_deadline).then_some(FAILS_WITHOUT_DEADLINE);
+            search(instance, &bound, polisher, most_fails, best)?
+        } else {
+            has_deadline
+        };
+        if !goes_on || best.is_over() {
             break;
         }
     }
@@ -128,16 +149,19 @@ fn search(
     instance: &Instance,
     bound: &TourBound,
     polisher: Polisher,
-    standing: &mut Standing,
+    most_fails: Option<u64>,
+    best: &mut Best,
 ) -> Result<bool, SolveError> {
-    let settings = standing.settings_for_search();
-    let root = Root { bound: bound.clone(), least: standing.bound().unwrap_or(0), tour: None };
+    let mut settings = best.settings_for_search();
+    let fails_left = most_fails.map(|most| most.saturating_sub(best.fails()));
+    settings.fail_limit = settings.fail_limit.into_iter().chain(fails_left).min();
+    let root = Root { bound: bound.clone(), least: best.bound().unwrap_or(0), tour: None };
     let model = TourModel::on(instance, &settings, root)?;
     let polished = Mutex::new(None);
-    let helper = PolishNowAndThen::new(&polisher, &model, standing.best(), &polished, settings.stop.clone());
+    let helper = PolishNowAndThen::new(&polisher, &model, best.tour(), &polished, settings.stop.clone());
     let report = model.report(&model.own_search(model.blank_search().branch(helper))?.solve()?)?;
-    standing.hear_report(report);
+    best.record_search(report);
     let polished = polished.into_inner().ok().flatten();
-    standing.hear(polished.as_ref(), None);
+    best.record_local_search(polished.as_ref(), None);
     Ok(polished.is_some())
 }

@@ -8,7 +8,11 @@ use cp_globals::TourBound;
 use cp_search::branch::{Brancher, Choice, Fail, Node};
 use model_kit::Settings;
 
-use crate::local::{Found, Improver};
+use crate::found::Found;
+use crate::graph::Graph;
+use crate::graph::weights::Penalised;
+use crate::local::Improver;
+use crate::local::merge::merge;
 use crate::model::guide::exits;
 use crate::{Instance, TourModel};
 
@@ -35,6 +39,43 @@ impl<'a> Polisher<'a> {
             exits.iter().take(CANDIDATES).map(|exit| exit.0).collect()
         };
         Self { instance, candidates: exits.into_iter().map(best).collect(), kicks }
+    }
+
+    /// A tour cheaper than `tour`, if rounding the solution of `bound` leads to one. This is much quicker than
+    /// [`improve`](Self::improve), and finds large changes that kicks do not.
+    pub(super) fn round(
+        &self,
+        bound: &TourBound,
+        tour: Option<&Found>,
+        target: i64,
+        seed: u64,
+        stop: &Stop,
+    ) -> Option<Found> {
+        let cities = self.instance.len();
+        let graph = if cities > 3 { Graph::new(self.instance)? } else { return None };
+        let mut used: Vec<_> = bound.solution().collect();
+        used.sort_by(|one, other| other.2.total_cmp(&one.2));
+        let mut paths = graph.paths();
+        for (from, to, _) in used {
+            let (one, other) = graph.edge(from as u32, to as u32);
+            paths.join(one, other);
+        }
+        // The paths follow each other as they do in the best tour.
+        let old = tour.map_or_else(|| (0..graph.len()).collect(), |tour| graph.nodes(&tour.order));
+        let rounded = graph.tour(&paths.chain(old.iter().copied(), graph.split))?;
+        let search = Improver::new(self.instance, stop).candidates(&self.candidates).start(&rounded.order);
+        let search = search.kicks(self.kicks.min(cities) / 2).good_enough(target).seed(seed);
+        let repaired = search.run(|_, _| {}).best?;
+        let Some(tour) = tour else { return Some(repaired) };
+
+        // Each tour is better in some places.
+        let weights = Penalised { graph: &graph, penalties: &vec![0; old.len()] };
+        let merged = graph.tour(&merge(weights, &old, &graph.nodes(&repaired.order), stop));
+        merged
+            .into_iter()
+            .chain([repaired])
+            .min_by_key(|found| found.cost)
+            .filter(|found| found.cost < tour.cost)
     }
 
     /// A tour cheaper than `tour`, if one turns up. The search ends early at `target`.

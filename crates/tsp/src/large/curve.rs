@@ -3,8 +3,8 @@
 //! It takes one sort, and gives a tour about a quarter longer than the best. That is something to show
 //! when time runs out before anything better is ready.
 
+use crate::graph::kd_tree::{bounding_box, widest_axes};
 use crate::instance::Geometry;
-use crate::local::kd_tree::{bounding_box, widest_axes};
 
 /// The curve runs through a grid of `2^BITS` by `2^BITS` squares.
 const BITS: u32 = 16;

@@ -1,11 +1,10 @@
-//! Instances too large for an exact search: an ever better tour, and a proven bound on the best one.
+//! Large instances: an ever better tour, and the Held-Karp bound.
 //!
 //! A quick tour comes first: along a space-filling curve, or through a table by nearest neighbours.
 //! Then follow a greedy tour, a Lin-Kernighan descent, the Held-Karp ascent, and kicks for as long as there
 //! is time. With coordinates, memory is linear in the number of cities and no stage looks at every pair.
 
 mod curve;
-mod merge;
 mod parallel;
 #[cfg(test)]
 mod tests;
@@ -13,11 +12,12 @@ mod tests;
 use cp_core::{Rng, Stop};
 
 use crate::Instance;
+use crate::effort::is_due_at;
+use crate::found::Found;
 pub(crate) use crate::local::Outcome;
-use crate::local::effort::is_due_at;
+use crate::local::graph_unless_trivial;
 use crate::local::incumbent::{Incumbent, Listener};
 use crate::local::stages::Stages;
-use crate::local::{Found, graph_unless_trivial};
 
 /// Each thread takes about 250 bytes a node, so this holds them all to a gigabyte.
 const NODES_ON_ALL_THREADS: usize = 4_000_000;
@@ -33,7 +33,7 @@ pub(crate) struct Plan {
     pub(crate) target: Option<i64>,
 }
 
-/// Searches as `plan` says, or until the tour meets the bound. `progress` hears of each better tour or bound.
+/// Searches as `plan` says, or until the tour meets the bound. `progress` is told of each better tour or bound.
 pub(crate) fn solve(
     instance: &Instance,
     plan: &Plan,

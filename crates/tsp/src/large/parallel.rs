@@ -6,9 +6,9 @@
 
 use std::{panic, thread};
 
-use super::merge::merge;
+use crate::graph::weights::Penalised;
+use crate::local::merge::merge;
 use crate::local::stages::{Guided, Stages};
-use crate::local::weights::Penalised;
 
 /// Each thread's kicks in a round: enough to pay for copying and merging the tours.
 const ROUND: usize = 4000;

@@ -2,12 +2,12 @@ use std::time::Duration;
 
 use cp_core::{Rng, Stop};
 
-use super::merge::merge;
 use super::{Outcome, Plan, solve};
+use crate::graph::Graph;
+use crate::graph::weights::Penalised;
 use crate::local::Improver;
-use crate::local::graph::Graph;
+use crate::local::merge::merge;
 use crate::local::tests::{awkward, awkward_points, brute_force};
-use crate::local::weights::Penalised;
 use crate::{Instance, Metric, check, generate};
 
 fn plan(threads: usize) -> Plan {
@@ -50,10 +50,8 @@ fn awkward_points_get_a_tour_close_to_the_bound() {
     for _ in 0..12 {
         let points = awkward_points(&mut rng, 300);
         // On a line the penalties must vary over its whole length, which takes the ascent too many steps.
-        let is_line =
-            points.geometry().is_some_and(|all| all.points.iter().all(|point| point[0] == point[1]));
-        let is_curved = matches!(points.metric(), Some(Metric::Geo | Metric::GreatCircle));
-        close_gap(&points, 1, if is_line || is_curved { 0.3 } else { 0.03 });
+        let is_line = points.geometry().is_some_and(|all| all.given.iter().all(|point| point[0] == point[1]));
+        close_gap(&points, 1, if is_line { 0.3 } else { 0.03 });
     }
 }
 
@@ -64,6 +62,22 @@ fn clusters_and_thousands_of_cities_get_a_tour_close_to_the_bound() {
     let points: Vec<_> = (0..800).map(|city| centres[city % 10].map(|at| at + rng.unit() * 1e4)).collect();
     close_gap(&Instance::from_points(&points, Metric::Ceiling).unwrap(), 1, 0.01);
     close_gap(&generate(2000, 1).unwrap(), 2, 0.015);
+}
+
+#[test]
+fn a_bound_from_distances_meets_the_tour_only_after_a_scan_of_all_pairs() {
+    let lattice: Vec<_> = (0..400).map(|city| [city / 20, city % 20].map(|at| f64::from(10 * at))).collect();
+    let instance = Instance::from_points(&lattice, Metric::Rounded).unwrap();
+    assert_eq!(solve(&instance, &plan(1), |_, _| ()).bound, Some(4000));
+
+    // A stop at the last report before the scan leaves the estimate unproved.
+    let plan = plan(1);
+    let outcome = solve(&instance, &plan, |tour, bound| {
+        if (tour.cost, bound) == (4000, Some(3999)) {
+            plan.stop.cancel();
+        }
+    });
+    assert_eq!((outcome.best.map(|tour| tour.cost), outcome.bound), (Some(4000), Some(3999)));
 }
 
 #[test]

@@ -97,8 +97,3 @@ pub(crate) fn positions(order: &[u32]) -> Vec<u32> {
     }
     positions
 }
-
-/// The edges of the tour `order`, the closing one included.
-pub(crate) fn edges(order: &[u32]) -> impl Iterator<Item = (u32, u32)> + Clone {
-    order.iter().copied().zip(order.iter().copied().cycle().skip(1))
-}

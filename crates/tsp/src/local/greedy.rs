@@ -5,10 +5,10 @@
 
 use cp_core::Stop;
 
-use super::candidates::Candidates;
-use super::effort::{is_due_at, sort};
 use super::neighbours::{self, Wanted};
-use super::weights::Penalised;
+use crate::effort::{is_due_at, sort};
+use crate::graph::candidates::Candidates;
+use crate::graph::weights::Penalised;
 
 /// A tour of the fixed edges, then of as many of `preferred` as fit, then of light ones. Gives nothing
 /// if stopped.

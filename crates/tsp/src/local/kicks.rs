@@ -6,13 +6,13 @@
 
 use cp_core::{Rng, Stop};
 
-use super::candidates::Candidates;
 use super::cycle::{ArrayCycle, Cycle};
-use super::effort::is_due_at;
 use super::moves::Descent;
 use super::segments::SegmentCycle;
 use super::sites::Sites;
-use super::weights::{Cache, Penalised, Table, Weigh};
+use crate::effort::is_due_at;
+use crate::graph::candidates::Candidates;
+use crate::graph::weights::{Cache, Penalised, Table, Weigh};
 
 /// Tours of more nodes than this are kept in segments.
 const ARRAY_NODES: u32 = 1500;

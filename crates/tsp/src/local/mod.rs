@@ -4,36 +4,32 @@
 //! in kicks, so one seed always gives one tour. [`stages`] shows how the parts fit together.
 
 mod assignment;
-pub(crate) mod bound;
-mod candidates;
-pub(crate) mod cycle;
-pub(crate) mod effort;
-pub(crate) mod graph;
+mod cycle;
 mod greedy;
 pub(crate) mod incumbent;
-pub(crate) mod kd_tree;
 pub(crate) mod kicks;
+pub(crate) mod merge;
 mod moves;
 mod neighbours;
-pub(crate) mod paths;
 mod segments;
 mod sites;
 pub(crate) mod stages;
 mod sub_solver;
 #[cfg(test)]
 pub(crate) mod tests;
-pub(crate) mod weights;
 
 use cp_core::{Rng, Stop};
 
-use self::candidates::{Adjacency, Candidates};
-use self::graph::Graph;
 use self::incumbent::Incumbent;
-pub(crate) use self::incumbent::{Found, Outcome};
+pub(crate) use self::incumbent::Outcome;
 use self::stages::{Guided, Stages};
 pub use self::sub_solver::LocalSearch;
-use self::weights::Penalised;
 use crate::Instance;
+use crate::bound::Bound;
+use crate::found::Found;
+use crate::graph::Graph;
+use crate::graph::candidates::{Adjacency, Candidates};
+use crate::graph::weights::Penalised;
 
 /// A search for a good tour.
 pub(crate) struct Improver<'a> {
@@ -124,6 +120,6 @@ pub(crate) fn graph_unless_trivial<'a>(
     }
     incumbent.offer(Found::checked(instance, (0..instance.len()).collect()));
     incumbent.offer(Found::checked(instance, (0..instance.len()).rev().collect()));
-    incumbent.raise(incumbent.best.as_ref()?.cost);
+    incumbent.raise(Bound::Proved(incumbent.best.as_ref()?.cost));
     None
 }

@@ -10,10 +10,10 @@
 
 use std::collections::VecDeque;
 
-use super::candidates::Candidates;
 use super::cycle::Cycle;
-use super::paths::Links;
-use super::weights::Weigh;
+use crate::graph::candidates::Candidates;
+use crate::graph::paths::Links;
+use crate::graph::weights::Weigh;
 
 /// The most steps in a chain. With the limits on weights, it also keeps every gain within 64 bits.
 const DEPTH: usize = 10;

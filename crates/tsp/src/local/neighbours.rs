@@ -5,10 +5,10 @@
 
 use cp_core::Stop;
 
-use super::candidates::{Candidates, Lowest};
-use super::effort::is_due_at;
-use super::kd_tree::{Cell, KdTree, Site, Visitor};
-use super::weights::Penalised;
+use crate::effort::is_due_at;
+use crate::graph::candidates::{Candidates, Lowest};
+use crate::graph::kd_tree::{Cell, KdTree, Site, Visitor};
+use crate::graph::weights::Penalised;
 
 /// How many neighbours to find for each node.
 #[derive(Clone, Copy)]

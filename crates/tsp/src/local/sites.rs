@@ -6,10 +6,11 @@
 
 use cp_core::Rng;
 
-use super::candidates::Lowest;
-use super::cycle::{Cycle, edges};
+use super::cycle::Cycle;
 use super::moves::Descent;
-use super::weights::Weigh;
+use crate::graph::candidates::Lowest;
+use crate::graph::edges;
+use crate::graph::weights::Weigh;
 
 /// The share of kicks that strike at long edges.
 const WIDE_KICKS: f64 = 0.1;

@@ -5,15 +5,15 @@
 
 use cp_core::{Rng, Stop};
 
-use super::assignment::{Assignment, assign};
-use super::bound::Ascent;
-use super::candidates::Candidates;
-use super::graph::Graph;
+use super::assignment::{Assigned, assign};
 use super::greedy::greedy;
 use super::incumbent::Incumbent;
 use super::kicks::{Improver, improver};
 use super::neighbours::{self, Wanted};
-use super::weights::Penalised;
+use crate::bound::Ascent;
+use crate::graph::Graph;
+use crate::graph::candidates::Candidates;
+use crate::graph::weights::Penalised;
 
 /// The ascent's steps shrink geometrically between these lengths.
 const FIRST_STEP: f64 = 0.2;
@@ -61,16 +61,17 @@ impl Stages<'_, '_> {
         self.may_go_on().then_some(is_legal)
     }
 
-    fn may_go_on(&self) -> bool {
+    fn may_go_on(&mut self) -> bool {
+        self.incumbent.prove_if_met(self.graph, self.stop);
         !self.incumbent.is_enough() && !self.stop.is_due()
     }
 
     /// The tour `start`, or else a greedy one, guided by the nearest neighbours.
     pub(crate) fn begin(&mut self, start: Option<Vec<u32>>) -> Option<Guided> {
-        let Assignment { penalties, arcs } = if self.graph.geometry().is_none() {
+        let Assigned { penalties, arcs } = if self.graph.geometry().is_none() {
             assign(self.graph, self.stop)?
         } else {
-            Assignment { penalties: vec![0; self.graph.len() as usize], arcs: Vec::new() }
+            Assigned { penalties: vec![0; self.graph.len() as usize], arcs: Vec::new() }
         };
         let source = Penalised { graph: self.graph, penalties: &penalties };
         let wanted = Wanted { nearest: if self.graph.split { 8 } else { 5 }, per_quadrant: 2 };
@@ -112,7 +113,7 @@ impl Stages<'_, '_> {
         let mut lengths = std::iter::successors(Some(FIRST_STEP), |length| Some(length * shrink));
         for round in 0..=rounds {
             ascent.climb(lengths.by_ref().take(if round == 0 { 0 } else { steps }), self.stop)?;
-            self.incumbent.raise(ascent.certify(self.stop)?);
+            self.incumbent.raise(ascent.evaluate(self.stop)?);
             self.may_go_on().then_some(())?;
         }
         (guided.penalties, guided.candidates) =

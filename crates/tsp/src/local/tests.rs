@@ -2,12 +2,14 @@
 
 use cp_core::{Rng, Stop};
 
-use super::cycle::{ArrayCycle, Cycle, edges};
-use super::graph::Graph;
+use super::Improver;
+use super::cycle::{ArrayCycle, Cycle};
 use super::neighbours::{self, Wanted};
 use super::segments::SegmentCycle;
-use super::weights::Penalised;
-use super::{Found, Improver};
+use crate::found::Found;
+use crate::graph::Graph;
+use crate::graph::edges;
+use crate::graph::weights::Penalised;
 use crate::{Instance, Metric, check};
 
 /// Points under any metric, often with repeats, in clusters or on a line.
@@ -187,8 +189,8 @@ fn the_kd_tree_finds_the_neighbours_that_a_scan_does() {
         let (graph, geometry) = (Graph::new(&instance).unwrap(), instance.geometry().unwrap());
         let source = Penalised { graph: &graph, penalties: &vec![0; cities] };
         let lists = neighbours::candidates(source, Wanted { nearest: 5, per_quadrant: 1 }, &stop).unwrap();
-        let (low, high) = super::kd_tree::bounding_box(geometry.points.iter());
-        let [x, y] = super::kd_tree::widest_axes(low, high);
+        let (low, high) = crate::graph::kd_tree::bounding_box(geometry.points.iter());
+        let [x, y] = crate::graph::kd_tree::widest_axes(low, high);
         for (city, from) in geometry.points.iter().enumerate() {
             let nearest = |others: &[usize], count: usize, keep: &dyn Fn(f64, f64) -> bool| {
                 let points = others.iter().map(|&other| &geometry.points[other]);

@@ -13,6 +13,9 @@ use model_kit::{Branching, Settings};
 use crate::local::Improver;
 use crate::{Instance, SolveError};
 
+/// With more cities, the relaxation lists the promising roads and prices the rest.
+const MOST_CITIES_LISTED_WHOLE: usize = 300;
+
 /// For each city, the cities that may follow it, in order, each with its reduced cost.
 pub(crate) type Exits = Vec<Vec<(usize, i64)>>;
 
@@ -25,17 +28,17 @@ pub(crate) fn first_tour<'a>(instance: &'a Instance, settings: &'a Settings) -> 
 
 /// The relaxation of `instance`, not yet solved.
 pub(crate) fn tour_bound(instance: &Instance, stop: &Stop) -> Result<TourBound, SolveError> {
-    let (mut row, mut is_stopped) = (0, false);
-    let cost = |from, to| {
-        is_stopped |= std::mem::replace(&mut row, from) != from && stop.is_due();
-        if is_stopped { None } else { instance.cost(from, to) }
-    };
-    let mut bound = match instance.is_symmetric() {
-        true => TourBound::symmetric(instance.len(), cost)?,
-        false => TourBound::directed(instance.len(), cost)?,
+    let costs = instance.clone();
+    let cost = move |from, to| costs.cost(from, to);
+    let mut bound = match (instance.len() > MOST_CITIES_LISTED_WHOLE, instance.is_symmetric()) {
+        (true, is_symmetric) => {
+            TourBound::sparse(instance.len(), is_symmetric, cost, stop)?.ok_or(SolveError::Stopped)?
+        }
+        (false, true) => TourBound::symmetric(instance.len(), cost)?,
+        (false, false) => TourBound::directed(instance.len(), cost)?,
     };
     instance.fixed_edges().iter().for_each(|&(from, to)| bound.require(from, to));
-    if is_stopped { Err(SolveError::Stopped) } else { Ok(bound) }
+    if stop.is_due() { Err(SolveError::Stopped) } else { Ok(bound) }
 }
 
 pub(crate) fn exits(instance: &Instance, bound: &TourBound) -> Exits {

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use cp_core::{Decision, Rng, Stop};
 use cp_search::Status;
 use model_kit::{Branching, Preset, Settings, Source};
-use tsp::{Instance, TourModel};
+use tsp::{Instance, Metric, TourModel};
 
 use crate::{any_settings, assert_proves};
 
@@ -96,6 +96,36 @@ fn plain_contradictions_are_refuted_beyond_the_reach_of_the_exact_search() {
     for (case, instance) in instances.iter().enumerate() {
         assert_proves(&tsp::solve(instance, &Settings::default()).unwrap(), None, case);
     }
+}
+
+/// Three long paths between two cities, where combs leave a gap of 8% that branching on roads never closes.
+#[test]
+fn a_circle_with_a_fixed_edge_across_is_proved_in_few_fails() {
+    let point = |city: i32| {
+        let (sine, cosine) = (f64::from(city) * std::f64::consts::TAU / 100.0).sin_cos();
+        [1e4 * cosine, 1e4 * sine]
+    };
+    let circle = Instance::from_points(&(0..100).map(point).collect::<Vec<_>>(), Metric::Rounded).unwrap();
+    let instance = circle.with_fixed_edges(&[(0, 50)]).unwrap();
+    // Along one half, back across, and along the other half.
+    let best = tsp::check(&instance, &(0..50).chain((50..100).rev()).collect::<Vec<_>>()).unwrap();
+    let mut settings = Settings::default();
+    settings.fail_limit = Some(50);
+    assert_proves(&tsp::solve(&instance.shuffled(1), &settings).unwrap(), Some(best), "circle");
+}
+
+/// The cities lie round the rims of two far squares, so a tour needs two roads that are nobody's shortest.
+#[test]
+fn thousands_of_cities_get_a_proof_on_a_sparse_set_of_roads() {
+    let rim = (0..200).flat_map(|step| [[step, 0], [200, step], [200 - step, 200], [0, 200 - step]]);
+    let squares = rim.flat_map(|[x, y]| [[x, y], [x + 1200, y]]);
+    let points: Vec<_> = squares.map(|point: [i32; 2]| point.map(|at| f64::from(10 * at))).collect();
+    let instance = Instance::from_points(&points, Metric::Manhattan).unwrap().shuffled(1);
+    assert_proves(
+        &tsp::solve(&instance, &Settings::default()).unwrap(),
+        Some(1598 * 10 + 2 * 10_000),
+        "squares",
+    );
 }
 
 #[test]

@@ -4,11 +4,11 @@
 //! the cut tree (Letchford, Reinelt and Theis, 2008). Contracting edges of weight 1 turns larger teeth
 //! into edges (Padberg and Grötschel, 1985); which to contract is a guess, so it is drawn at random.
 
-use cp_core::Rng;
+use cp_core::{Rng, Stop};
 
 use super::cut_tree::light_cuts;
 use super::support::{EPSILON, Shrunk, Support};
-use super::tighten::Comb;
+use crate::tour_bound::cut::{Combs, Tooth};
 
 /// A blossom is violated when its cut weighs less than 1. Tightening often saves a near miss.
 const LIMIT: f64 = 1.2;
@@ -55,7 +55,7 @@ pub(super) fn coarsen(shrunk: &Shrunk, rng: &mut Rng) -> Option<Shrunk> {
 }
 
 /// Calls `visit` with combs that are violated or nearly so.
-pub(super) fn separate(shrunk: &Shrunk, mut visit: impl FnMut(Comb)) {
+pub(super) fn separate(shrunk: &Shrunk, stop: &Stop, mut visit: impl FnMut(Combs)) {
     let graph = &shrunk.graph;
     let pieces = graph.components(|_, _, weight| !is_whole(weight));
     let (mut members, mut edges) = (vec![Vec::new(); pieces.count], vec![Vec::new(); pieces.count]);
@@ -78,19 +78,15 @@ pub(super) fn separate(shrunk: &Shrunk, mut visit: impl FnMut(Comb)) {
                     continue;
                 }
                 handle.iter().for_each(|&node| in_handle[node as usize] = true);
-                if let Some(comb) =
-                    best_teeth(graph, &handle, &in_handle).and_then(|teeth| part_teeth(&in_handle, &teeth))
-                {
-                    visit(Comb {
-                        in_handle: shrunk.expand(&comb.in_handle),
-                        tooth: shrunk.expand(&comb.tooth),
-                    });
+                let teeth = best_teeth(graph, &handle, &in_handle);
+                if let Some(comb) = teeth.and_then(|teeth| part_teeth(shrunk, &handle, teeth)) {
+                    visit(comb);
                 }
                 handle.iter().for_each(|&node| in_handle[node as usize] = false);
             }
         };
         try_handle(&vec![true; members.len()]);
-        light_cuts(&Support::new(members.len(), edges), 1.0 - EPSILON, try_handle);
+        light_cuts(&Support::new(members.len(), edges), 1.0 - EPSILON, stop, try_handle);
     }
 }
 
@@ -120,20 +116,24 @@ fn best_teeth(graph: &Support, handle: &[u32], in_handle: &[bool]) -> Option<Vec
     (total < LIMIT && teeth.len() >= 3).then_some(teeth)
 }
 
-/// Two teeth that share a node are dropped as the node changes sides, which loses no violation.
-fn part_teeth(in_handle: &[bool], teeth: &[[u32; 2]]) -> Option<Comb> {
-    let mut comb = Comb { in_handle: in_handle.to_vec(), tooth: vec![0; in_handle.len()] };
-    let mut count = 0;
-    for (ends, number) in teeth.iter().zip(1..) {
-        if let Some(&shared) = ends.iter().find(|&&node| comb.tooth[node as usize] != 0) {
-            let earlier = teeth[comb.tooth[shared as usize] as usize - 1];
-            earlier.iter().for_each(|&node| comb.tooth[node as usize] = 0);
-            comb.in_handle[shared as usize] ^= true;
-            count -= 1;
-        } else {
-            ends.iter().for_each(|&node| comb.tooth[node as usize] = number);
-            count += 1;
+/// The comb on the original nodes. Two teeth that share a node are dropped as the node changes sides,
+/// which loses no violation.
+fn part_teeth(shrunk: &Shrunk, handle: &[u32], teeth: Vec<[u32; 2]>) -> Option<Combs> {
+    let mut handle = handle.to_vec();
+    let mut kept: Vec<[u32; 2]> = Vec::new();
+    for ends in teeth {
+        let shared_with =
+            |(at, other): (usize, &[u32; 2])| Some((at, *ends.iter().find(|end| other.contains(end))?));
+        let Some((earlier, shared)) = kept.iter().enumerate().find_map(shared_with) else {
+            kept.push(ends);
+            continue;
+        };
+        kept.swap_remove(earlier);
+        match handle.iter().position(|&node| node == shared) {
+            Some(at) => drop(handle.swap_remove(at)),
+            None => handle.push(shared),
         }
     }
-    (count >= 3).then_some(comb)
+    let teeth = kept.iter().map(|&ends| Tooth { nodes: shrunk.expand(ends), handles: 1 });
+    (kept.len() >= 3).then(|| Combs { handles: vec![shrunk.expand(handle)], teeth: teeth.collect() })
 }

@@ -1,15 +1,20 @@
 //! A minimum cut between every two nodes, from one maximum flow per node (Gomory and Hu, 1961, in the
 //! form without contractions by Gusfield, 1990). Flows follow shortest augmenting paths.
 
+use cp_core::Stop;
+
 use super::support::{EPSILON, Support};
 
 /// Calls `visit` with one side of each cut of the tree that weighs less than `limit`.
-pub(super) fn light_cuts(graph: &Support, limit: f64, mut visit: impl FnMut(&[bool])) {
+pub(super) fn light_cuts(graph: &Support, limit: f64, stop: &Stop, mut visit: impl FnMut(&[bool])) {
     let size = graph.len();
     let mut flow = Flow::new(graph);
     let (mut parent, mut weight) = (vec![0; size], vec![f64::INFINITY; size]);
     // Neighbours come one after the other, so that most flows end after a few steps.
     for source in breadth_first(graph).into_iter().skip(1) {
+        if source % 256 == 255 && stop.is_due() {
+            return;
+        }
         let sink = parent[source];
         weight[source] = flow.maximise(source as u32, sink as u32, limit);
         if weight[source] >= limit {
@@ -160,7 +165,7 @@ mod tests {
                     .sum::<i64>()
             };
             let mut found = Vec::new();
-            light_cuts(&graph, limit, |inside| {
+            light_cuts(&graph, limit, &Stop::new(), |inside| {
                 found.push(inside.iter().rev().fold(0, |set, &bit| 2 * set + u32::from(bit)))
             });
             for (one, other) in pairs {

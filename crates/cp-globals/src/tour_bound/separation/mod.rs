@@ -1,23 +1,23 @@
-//! Finds inequalities that a solution of the relaxation violates: sub-tours exactly, combs by
-//! heuristics, and both among the cuts that were of use before.
+//! Finds inequalities that a solution of the relaxation violates: sub-tours exactly, combs and cuts of
+//! several handles by heuristics, and all of them among the cuts that were of use before.
 
 mod blossom;
+mod comb_search;
 mod cut_tree;
+mod handles;
 mod subtour;
 mod support;
 mod tighten;
 
 use std::collections::VecDeque;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 use cp_core::{Rng, Stop};
 use hashbrown::HashSet;
 
-use super::cut::Cut;
+use super::cut::{Combs, Cut};
+use comb_search::CombSearch;
 pub(super) use support::{EPSILON, Support};
-use support::{Groups, Shrunk};
-use tighten::Comb;
 
 /// A cut violated by less is not worth its row.
 const LEAST_VIOLATION: f64 = 1e-3;
@@ -30,6 +30,24 @@ pub(super) struct Separator {
     pool: VecDeque<Arc<Cut>>,
     rng: Rng,
     is_directed: bool,
+}
+
+/// How hard to look in one round.
+#[derive(Clone, Copy)]
+pub(super) struct Round {
+    /// The number of random contractions in which to look for combs.
+    pub trials: usize,
+    /// Whether the last cuts gained little.
+    pub is_stalling: bool,
+    /// Whether to look for cuts of several handles and for teeth that are clusters, and to take more cuts.
+    /// That about doubles the time of a round.
+    pub is_thorough: bool,
+}
+
+/// A violated inequality. Most are never chosen, so combs are checked only when they are.
+enum Candidate {
+    Cut(Arc<Cut>),
+    Combs(Combs),
 }
 
 impl Separator {
@@ -45,98 +63,64 @@ impl Separator {
         self.pool.push_back(cut);
     }
 
-    /// Violated cuts, the best first. `rows` are the cuts that the solution satisfies; `trials` is the
-    /// number of random contractions in which to look for combs; `is_stalling` says that the last cuts
-    /// gained little.
+    /// Violated cuts, the best first. `tight` are the cuts that hold the solution where it is.
     pub(super) fn separate<'a>(
         &mut self,
         support: &Support,
-        rows: impl Iterator<Item = &'a Cut>,
-        trials: usize,
-        is_stalling: bool,
+        tight: impl Iterator<Item = &'a Cut>,
+        round: Round,
         stop: &Stop,
     ) -> Vec<Arc<Cut>> {
         let nodes = support.len();
         // More cuts a round mostly repeat each other, and slow the next solve.
-        let wanted = 10 + nodes / 16;
-        let mut inside = vec![false; nodes];
-        let mut found = Vec::new();
-        subtour::separate(support, &mut found);
+        let wanted = 10 + nodes / if round.is_thorough { 10 } else { 16 };
+        let subtours: Vec<_> = subtour::separate(support, stop).into_iter().map(Arc::new).collect();
         // Combs are dearer to find, and seldom last while many sub-tours are left.
-        let is_ripe = found.len() < 3 || is_stalling;
-        let mut cuts: Vec<_> = found.drain(..).map(Arc::new).collect();
-        cuts.extend(
-            self.pool.iter().filter(|cut| support.violation(cut, &mut inside) > LEAST_VIOLATION).cloned(),
-        );
-        if is_ripe && cuts.len() < wanted {
-            for cut in rows.filter(|cut| cut.teeth() > 0).take_while(|_| !stop.is_due()) {
-                found.extend(Comb::of(cut, nodes).tighten(support));
+        let few = if round.is_thorough { 3 + nodes / 20 } else { 3 };
+        let is_ripe = subtours.len() < few || round.is_stalling;
+        let mut inside = vec![false; nodes];
+        let mut candidates = Vec::new();
+        for cut in subtours.iter().chain(&self.pool) {
+            let violation = support.violation(cut, &mut inside);
+            if violation > LEAST_VIOLATION {
+                // Sub-tours go first: combs are found far better in a solution that has none.
+                let score = score(violation, cut.size()) + if cut.has_teeth() { 0.0 } else { 1.0 };
+                candidates.push((score, Candidate::Cut(Arc::clone(cut))));
             }
-            self.find_combs(support, trials, wanted, stop, &mut found);
-            cuts.extend(found.into_iter().map(Arc::new));
         }
-
-        let mut seen = HashSet::new();
-        cuts.retain(|cut| seen.insert(Arc::clone(cut)));
-        let mut scored: Vec<_> =
-            cuts.into_iter().map(|cut| (support.violation(&cut, &mut inside), cut)).collect();
-        scored.retain(|(violation, _)| *violation > LEAST_VIOLATION);
-        for (score, cut) in &mut scored {
-            // Dense rows slow every pivot.
-            *score /= (cut.size() as f64).sqrt().sqrt();
+        if is_ripe && candidates.len() < if round.is_thorough { 2 * wanted } else { wanted } {
+            let tight: Vec<&Cut> = tight.collect();
+            let mut search = CombSearch::new(support, wanted, &mut self.rng, stop);
+            search.vary(&tight, round.is_thorough);
+            search.find_blossoms(&tight, self.is_directed, round);
+            let found = search.found.into_iter();
+            candidates.extend(
+                found.map(|(violation, combs)| (score(violation, combs.size()), Candidate::Combs(combs))),
+            );
         }
-        scored.sort_by(|one, other| other.0.total_cmp(&one.0));
-        let chosen: Vec<_> = scored.into_iter().take(wanted).map(|(_, cut)| cut).collect();
-        self.pool.retain(|cut| !chosen.iter().any(|other| Arc::ptr_eq(cut, other)));
+        let chosen = choose(candidates, support, wanted);
+        let is_chosen: HashSet<_> = chosen.iter().map(Arc::as_ptr).collect();
+        self.pool.retain(|cut| !is_chosen.contains(&Arc::as_ptr(cut)));
         chosen
     }
+}
 
-    fn find_combs(
-        &mut self,
-        support: &Support,
-        trials: usize,
-        wanted: usize,
-        stop: &Stop,
-        found: &mut Vec<Cut>,
-    ) {
-        let whole = Shrunk::new(support);
-        if self.is_directed {
-            // Where costs are nearly symmetric, the combs that matter ignore direction.
-            let cities = support.len() / 2;
-            let groups =
-                Groups { of: (0..2 * cities).map(|node| (node % cities) as u32).collect(), count: cities };
-            self.contract_and_search(support, whole.contract(&groups), trials / 2, wanted, stop, found);
-        }
-        if found.len() < 2 * wanted {
-            self.contract_and_search(support, whole, trials, wanted, stop, found);
-        }
-    }
+/// Dense rows slow every pivot.
+fn score(violation: f64, size: usize) -> f64 {
+    violation / size as f64
+}
 
-    fn contract_and_search(
-        &mut self,
-        support: &Support,
-        start: Shrunk,
-        trials: usize,
-        wanted: usize,
-        stop: &Stop,
-        found: &mut Vec<Cut>,
-    ) {
-        let finest = blossom::simplify(start);
-        let mut coarser = None;
-        let mut seen = HashSet::new();
-        for _ in 0..=trials {
-            let shrunk = coarser.as_ref().unwrap_or(&finest);
-            blossom::separate(shrunk, |comb| {
-                if seen.insert(BuildHasherDefault::<DefaultHasher>::new().hash_one(&comb)) {
-                    found.extend(comb.tighten(support));
-                }
-            });
-            if found.len() >= 2 * wanted || stop.is_due() {
-                return;
-            }
-            let from = if self.rng.chance(0.3) { &finest } else { shrunk };
-            coarser =
-                blossom::coarsen(from, &mut self.rng).or_else(|| blossom::coarsen(&finest, &mut self.rng));
+/// The `wanted` best of the `candidates`, which come with their scores.
+fn choose(mut candidates: Vec<(f64, Candidate)>, support: &Support, wanted: usize) -> Vec<Arc<Cut>> {
+    candidates.sort_by(|one, other| other.0.total_cmp(&one.0));
+    let mut inside = vec![false; support.len()];
+    let cuts = candidates.into_iter().filter_map(|(_, candidate)| match candidate {
+        Candidate::Cut(cut) => Some(cut),
+        Candidate::Combs(combs) => {
+            let cut = Cut::combs(combs, support.len());
+            cut.filter(|cut| support.violation(cut, &mut inside) > LEAST_VIOLATION).map(Arc::new)
         }
-    }
+    });
+    let mut seen = HashSet::new();
+    cuts.filter(|cut| seen.insert(Arc::clone(cut))).take(wanted).collect()
 }

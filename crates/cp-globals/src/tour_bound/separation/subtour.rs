@@ -3,17 +3,20 @@
 //! Edges of weight 1 or more are contracted, which hides no violation (Padberg and Rinaldi, 1990), and
 //! the few nodes left go to a cut tree.
 
+use cp_core::Stop;
+
 use super::cut_tree::light_cuts;
 use super::support::{EPSILON, Shrunk, Support};
 use crate::tour_bound::cut::Cut;
 
 const LIMIT: f64 = 2.0 - super::LEAST_VIOLATION;
 
-pub(super) fn separate(support: &Support, found: &mut Vec<Cut>) {
+pub(super) fn separate(support: &Support, stop: &Stop) -> Vec<Cut> {
+    let mut sets = Vec::new();
     let mut shrunk = Shrunk::new(support);
     let pieces = support.components(|_, _, _| true);
     if pieces.count > 1 {
-        light_nodes(&shrunk.contract(&pieces), found);
+        sets.extend(light_nodes(&shrunk.contract(&pieces)));
     }
     loop {
         let groups = shrunk.graph.components(|_, _, weight| weight > 1.0 - EPSILON);
@@ -21,18 +24,16 @@ pub(super) fn separate(support: &Support, found: &mut Vec<Cut>) {
             break;
         }
         shrunk = shrunk.contract(&groups);
-        light_nodes(&shrunk, found);
+        sets.extend(light_nodes(&shrunk));
     }
-    light_cuts(&shrunk.graph, LIMIT, |inside| found.extend(Cut::subtour(&shrunk.expand(inside))));
+    light_cuts(&shrunk.graph, LIMIT, stop, |inside| {
+        sets.push(shrunk.expand((0..inside.len() as u32).filter(|&node| inside[node as usize])));
+    });
+    sets.into_iter().filter_map(|set| Cut::subtour(set, support.len())).collect()
 }
 
-fn light_nodes(shrunk: &Shrunk, found: &mut Vec<Cut>) {
-    let mut inside = vec![false; shrunk.graph.len()];
-    for node in 0..inside.len() {
-        if shrunk.graph.links(node as u32).iter().map(|link| link.weight).sum::<f64>() < LIMIT {
-            inside[node] = true;
-            found.extend(Cut::subtour(&shrunk.expand(&inside)));
-            inside[node] = false;
-        }
-    }
+/// The groups that are crossed too seldom.
+fn light_nodes(shrunk: &Shrunk) -> impl Iterator<Item = Vec<u32>> {
+    let is_light = |&node: &u32| shrunk.graph.links(node).iter().map(|link| link.weight).sum::<f64>() < LIMIT;
+    (0..shrunk.graph.len() as u32).filter(is_light).map(|node| shrunk.expand([node]))
 }

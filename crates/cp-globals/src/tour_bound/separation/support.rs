@@ -74,19 +74,21 @@ impl Support {
 
     /// How many more crossings `cut` asks for than this solution has. `inside` is all false before and after.
     pub(super) fn violation(&self, cut: &Cut, inside: &mut [bool]) -> f64 {
-        let mut missing = f64::from(cut.crossings());
-        for set in cut.sets() {
-            set.iter().for_each(|&node| inside[node as usize] = true);
-            for &node in set {
-                let leaving = self
-                    .links(node)
-                    .iter()
-                    .map(|link| if inside[link.to as usize] { 0.0 } else { link.weight });
-                missing -= leaving.sum::<f64>();
-            }
-            set.iter().for_each(|&node| inside[node as usize] = false);
+        let crossings = cut.sets().map(|set| f64::from(set.weight) * self.crossings(set.nodes, inside));
+        f64::from(cut.crossings()) - crossings.sum::<f64>()
+    }
+
+    /// The weight of the edges that leave `set`. `inside` is all false before and after.
+    pub(in crate::tour_bound) fn crossings(&self, set: &[u32], inside: &mut [bool]) -> f64 {
+        set.iter().for_each(|&node| inside[node as usize] = true);
+        let mut crossings = 0.0;
+        for &node in set {
+            let leaving =
+                self.links(node).iter().map(|link| if inside[link.to as usize] { 0.0 } else { link.weight });
+            crossings += leaving.sum::<f64>();
         }
-        missing
+        set.iter().for_each(|&node| inside[node as usize] = false);
+        crossings
     }
 }
 
@@ -101,12 +103,15 @@ pub(super) struct Groups {
 #[derive(Clone)]
 pub(super) struct Shrunk {
     pub graph: Support,
-    node_of: Vec<u32>,
+    /// The original nodes, group after group, and where each group starts.
+    members: Vec<u32>,
+    starts: Vec<u32>,
 }
 
 impl Shrunk {
     pub(super) fn new(support: &Support) -> Self {
-        Self { graph: support.clone(), node_of: (0..support.len() as u32).collect() }
+        let nodes = support.len() as u32;
+        Self { graph: support.clone(), members: (0..nodes).collect(), starts: (0..=nodes).collect() }
     }
 
     pub(super) fn contract(&self, groups: &Groups) -> Self {
@@ -123,11 +128,33 @@ impl Shrunk {
             kept.2 += if is_parallel { next.2 } else { 0.0 };
             is_parallel
         });
-        Self { graph: Support::new(groups.count, edges), node_of: self.expand(&groups.of) }
+
+        // Each start is first the end of its group, and moves down as the group is filled.
+        let mut starts = vec![0; groups.count + 1];
+        for (&group, node) in groups.of.iter().zip(0..) {
+            starts[group as usize] += self.members(node).len() as u32;
+        }
+        for group in 0..groups.count {
+            starts[group + 1] += starts[group];
+        }
+        let mut members = vec![0; self.members.len()];
+        for (&group, node) in groups.of.iter().zip(0..) {
+            for &member in self.members(node) {
+                starts[group as usize] -= 1;
+                members[starts[group as usize] as usize] = member;
+            }
+        }
+        Self { graph: Support::new(groups.count, edges), members, starts }
     }
 
-    /// Gives each original node the label of its group.
-    pub(super) fn expand<T: Copy>(&self, labels: &[T]) -> Vec<T> {
-        self.node_of.iter().map(|&node| labels[node as usize]).collect()
+    fn members(&self, node: u32) -> &[u32] {
+        &self.members[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+    }
+
+    /// The original nodes that `nodes` stand for.
+    pub(super) fn expand(&self, nodes: impl IntoIterator<Item = u32>) -> Vec<u32> {
+        let mut expanded = Vec::new();
+        nodes.into_iter().for_each(|node| expanded.extend_from_slice(self.members(node)));
+        expanded
     }
 }

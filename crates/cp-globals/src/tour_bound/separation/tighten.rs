@@ -1,61 +1,16 @@
-//! Makes a comb more violated by moving single nodes into and out of its sets.
+//! Makes combs more violated by moving single nodes into and out of their sets.
 //!
 //! Moves that change nothing lead along paths of weight 1 to moves that gain, so the sets first grow by
 //! them and then shrink by them. This is the idea of tightening in Applegate, Bixby, Chvátal and Cook
-//! (2006). It costs about the number of nodes.
+//! (2006). It costs about the sizes of the sets.
 
 use super::support::{EPSILON, Support};
-use crate::tour_bound::cut::Cut;
+use crate::tour_bound::cut::{Combs, Tooth, bits, tooth_weight};
 
 /// The most moves without gain while the sets grow.
 const GROWTH: usize = 15;
-
-/// A comb as labels on the nodes. Nothing is promised until [`Cut::comb`] has checked it.
-#[derive(Hash)]
-pub(super) struct Comb {
-    pub in_handle: Vec<bool>,
-    /// Each node's tooth, numbered from 1, or 0.
-    pub tooth: Vec<u32>,
-}
-
-impl Comb {
-    pub(super) fn of(cut: &Cut, nodes: usize) -> Self {
-        let mut comb = Self { in_handle: vec![false; nodes], tooth: vec![0; nodes] };
-        for (set, number) in cut.sets().zip(0..) {
-            for &node in set {
-                comb.in_handle[node as usize] |= number == 0;
-                comb.tooth[node as usize] = number;
-            }
-        }
-        comb
-    }
-
-    /// The tightened comb, if it is violated.
-    pub(super) fn tighten(self, graph: &Support) -> Option<Cut> {
-        let mut sizes = vec![[0; 2]; self.tooth.iter().max().map_or(0, |&last| last as usize) + 1];
-        for (&tooth, &side) in self.tooth.iter().zip(&self.in_handle) {
-            sizes[tooth as usize][usize::from(side)] += 1;
-        }
-        let teeth = sizes[1..].iter().filter(|size| **size != [0, 0]).count();
-        let mut search = Search {
-            graph,
-            comb: self,
-            sizes,
-            open: Vec::new(),
-            border: Vec::new(),
-            marks: vec![Mark::Unseen; graph.len()],
-            crossings: 0.0,
-        };
-        search.find_border();
-        for (neutral, allowance) in
-            [(Neutral::Grow, 0), (Neutral::Grow, GROWTH), (Neutral::Shrink, usize::MAX)]
-        {
-            search.descend(neutral, allowance);
-        }
-        let is_violated = (3 * teeth + 1) as f64 - search.crossings > super::LEAST_VIOLATION;
-        is_violated.then(|| Cut::comb(&search.comb.in_handle, &search.comb.tooth))?
-    }
-}
+/// Teeth are numbered from 1.
+pub(super) const NO_TOOTH: u32 = 0;
 
 /// Which moves without gain are made.
 #[derive(Clone, Copy, PartialEq)]
@@ -64,94 +19,253 @@ enum Neutral {
     Shrink,
 }
 
-#[derive(Clone, Copy)]
-enum Mark {
-    Unseen,
-    Open,
-    Seen,
+/// The sets that hold a node.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Label {
+    /// A bit for each handle.
+    pub handles: u64,
+    pub tooth: u32,
 }
 
-struct Search<'a> {
-    graph: &'a Support,
-    comb: Comb,
-    /// How many nodes each tooth has outside and inside the handle.
-    sizes: Vec<[u32; 2]>,
-    /// The nodes that are or were at the border of a set.
-    border: Vec<u32>,
-    open: Vec<u32>,
-    marks: Vec<Mark>,
-    crossings: f64,
+#[derive(Clone, Copy, Default)]
+struct Node {
+    label: Label,
+    is_touched: bool,
+    is_queued: bool,
 }
 
-impl Search<'_> {
-    fn find_border(&mut self) {
-        for &(one, other, weight) in &self.graph.edges {
-            let (tooth, other_tooth) = (self.comb.tooth[one as usize], self.comb.tooth[other as usize]);
-            let leaves_handle = self.comb.in_handle[one as usize] != self.comb.in_handle[other as usize];
-            if leaves_handle || tooth != other_tooth {
-                let teeth_left = if tooth == other_tooth { 0 } else { tooth.min(1) + other_tooth.min(1) };
-                self.crossings += weight * f64::from(u32::from(leaves_handle) + teeth_left);
-                self.visit(one);
-                self.visit(other);
+/// What moves need to know of a tooth.
+#[derive(Clone, Default)]
+pub(super) struct ToothState {
+    pub handles: u64,
+    pub weight: f64,
+    /// The parts into which its handles split it: the handles that hold each, and its size. No move
+    /// empties a part, so the weight stays right.
+    pub parts: Vec<(u64, u32)>,
+}
+
+/// Combs as labels on the nodes of a support graph.
+pub(super) struct Tightener<'a> {
+    pub graph: &'a Support,
+    nodes: Vec<Node>,
+    /// The nodes that have or had a label, or lie next to one that has.
+    pub touched: Vec<u32>,
+    pub handles: usize,
+    /// The violation after the last tightening.
+    pub violation: f64,
+    pub teeth: Vec<ToothState>,
+    /// The nodes that are or were at the border of a set, some of them several times.
+    queue: Vec<u32>,
+}
+
+impl<'a> Tightener<'a> {
+    pub(super) fn new(graph: &'a Support) -> Self {
+        let nodes = vec![Node::default(); graph.len()];
+        Self {
+            graph,
+            nodes,
+            touched: Vec::new(),
+            handles: 0,
+            violation: 0.0,
+            teeth: Vec::new(),
+            queue: Vec::new(),
+        }
+    }
+
+    pub(super) fn label(&self, node: u32) -> Label {
+        self.nodes[node as usize].label
+    }
+
+    /// A change to this must be followed by [`weigh_teeth`](Self::weigh_teeth).
+    pub(super) fn label_mut(&mut self, node: u32) -> &mut Label {
+        let state = &mut self.nodes[node as usize];
+        if !std::mem::replace(&mut state.is_touched, true) {
+            self.touched.push(node);
+        }
+        &mut state.label
+    }
+
+    /// Tightens `combs`, and returns their violation.
+    pub(super) fn load(&mut self, combs: &Combs) -> f64 {
+        self.touched.drain(..).for_each(|node| self.nodes[node as usize] = Node::default());
+        self.handles = combs.handles.len();
+        for (index, handle) in combs.handles.iter().enumerate() {
+            handle.iter().for_each(|&node| self.label_mut(node).handles |= 1 << index);
+        }
+        self.teeth.resize_with(combs.teeth.len() + 1, ToothState::default);
+        for (tooth, number) in combs.teeth.iter().zip(1..) {
+            tooth.nodes.iter().for_each(|&node| self.label_mut(node).tooth = number);
+            self.teeth[number as usize].handles = tooth.handles;
+        }
+        self.tighten()
+    }
+
+    /// Moves nodes for as long as that pays, and returns the violation.
+    pub(super) fn tighten(&mut self) -> f64 {
+        if !self.weigh_teeth() {
+            return f64::NEG_INFINITY;
+        }
+        let mut crossings = self.find_border();
+        crossings += self.descend(Neutral::Grow, 0);
+        crossings += self.descend(Neutral::Grow, GROWTH);
+        crossings += self.descend(Neutral::Shrink, usize::MAX);
+        let asked = |tooth: &ToothState| f64::from(tooth.handles.count_ones()) + 2.0 * tooth.weight;
+        self.violation = self.handles as f64 + self.teeth.iter().map(asked).sum::<f64>() - crossings;
+        self.violation
+    }
+
+    /// Finds the parts and the weight of each tooth. Returns false if a handle fails to split one.
+    fn weigh_teeth(&mut self) -> bool {
+        self.teeth.iter_mut().for_each(|tooth| tooth.parts.clear());
+        for at in 0..self.touched.len() {
+            self.count_in(self.label(self.touched[at]));
+        }
+        self.teeth[1..].iter_mut().all(|tooth| {
+            tooth.parts.sort_unstable();
+            let weight = tooth_weight(tooth.parts.iter().map(|part| part.0), tooth.handles);
+            tooth.weight = weight.unwrap_or(0).into();
+            weight.is_some()
+        })
+    }
+
+    fn count_in(&mut self, label: Label) {
+        if label.tooth != NO_TOOTH {
+            match self.part_size(label) {
+                Some(size) => *size += 1,
+                None => {
+                    let tooth = &mut self.teeth[label.tooth as usize];
+                    tooth.parts.push((label.handles & tooth.handles, 1));
+                }
             }
         }
     }
 
-    fn visit(&mut self, node: u32) {
-        match std::mem::replace(&mut self.marks[node as usize], Mark::Open) {
-            Mark::Open => return,
-            Mark::Unseen => self.border.push(node),
-            Mark::Seen => {}
-        }
-        self.open.push(node);
+    fn part_size(&mut self, label: Label) -> Option<&mut u32> {
+        let tooth = &mut self.teeth[label.tooth as usize];
+        let holders = label.handles & tooth.handles;
+        tooth.parts.iter_mut().find(|part| part.0 == holders).map(|part| &mut part.1)
     }
 
-    fn descend(&mut self, neutral: Neutral, mut allowance: usize) {
-        self.open.clone_from(&self.border);
-        self.open.iter().for_each(|&node| self.marks[node as usize] = Mark::Open);
-        let mut next = 0;
-        while let Some(&node) = self.open.get(next) {
+    /// The weighted number of borders that an edge between two labels crosses.
+    #[inline]
+    fn distance(&self, one: Label, other: Label) -> f64 {
+        let weight = |label: Label| self.teeth[label.tooth as usize].weight;
+        let teeth = if one.tooth == other.tooth { 0.0 } else { weight(one) + weight(other) };
+        // Most combs have one handle, and not every processor counts bits quickly.
+        let parted = one.handles ^ other.handles;
+        teeth + f64::from(if parted <= 1 { parted as u32 } else { parted.count_ones() })
+    }
+
+    /// Queues the nodes at the borders, and returns the weighted crossings.
+    fn find_border(&mut self) -> f64 {
+        self.queue.clear();
+        let mut crossings = 0.0;
+        for at in 0..self.touched.len() {
+            let node = self.touched[at];
+            let own = self.label(node);
+            if own == Label::default() {
+                continue;
+            }
+            for link in self.graph.links(node) {
+                let other = self.label(link.to);
+                if other != own {
+                    // An edge between two labelled nodes is met from both ends.
+                    let share = if other == Label::default() { 1.0 } else { 0.5 };
+                    crossings += share * link.weight * self.distance(own, other);
+                    self.enqueue(node);
+                    self.enqueue(link.to);
+                }
+            }
+        }
+        crossings
+    }
+
+    #[inline]
+    fn enqueue(&mut self, node: u32) {
+        if !std::mem::replace(&mut self.nodes[node as usize].is_queued, true) {
+            self.label_mut(node);
+            self.queue.push(node);
+        }
+    }
+
+    /// Makes all moves that gain, and up to `allowance` neutral ones. Returns the change in crossings.
+    fn descend(&mut self, neutral: Neutral, mut allowance: usize) -> f64 {
+        self.queue.iter().for_each(|&node| self.nodes[node as usize].is_queued = false);
+        self.queue.retain(|&node| !std::mem::replace(&mut self.nodes[node as usize].is_queued, true));
+        let (mut next, mut total) = (0, 0.0);
+        while let Some(&node) = self.queue.get(next) {
             next += 1;
-            self.marks[node as usize] = Mark::Seen;
-            let Some(change) = self.improve(node, (allowance > 0).then_some(neutral)) else { continue };
+            self.nodes[node as usize].is_queued = false;
+            let own = self.label(node);
+            if self.part_size(own).is_some_and(|size| *size == 1) {
+                continue;
+            }
+            let Some((change, label)) = self.find_move(node, (allowance > 0).then_some(neutral)) else {
+                continue;
+            };
+            if let Some(size) = self.part_size(own) {
+                *size -= 1;
+            }
+            self.count_in(label);
+            self.nodes[node as usize].label = label;
             allowance -= usize::from(change > -EPSILON);
-            self.crossings += change;
-            self.graph.links(node).iter().for_each(|link| self.visit(link.to));
+            total += change;
+            self.graph.links(node).iter().for_each(|link| self.enqueue(link.to));
         }
+        total
     }
 
-    /// Moves `node` if that is worth it, and returns the change in crossings.
-    fn improve(&mut self, node: u32, neutral: Option<Neutral>) -> Option<f64> {
-        let Comb { in_handle, tooth } = &mut self.comb;
-        let (side, own) = (in_handle[node as usize], tooth[node as usize]);
-        if own != 0 && self.sizes[own as usize][usize::from(side)] == 1 {
-            return None;
-        }
+    /// A better label for `node`, with the change in crossings. It takes a neighbour's handles or tooth.
+    fn find_move(&self, node: u32, neutral: Option<Neutral>) -> Option<(f64, Label)> {
+        let own = self.label(node);
         let links = self.graph.links(node);
-        let weight_into = |set: u32| {
-            links.iter().filter(|link| tooth[link.to as usize] == set).map(|link| link.weight).sum::<f64>()
+        let crossings = |label| {
+            links.iter().map(|link| link.weight * self.distance(label, self.label(link.to))).sum::<f64>()
         };
-        let is_worth = |change: f64, kind: Option<Neutral>| {
-            change < -EPSILON || (change < 1e-9 && kind.is_some() && kind == neutral)
-        };
-
-        let across: f64 =
-            links.iter().filter(|link| in_handle[link.to as usize] != side).map(|link| link.weight).sum();
-        let leaving = if own == 0 { 0.0 } else { 2.0 * weight_into(own) - 2.0 };
-        let (change, new_side, new_tooth) =
-            if is_worth(2.0 - 2.0 * across, Some(if side { Neutral::Shrink } else { Neutral::Grow })) {
-                (2.0 - 2.0 * across, !side, own)
-            } else {
-                let others =
-                    links.iter().map(|link| tooth[link.to as usize]).filter(|&set| set != own && set != 0);
-                let mut joins = others.map(|set| (leaving + 2.0 - 2.0 * weight_into(set), side, set));
-                joins.find(|join| is_worth(join.0, (own == 0).then_some(Neutral::Grow))).or_else(|| {
-                    (own != 0 && is_worth(leaving, Some(Neutral::Shrink))).then_some((leaving, side, 0))
-                })?
+        let size = |label: Label| label.handles.count_ones() + label.tooth.min(1);
+        let mut before = None;
+        let mut try_label = |label: Label| {
+            if label == own {
+                return None;
+            }
+            let change = crossings(label) - *before.get_or_insert_with(|| crossings(own));
+            let is_wanted = || match neutral {
+                Some(Neutral::Grow) => size(label) > size(own),
+                Some(Neutral::Shrink) => size(label) < size(own),
+                None => false,
             };
-        self.sizes[own as usize][usize::from(side)] -= 1;
-        self.sizes[new_tooth as usize][usize::from(new_side)] += 1;
-        (in_handle[node as usize], tooth[node as usize]) = (new_side, new_tooth);
-        Some(change)
+            (change < -EPSILON || (change < 1e-9 && is_wanted())).then_some((change, label))
+        };
+        // A light edge cannot be the main reason for a move.
+        links.iter().filter(|link| link.weight > 0.2).find_map(|link| {
+            let other = self.label(link.to);
+            try_label(Label { handles: other.handles, ..own })
+                .or_else(|| try_label(Label { tooth: other.tooth, ..own }))
+        })
+    }
+
+    /// The present sets, less the handles that have all the crossings that their teeth ask for.
+    pub(super) fn combs(&self) -> Combs {
+        let mut handles = vec![Vec::new(); self.handles];
+        let mut missing = vec![1.0; self.handles];
+        let mut teeth = vec![Tooth { nodes: Vec::new(), handles: 0 }; self.teeth.len() - 1];
+        for &node in &self.touched {
+            let label = self.label(node);
+            bits(label.handles).for_each(|handle| handles[handle].push(node));
+            if label.tooth != NO_TOOTH {
+                teeth[label.tooth as usize - 1].nodes.push(node);
+            }
+            for link in self.graph.links(node) {
+                let left = label.handles & !self.label(link.to).handles;
+                bits(left).for_each(|handle| missing[handle] -= link.weight);
+            }
+        }
+        self.teeth.iter().flat_map(|tooth| bits(tooth.handles)).for_each(|handle| missing[handle] += 1.0);
+        let kept: Vec<usize> = (0..self.handles).filter(|&handle| missing[handle] > EPSILON).collect();
+        for (tooth, state) in teeth.iter_mut().zip(&self.teeth[1..]) {
+            tooth.handles = kept.iter().enumerate().map(|(new, old)| (state.handles >> old & 1) << new).sum();
+        }
+        teeth.retain(|tooth| tooth.handles != 0);
+        Combs { handles: kept.iter().map(|&handle| std::mem::take(&mut handles[handle])).collect(), teeth }
     }
 }

@@ -8,7 +8,7 @@ use cp_core::{IntVar, Model, ModelError};
 use cp_search::subproblem::{Goal, SubProblem, SubSolver, Verdict};
 
 use super::Improver;
-use crate::local::paths::Paths;
+use crate::graph::paths::Paths;
 use crate::{Instance, MAX_MATRIX_CITIES};
 
 /// With no more successors than this for each path, on average, all of them are candidates.

@@ -2,7 +2,7 @@
 
 use cp_core::Stop;
 
-use super::effort::is_due_at;
+use crate::effort::is_due_at;
 
 /// A list of neighbours for each node, lightest first, with the weights of the edges to them.
 pub(crate) struct Candidates {

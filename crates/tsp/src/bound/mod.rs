@@ -2,28 +2,30 @@
 //!
 //! A 1-tree is a tree on all nodes but a special one, plus two edges at that one. Every tour is a 1-tree,
 //! so for *any* penalties the lightest 1-tree, less twice the penalties, bounds every tour. The ascent looks
-//! for good penalties on a sparse graph, where a step is cheap but proves nothing. Only
-//! [`certify`](Ascent::certify) gives a bound: it works on all edges and in integers, and adds to the
-//! sparse graph those that it lacked.
+//! for good penalties on a sparse graph, where a step is cheap but proves nothing.
+//! [`evaluate`](Ascent::evaluate) works on all edges, and adds to the sparse graph those that it lacked.
+//!
+//! Invariant: floating point only advises. Among many points `evaluate` skips edges by their distance, so
+//! it gives an [`Estimate`], which closes no gap until [`Estimate::prove`] has looked at every edge.
 //!
 //! A plain subgradient step moves a whole cluster of cities very slowly. Here each single-linkage cluster
 //! also takes a step as one, in proportion to the gap round it. Cities strung along one line remain a hard
 //! case: their bound is valid, but the ascent ends long before it is tight.
 
+mod clusters;
 mod complete;
-pub(crate) mod forest;
 mod sparse;
 #[cfg(test)]
 mod tests;
 
 use cp_core::Stop;
 
-use self::forest::Clusters;
+use self::clusters::Clusters;
 use self::sparse::{Edge, Sparse};
-use super::candidates::{Adjacency, Candidates, Lowest};
-use super::cycle::edges;
-use super::graph::{Graph, LARGEST};
-use super::weights::Penalised;
+use crate::graph::candidates::{Adjacency, Candidates, Lowest};
+use crate::graph::edges;
+use crate::graph::weights::Penalised;
+use crate::graph::{Graph, LARGEST};
 
 /// The share of each step that repeats the one before, which damps zigzags.
 const MOMENTUM: f64 = 0.7;
@@ -34,15 +36,79 @@ const MOST_SURPLUS: f64 = 2.0;
 /// Limits a node's stride to this many times the gap per node, in case its few edges include a huge one.
 const MOST_SPREAD: f64 = 50.0;
 
+/// A proof looks at every pair of nodes. For this many, that takes some ten seconds.
+const MOST_NODES_OF_A_PROOF: u32 = 50_000;
+
+/// What penalties say of the cost of every tour.
+pub(crate) enum Bound {
+    Proved(i64),
+    Estimated(Estimate),
+}
+
+/// A bound on which floating point has had a say.
+pub(crate) struct Estimate {
+    pub(crate) value: i64,
+    penalties: Vec<i64>,
+}
+
+impl Estimate {
+    /// The same bound from integers alone. Gives nothing if stopped, or if the graph is too large.
+    pub(crate) fn prove(&self, graph: &Graph, stop: &Stop) -> Option<i64> {
+        if graph.len() > MOST_NODES_OF_A_PROOF {
+            return None;
+        }
+        let (penalties, star) = (&self.penalties, Star::new(graph));
+        let tree = with_costs(graph, complete::prim(Penalised { graph, penalties }, star.centre, stop)?)?;
+        Some(graph.unscale_bound(star.one_tree_value(graph, penalties, &tree)))
+    }
+}
+
+fn with_costs(graph: &Graph, pairs: Vec<(u32, u32)>) -> Option<Vec<Edge>> {
+    pairs.into_iter().map(|(a, b)| Some(Edge { a, b, cost: graph.cost(a, b)? })).collect()
+}
+
+/// The special node, and every edge at it. It is their end `a`.
+struct Star {
+    centre: u32,
+    edges: Vec<Edge>,
+}
+
+impl Star {
+    fn new(graph: &Graph) -> Self {
+        let centre = graph.hub().unwrap_or(0);
+        let edges =
+            (0..graph.len()).filter_map(|b| Some(Edge { a: centre, b, cost: graph.cost(centre, b)? }));
+        Self { centre, edges: edges.collect() }
+    }
+
+    /// The two edges of a 1-tree: fixed ones first, and then the lightest.
+    fn lightest_two(&self, graph: &Graph, penalties: &[i64]) -> [Edge; 2] {
+        let mut lightest = [(i64::MAX, 0); 2];
+        for (index, edge) in self.edges.iter().enumerate() {
+            let is_fixed = graph.fixed.joins(self.centre, edge.b);
+            let entry = (if is_fixed { i64::MIN } else { edge.weight(penalties) }, index);
+            if entry < lightest[1] {
+                lightest = [lightest[0].min(entry), lightest[0].max(entry)];
+            }
+        }
+        lightest.map(|(_, index)| self.edges[index])
+    }
+
+    /// The weight of the 1-tree on `tree`, less twice the penalties.
+    fn one_tree_value(&self, graph: &Graph, penalties: &[i64], tree: &[Edge]) -> i128 {
+        let edges = tree.iter().copied().chain(self.lightest_two(graph, penalties));
+        let weight: i128 = edges.map(|edge| i128::from(edge.weight(penalties))).sum();
+        weight - 2 * penalties.iter().copied().map(i128::from).sum::<i128>()
+    }
+}
+
 /// Penalties on their way up to the bound.
 pub(crate) struct Ascent<'a> {
     graph: &'a Graph<'a>,
-    special: u32,
-    /// Every edge at the special node, which is their end `a`.
-    star: Vec<Edge>,
+    star: Star,
     sparse: Sparse,
     penalties: Vec<i64>,
-    /// The best certified bound, in the graph's units, and its penalties.
+    /// The best value on all edges, in the graph's units, and its penalties.
     best: (i128, Vec<i64>),
     /// For each of the first tree's clusters: the next larger one, and the length of its own step.
     parents: Vec<u32>,
@@ -61,15 +127,14 @@ impl<'a> Ascent<'a> {
         tour: &[u32],
         stop: &Stop,
     ) -> Option<Self> {
-        let (len, special) = (graph.len(), graph.hub().unwrap_or(0));
+        let len = graph.len();
         let neighbours = (0..len).flat_map(|a| near.of(a).map(move |(b, _)| (a, b)));
         let pairs = neighbours.chain(edges(tour)).map(|(a, b)| (a.min(b), a.max(b))).collect();
-        let star = (0..len).filter_map(|b| Some(Edge { a: special, b, cost: graph.cost(special, b)? }));
+        let star = Star::new(graph);
         let mut ascent = Self {
             graph,
-            special,
-            star: star.collect(),
-            sparse: Sparse::new(graph, special, pairs, stop)?,
+            sparse: Sparse::new(graph, star.centre, pairs, stop)?,
+            star,
             penalties: penalties.to_vec(),
             best: (i128::MIN, penalties.to_vec()),
             parents: Vec::new(),
@@ -85,7 +150,8 @@ impl<'a> Ascent<'a> {
         let len = self.graph.len();
         let (clusters, tree) = self.clusters(stop)?;
         let tour_cost: i128 = edges(tour).filter_map(|(a, b)| self.graph.cost(a, b)).map(i128::from).sum();
-        let gap = (tour_cost - self.value(tree.into_iter())).max(0) as f64 / f64::from(len);
+        let gap = (tour_cost - self.star.one_tree_value(self.graph, &self.penalties, &tree)).max(0) as f64
+            / f64::from(len);
         let spread = |node| {
             let others = near.of(node).filter(|&(other, _)| Some(other) != self.graph.hub());
             let mut weights = others.map(|(_, weight)| weight).take(4);
@@ -113,23 +179,8 @@ impl<'a> Ascent<'a> {
         Some((clusters, tree.iter().map(|&index| self.sparse.edges[index as usize]).collect()))
     }
 
-    /// The two edges of the special node: fixed ones first, and then the lightest.
     fn special_edges(&self) -> [Edge; 2] {
-        let mut lightest = [(i64::MAX, 0); 2];
-        for (index, edge) in self.star.iter().enumerate() {
-            let is_fixed = self.graph.fixed.joins(self.special, edge.b);
-            let entry = (if is_fixed { i64::MIN } else { edge.weight(&self.penalties) }, index);
-            if entry < lightest[1] {
-                lightest = [lightest[0].min(entry), lightest[0].max(entry)];
-            }
-        }
-        lightest.map(|(_, index)| self.star[index])
-    }
-
-    /// The weight of the 1-tree on `tree`, less twice the penalties.
-    fn value(&self, tree: impl Iterator<Item = Edge>) -> i128 {
-        let weights = tree.chain(self.special_edges()).map(|edge| i128::from(edge.weight(&self.penalties)));
-        weights.sum::<i128>() - 2 * self.penalties.iter().copied().map(i128::from).sum::<i128>()
+        self.star.lightest_two(self.graph, &self.penalties)
     }
 
     /// Takes a step of each of these lengths. Gives nothing if stopped.
@@ -169,12 +220,15 @@ impl<'a> Ascent<'a> {
 
     /// The best bound so far on the cost of every tour, after trying the current penalties. Gives nothing
     /// if stopped.
-    pub(crate) fn certify(&mut self, stop: &Stop) -> Option<i64> {
+    pub(crate) fn evaluate(&mut self, stop: &Stop) -> Option<Bound> {
         let source = Penalised { graph: self.graph, penalties: &self.penalties };
-        let pairs = complete::span(source, self.special, stop)?;
-        let tree = pairs.iter().map(|&(a, b)| Some(Edge { a, b, cost: self.graph.cost(a, b)? }));
-        let tree: Vec<Edge> = tree.collect::<Option<_>>()?;
-        let value = self.value(tree.iter().copied());
+        let points = complete::many_points(self.graph);
+        let pairs = match points {
+            Some(geometry) => complete::boruvka(source, geometry, self.star.centre, stop)?,
+            None => complete::prim(source, self.star.centre, stop)?,
+        };
+        let tree = with_costs(self.graph, pairs)?;
+        let value = self.star.one_tree_value(self.graph, &self.penalties, &tree);
         if value > self.best.0 {
             self.best = (value, self.penalties.clone());
         }
@@ -184,7 +238,11 @@ impl<'a> Ascent<'a> {
                 self.sparse.edges.push(edge);
             }
         }
-        Some(self.graph.unscale_bound(self.best.0))
+        let value = self.graph.unscale_bound(self.best.0);
+        Some(match points {
+            Some(_) => Bound::Estimated(Estimate { value, penalties: self.best.1.clone() }),
+            None => Bound::Proved(value),
+        })
     }
 
     /// The best penalties, and for each node the `count` edges that add least to their 1-tree when forced
@@ -194,12 +252,12 @@ impl<'a> Ascent<'a> {
         let (clusters, _) = self.clusters(stop)?;
         let source = Penalised { graph: self.graph, penalties: &self.penalties };
         let replaced = self.special_edges()[1].weight(&self.penalties);
-        let edges = self.sparse.edges.iter().chain(&self.star);
+        let edges = self.sparse.edges.iter().chain(&self.star.edges);
         let around = Adjacency::new(self.graph.len(), edges.map(|edge| (edge.a, edge.b)), stop)?;
         let mut nearest = Lowest::new(count);
         let candidates = Candidates::build(self.graph.len(), stop, |a, list| {
             for (b, weight) in around.of(a).filter_map(|b| source.candidate(a, b)) {
-                let is_special = a == self.special || b == self.special;
+                let is_special = a == self.star.centre || b == self.star.centre;
                 let saved = if is_special { replaced } else { clusters.heaviest_between(a, b) };
                 nearest.offer((weight.saturating_sub(saved).max(0), weight), b);
             }

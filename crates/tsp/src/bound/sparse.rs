@@ -5,9 +5,9 @@
 
 use cp_core::Stop;
 
-use super::forest::Forest;
-use crate::local::effort::{is_due_at, sort};
-use crate::local::graph::Graph;
+use crate::effort::{is_due_at, sort};
+use crate::graph::Graph;
+use petgraph::unionfind::UnionFind;
 
 /// The edges handled between two looks at the clock.
 const BATCH: usize = 1 << 16;
@@ -83,17 +83,17 @@ impl Sparse {
             (!stop.is_due()).then_some(())?;
         }
 
-        let (mut forest, mut tree) = (Forest::new(len as u32), Vec::with_capacity(len));
+        let (mut forest, mut tree) = (UnionFind::<u32>::new(len), Vec::with_capacity(len));
         let (mut roots, mut labels): (Vec<u32>, _) = ((0..len as u32).collect(), vec![0; len]);
         while live > 0 {
             for &root in &roots {
                 let key = std::mem::replace(&mut lightest[root as usize], i64::MAX);
                 let index = (key & index_mask) as usize;
-                if key != i64::MAX && forest.merge(self.edges[index].a, self.edges[index].b) {
+                if key != i64::MAX && forest.union(self.edges[index].a, self.edges[index].b) {
                     tree.push(index as u32);
                 }
             }
-            roots.iter().for_each(|&root| labels[root as usize] = forest.find(root));
+            roots.iter().for_each(|&root| labels[root as usize] = forest.find_mut(root));
             roots.retain(|&root| labels[root as usize] == root);
             let mut kept = 0;
             for start in (0..live).step_by(BATCH) {

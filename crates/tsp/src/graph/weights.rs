@@ -3,7 +3,7 @@
 //! Penalties add the same amount to every tour, so they change no comparison of tours. They make the
 //! partial sums along a chain of moves a better guide (Helsgaun, 2000).
 
-use super::graph::Graph;
+use crate::graph::Graph;
 
 /// The weight of an edge that does not exist. A tour may hold such edges until moves drive them out.
 pub(crate) const MISSING: i64 = 1 << 60;
@@ -15,7 +15,7 @@ const TABLE_NODES: u32 = 256;
 const SLOTS: usize = 16;
 
 /// Gives each pair of different nodes a weight, the same either way round: [`MISSING`], or at most
-/// three times [`LARGEST`](super::graph::LARGEST) in size.
+/// three times [`LARGEST`](crate::graph::LARGEST) in size.
 pub(crate) trait Weigh {
     fn weigh(&mut self, a: u32, b: u32) -> i64;
 }

@@ -1,16 +1,18 @@
-//! The minimum spanning tree of *all* the edges, in exact arithmetic: what makes a bound a proof.
+//! The minimum spanning tree of *all* the edges.
 //!
-//! A table is scanned by Prim's algorithm, in O(n²). Points are joined by Borůvka's, in about
-//! O(n log² n): a cell of the k-d tree is skipped when it lies within the searcher's own component, or when
-//! its distance and its lowest penalty rule out a lighter edge.
+//! Prim's algorithm looks at every pair, in O(n²) and in integers alone: only its tree makes a proof.
+//! Borůvka's joins points in about O(n log² n): a cell of the k-d tree is skipped when it lies within the
+//! searcher's own component, or when its distance and its lowest penalty rule out a lighter edge. That
+//! distance is in floating point, with a margin, so its tree gives an estimate.
 
 use cp_core::Stop;
 
-use super::forest::Forest;
+use crate::effort::is_due_at;
+use crate::graph::Graph;
+use crate::graph::kd_tree::{Cell, KdTree, Site, Visitor};
+use crate::graph::weights::Penalised;
 use crate::instance::Geometry;
-use crate::local::effort::is_due_at;
-use crate::local::kd_tree::{Cell, KdTree, Site, Visitor};
-use crate::local::weights::Penalised;
+use petgraph::unionfind::UnionFind;
 
 /// Stands for the component of a cell that holds several.
 const MIXED: u32 = u32::MAX;
@@ -18,15 +20,13 @@ const MIXED: u32 = u32::MAX;
 /// Up to this many points, a scan is quicker than the k-d tree.
 const SCANNED_POINTS: u32 = 64;
 
-/// The edges of a lightest tree that spans every node but `left_out` and holds the fixed edges among them.
-/// If there is a hub, it must be `left_out`. Gives nothing if stopped, or if there is no such tree.
-pub(super) fn span(source: Penalised, left_out: u32, stop: &Stop) -> Option<Vec<(u32, u32)>> {
-    match source.graph.geometry().filter(|_| source.graph.len() > SCANNED_POINTS) {
-        Some(geometry) => boruvka(source, geometry, left_out, stop),
-        None => prim(source, left_out, stop),
-    }
+/// The points of a graph, if it has so many that [`boruvka`] pays.
+pub(super) fn many_points<'a>(graph: &Graph<'a>) -> Option<&'a Geometry> {
+    graph.geometry().filter(|_| graph.len() > SCANNED_POINTS)
 }
 
+/// The edges of a lightest tree that spans every node but `left_out` and holds the fixed edges among them.
+/// Gives nothing if stopped, or if there is no such tree.
 pub(super) fn prim(source: Penalised, left_out: u32, stop: &Stop) -> Option<Vec<(u32, u32)>> {
     // For each node outside the tree: the weight of its lightest edge into it, that edge's end, and itself.
     let nodes = (0..source.graph.len()).filter(|&node| node != left_out);
@@ -83,6 +83,7 @@ impl Visitor for Exit<'_> {
     }
 }
 
+/// As [`prim`]. If there is a hub, it must be `left_out`.
 pub(super) fn boruvka(
     source: Penalised,
     geometry: &Geometry,
@@ -91,13 +92,13 @@ pub(super) fn boruvka(
 ) -> Option<Vec<(u32, u32)>> {
     let len = source.graph.len();
     let kd_tree = KdTree::new(geometry, (0..len).filter(|&city| city != left_out), stop)?;
-    let mut forest = Forest::new(len);
+    let mut forest = UnionFind::<u32>::new(len as usize);
     let fixed = source.graph.fixed.edges().filter(|&(a, b)| a != left_out && b != left_out);
-    let mut tree: Vec<_> = fixed.filter(|&(a, b)| forest.merge(a, b)).collect();
+    let mut tree: Vec<_> = fixed.filter(|&(a, b)| forest.union(a, b)).collect();
     // For each site, a weight that no edge out of its component undercuts. Merging keeps that true.
     let mut floors = vec![i64::MIN; kd_tree.sites.len()];
     while tree.len() + 1 < kd_tree.sites.len() {
-        let components: Vec<u32> = (0..len).map(|city| forest.find(city)).collect();
+        let components: Vec<u32> = (0..len).map(|city| forest.find_mut(city)).collect();
         let cells = kd_tree.summarise(
             |city| (components[city as usize], source.penalties[city as usize]),
             |a, b| (if a.0 == b.0 { a.0 } else { MIXED }, a.1.min(b.1)),
@@ -117,7 +118,7 @@ pub(super) fn boruvka(
         }
         // Exits that close a cycle all weigh the same, so it does not matter which is dropped.
         let before = tree.len();
-        tree.extend(exits.into_iter().map(|(_, a, b)| (a, b)).filter(|&(a, b)| forest.merge(a, b)));
+        tree.extend(exits.into_iter().map(|(_, a, b)| (a, b)).filter(|&(a, b)| forest.union(a, b)));
         if tree.len() == before {
             return None;
         }

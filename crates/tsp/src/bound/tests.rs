@@ -1,11 +1,11 @@
 use cp_core::{Rng, Stop};
 
+use super::clusters::Clusters;
 use super::complete::{boruvka, prim};
-use super::forest::Clusters;
 use super::sparse::Sparse;
-use crate::local::graph::Graph;
+use crate::graph::Graph;
+use crate::graph::weights::Penalised;
 use crate::local::tests::{awkward_points, constrain};
-use crate::local::weights::Penalised;
 
 #[test]
 fn every_way_of_spanning_gives_the_same_weight_under_any_penalties() {

@@ -7,11 +7,11 @@
 
 use cp_core::Stop;
 
-use crate::local::bound::forest::Forest;
-use crate::local::weights::{MISSING, Penalised};
+use crate::graph::weights::{MISSING, Penalised};
+use petgraph::unionfind::UnionFind;
 
 /// A tour that weighs no more than either, and holds every edge that they share.
-pub(super) fn merge(source: Penalised, first: &[u32], second: &[u32], stop: &Stop) -> Vec<u32> {
+pub(crate) fn merge(source: Penalised, first: &[u32], second: &[u32], stop: &Stop) -> Vec<u32> {
     let tours = [first, second];
     let links = tours.map(links);
     let only_in = |tour: usize, node: u32| {
@@ -30,11 +30,11 @@ pub(super) fn merge(source: Penalised, first: &[u32], second: &[u32], stop: &Sto
     for &a in &forks[0] {
         differences.extend((0..2).flat_map(|tour| only_in(tour, a).map(move |b| (tour, a, b))));
     }
-    let mut forest = Forest::new(len as u32);
+    let mut forest = UnionFind::<u32>::new(len);
     for &(_, a, b) in &differences {
-        forest.merge(fork(a), fork(b));
+        forest.union(fork(a), fork(b));
     }
-    let parts: Vec<usize> = (0..len as u32).map(|index| forest.find(index) as usize).collect();
+    let parts: Vec<usize> = (0..len as u32).map(|index| forest.find_mut(index) as usize).collect();
     let mut weights = vec![[0; 2]; len];
     for (tour, a, b) in differences {
         weights[parts[fork(a) as usize]][tour] += i128::from(source.weight(a, b).unwrap_or(MISSING));
@@ -58,7 +58,7 @@ pub(super) fn merge(source: Penalised, first: &[u32], second: &[u32], stop: &Sto
 /// The two neighbours of each node.
 fn links(order: &[u32]) -> Vec<[u32; 2]> {
     let mut links = vec![[0; 2]; order.len()];
-    for (a, b) in crate::local::cycle::edges(order) {
+    for (a, b) in crate::graph::edges(order) {
         (links[a as usize][1], links[b as usize][0]) = (b, a);
     }
     links

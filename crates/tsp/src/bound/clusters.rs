@@ -1,38 +1,8 @@
-//! Disjoint sets of nodes, and the order in which a spanning tree's edges merge them.
+//! The order in which a spanning tree's edges merge its nodes.
 
 use cp_core::Stop;
 
-use crate::local::effort::{is_due_at, sort};
-
-/// Disjoint sets, each named by one of its nodes.
-pub(crate) struct Forest(Vec<u32>);
-
-impl Forest {
-    pub(crate) fn new(len: u32) -> Self {
-        Self((0..len).collect())
-    }
-
-    #[inline]
-    pub(crate) fn find(&mut self, mut node: u32) -> u32 {
-        loop {
-            let parent = self.0[node as usize];
-            let grandparent = self.0[parent as usize];
-            if parent == grandparent {
-                return parent;
-            }
-            self.0[node as usize] = grandparent;
-            node = grandparent;
-        }
-    }
-
-    /// Merges the sets of `a` and `b`, and says whether they were two.
-    #[inline]
-    pub(crate) fn merge(&mut self, a: u32, b: u32) -> bool {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a as usize] = b;
-        a != b
-    }
-}
+use crate::effort::{is_due_at, sort};
 
 /// The single-linkage clusters of a tree: those that its edges form when added lightest first.
 ///

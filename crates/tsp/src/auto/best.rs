@@ -6,43 +6,52 @@ use std::time::Instant;
 use cp_search::{Progress, Statistics, Status};
 use model_kit::Settings;
 
-use crate::local::Found;
+use crate::found::Found;
 use crate::{Instance, Report, SolveError};
 
 /// The bound that says that there is no tour.
 const NO_TOUR: i64 = i64::MAX;
 
-pub(super) struct Standing<'a> {
+pub(super) struct Best<'a> {
     settings: &'a Settings,
     start: Instant,
-    best: Option<Found>,
+    tour: Option<Found>,
     discrepancy: Option<u64>,
-    bound: Option<i64>,
+    /// The bound that integers alone have proved.
+    proved: Option<i64>,
+    /// The bound of local search, which may be shown but closes no gap.
+    estimate: Option<i64>,
     statistics: Statistics,
 }
 
-impl<'a> Standing<'a> {
+impl<'a> Best<'a> {
     pub(super) fn new(settings: &'a Settings) -> Self {
         Self {
             settings,
             start: Instant::now(),
-            best: None,
+            tour: None,
             discrepancy: None,
-            bound: None,
+            proved: None,
+            estimate: None,
             statistics: Statistics::default(),
         }
     }
 
-    pub(super) fn best(&self) -> Option<&Found> {
-        self.best.as_ref()
+    pub(super) fn tour(&self) -> Option<&Found> {
+        self.tour.as_ref()
     }
 
     pub(super) fn bound(&self) -> Option<i64> {
-        self.bound
+        let below_tour = self.estimate.map(|estimate| estimate.min(self.limit()));
+        self.proved.max(below_tour)
+    }
+
+    pub(super) fn fails(&self) -> u64 {
+        self.statistics.fails
     }
 
     fn cost(&self) -> Option<i64> {
-        self.best().map(|tour| tour.cost)
+        self.tour().map(|tour| tour.cost)
     }
 
     /// The most that a tour may cost to be of use.
@@ -52,22 +61,31 @@ impl<'a> Standing<'a> {
 
     /// A tour that costs no more than this ends the run.
     pub(super) fn target(&self) -> i64 {
-        self.bound.max(self.settings.target).unwrap_or(i64::MIN)
+        self.proved.max(self.settings.target).unwrap_or(i64::MIN)
     }
 
     pub(super) fn is_over(&self) -> bool {
         let is_spent = self.settings.fail_limit.is_some_and(|limit| self.statistics.fails >= limit.max(1));
-        let is_met = self.bound == Some(NO_TOUR) || self.cost().is_some_and(|cost| cost <= self.target());
+        let is_met = self.proved == Some(NO_TOUR) || self.cost().is_some_and(|cost| cost <= self.target());
         is_met || is_spent || self.settings.stop.is_due()
     }
 
-    /// Takes a tour and a bound on all tours, if they are better.
-    pub(super) fn hear(&mut self, tour: Option<&Found>, bound: Option<i64>) {
+    /// Takes what local search has found, if it is better.
+    pub(super) fn record_local_search(&mut self, tour: Option<&Found>, bound: Option<i64>) {
         if let Some(tour) = tour.filter(|tour| tour.cost <= self.limit()) {
-            (self.best, self.discrepancy) = (Some(tour.clone()), None);
+            self.tour = Some(tour.clone());
+            self.discrepancy = None;
             self.statistics.solutions += 1;
         }
-        self.bound = self.bound.max(bound);
+        // Local search lets its bound meet its tour only with a proof.
+        if tour.is_some_and(|tour| Some(tour.cost) == bound) {
+            self.proved = self.proved.max(bound);
+        }
+        self.estimate = self.estimate.max(bound);
+        self.report_progress();
+    }
+
+    fn report_progress(&mut self) {
         self.statistics.elapsed = self.start.elapsed();
         if let Some(report) = &self.settings.progress {
             report(&self.progress());
@@ -75,26 +93,29 @@ impl<'a> Standing<'a> {
     }
 
     /// Takes a bound on the tours within [`limit`](Self::limit). `None` says that there are none.
-    pub(super) fn hear_of_cheaper_tours(&mut self, bound: Option<i64>) {
+    pub(super) fn bound_cheaper_tours(&mut self, bound: Option<i64>) {
         self.statistics.nodes = self.statistics.nodes.max(1);
-        self.hear(None, Some(bound.unwrap_or(NO_TOUR).min(self.cost().unwrap_or(NO_TOUR))));
+        let on_all_tours = bound.unwrap_or(NO_TOUR).min(self.cost().unwrap_or(NO_TOUR));
+        self.proved = self.proved.max(Some(on_all_tours));
+        self.report_progress();
     }
 
     /// Takes the result of a search for tours within [`limit`](Self::limit).
-    pub(super) fn hear_report(&mut self, report: Report) {
+    pub(super) fn record_search(&mut self, report: Report) {
         self.statistics += &report.statistics;
         if let Some((order, cost)) = report.tour.zip(report.cost) {
-            (self.best, self.discrepancy) = (Some(Found { order, cost }), report.discrepancy);
+            self.tour = Some(Found { order, cost });
+            self.discrepancy = report.discrepancy;
         }
         if report.status == Status::Infeasible || report.bound.is_some() {
-            self.hear_of_cheaper_tours(report.bound);
+            self.bound_cheaper_tours(report.bound);
         }
     }
 
     fn progress(&self) -> Progress {
         let mut progress = Progress::default();
         progress.objective = self.cost();
-        progress.bound = self.bound.filter(|&bound| bound != NO_TOUR);
+        progress.bound = self.bound().filter(|&bound| bound != NO_TOUR);
         progress.statistics = self.statistics.clone();
         progress
     }
@@ -121,14 +142,15 @@ impl<'a> Standing<'a> {
     }
 
     pub(super) fn report(mut self, instance: &Instance) -> Result<Report, SolveError> {
-        let status = match (&self.best, self.bound) {
+        let status = match (&self.tour, self.proved) {
             (_, Some(NO_TOUR)) => Status::Infeasible,
             (Some(_), _) => Status::Feasible,
             (None, _) => Status::Unknown,
         };
         self.statistics.elapsed = self.start.elapsed();
+        let bound = self.bound();
         let mut report =
-            Report::checked(instance, status, self.best.map(|tour| tour.order), self.bound, self.statistics)?;
+            Report::checked(instance, status, self.tour.map(|tour| tour.order), bound, self.statistics)?;
         report.discrepancy = self.discrepancy;
         Ok(report)
     }

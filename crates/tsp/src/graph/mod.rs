@@ -1,12 +1,17 @@
-//! An instance as an undirected graph with costs of a known size, which is all that local search sees.
+//! An instance as an undirected graph with costs of a known size, which is all that local search and the
+//! Held-Karp bound see.
 //!
 //! A symmetric instance has a node for each city. An asymmetric one has two, joined by a fixed edge:
 //! `2 * city`, where its arcs arrive, and `2 * city + 1`, where they leave (Jonker and Volgenant, 1983).
 
-use super::Found;
-use super::cycle::edges;
-use super::paths::{Links, Paths};
+pub(crate) mod candidates;
+pub(crate) mod kd_tree;
+pub(crate) mod paths;
+pub(crate) mod weights;
+
+use self::paths::{Links, Paths};
 use crate::Instance;
+use crate::found::Found;
 use crate::instance::Geometry;
 
 /// Costs are scaled by a power of two to just under `2^COST_BITS`. That leaves room for fractional
@@ -126,4 +131,9 @@ impl<'a> Graph<'a> {
     pub(crate) fn along(&self, order: impl Iterator<Item = u32>) -> Vec<u32> {
         self.paths().chain(order, self.split)
     }
+}
+
+/// The edges of the tour `order`, the closing one included.
+pub(crate) fn edges(order: &[u32]) -> impl Iterator<Item = (u32, u32)> + Clone {
+    order.iter().copied().zip(order.iter().copied().cycle().skip(1))
 }
