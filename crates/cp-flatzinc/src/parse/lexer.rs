@@ -142,6 +142,31 @@ impl<'a> Lexer<'a> {
         Ok(())
     }
 
+    /// Skips from the `=` of a predicate to the `;` that ends its body.
+    ///
+    /// MiniZinc's optimiser can call a predicate after the model is flattened, and then declares it with its body.
+    /// That is MiniZinc and not FlatZinc, so it is read by the character.
+    pub(super) fn skip_body(&mut self) -> Result<(), InputError> {
+        let first_line = self.line;
+        let mut depth = 0_usize;
+        loop {
+            self.skip_blanks();
+            let Some(character) = self.text[self.position..].chars().next() else {
+                return Err(InputError::at(first_line, "the body of this predicate never ends"));
+            };
+            let mut length = character.len_utf8();
+            match character {
+                ';' if depth == 0 => return self.advance(),
+                '(' | '[' | '{' => depth += 1,
+                ')' | ']' | '}' => depth = depth.saturating_sub(1),
+                '"' => length = self.quotation(b'"')?,
+                '\'' => length = self.quotation(b'\'')?,
+                _ => {}
+            }
+            self.position += length;
+        }
+    }
+
     /// The byte at `position`, or 0 past the end.
     #[inline]
     fn byte(&self, position: usize) -> u8 {

@@ -85,6 +85,9 @@ impl Parser<'_> {
             } else if self.lexer.eat(Token::Name("predicate"))? {
                 self.lexer.name()?;
                 self.skip_arguments()?;
+                if self.lexer.peek() == Token::Mark(b'=') {
+                    self.lexer.skip_body()?;
+                }
             } else if self.lexer.eat(Token::Name("solve"))? {
                 if std::mem::replace(&mut has_goal, true) {
                     return Err(self.lexer.error("a model has one solve item, and this is the second"));

@@ -59,6 +59,19 @@ fn layout_does_not_matter() {
 }
 
 #[test]
+fn a_predicate_may_be_declared_with_its_body() {
+    let declaration = r#"predicate int_eq_imp(var int: x, var int: y, var bool: b) = % a comment;
+        if is_fixed(x) \/ y - 1 > 0 then let { int: c = 1; } in trace(";", true) else false endif;"#;
+    let model = "var 1..2: x :: output_var; constraint int_eq_imp(x, 2, true); solve satisfy;";
+    assert_eq!(run_all(&format!("{declaration}\n{model}")).text, "x = 2;\n----------\n==========\n");
+
+    let error = read(&format!("{declaration}\nconstraint int_le(z, 1);")).unwrap_err();
+    assert_eq!(error.line(), Some(3));
+    let error = read("predicate p(var int: x) = (x > 0;\nsolve satisfy;").unwrap_err();
+    assert_eq!((error.line(), error.cause()), (Some(1), "the body of this predicate never ends"));
+}
+
+#[test]
 fn a_given_value_is_held_to_its_domain() {
     for declaration in [
         "var 1..3: x = 4",
