@@ -6,8 +6,8 @@ use cp_core::IntVar;
 use cp_search::subproblem::{Goal, SubProblem, Verdict};
 
 use crate::encode::Encoding;
+use crate::portfolio::Portfolio;
 use crate::solver::{Pause, Solver};
-use crate::team::Team;
 
 /// How many solutions the model's other constraints may reject.
 const MOST_REJECTED: u64 = 64;
@@ -20,7 +20,7 @@ const MOST_VALUES_KEPT: u64 = 1 << 25;
 
 /// [`ExactCover`](crate::ExactCover) at work on one sub-problem.
 pub struct Attempt {
-    team: Team,
+    portfolio: Portfolio,
     vars: Vec<IntVar>,
     meanings: Vec<(usize, i64)>,
     is_total: bool,
@@ -33,15 +33,15 @@ pub struct Attempt {
 impl Attempt {
     pub(crate) fn new(encoding: Encoding, helpers: usize, seed: u64) -> Self {
         let Encoding { problem, vars, meanings, is_total } = encoding;
-        let team = Team::new(Solver::new(Arc::new(problem), seed), helpers, seed);
-        Self { team, vars, meanings, is_total, accepted: 0, rejected: 0, conflicts: 0, verdict: None }
+        let portfolio = Portfolio::new(Solver::new(Arc::new(problem), seed), helpers, seed);
+        Self { portfolio, vars, meanings, is_total, accepted: 0, rejected: 0, conflicts: 0, verdict: None }
     }
 
     /// Goes on for about `work`, whose unit is a few machine instructions, and submits what it finds.
     /// `sub` must be the sub-problem that it started on. `None` if the work ran out, or the search is to stop.
     pub fn advance(&mut self, sub: &mut SubProblem<'_>, mut work: u64) -> Option<Verdict> {
         while self.verdict.is_none() && work > 0 && !sub.stop().is_due() {
-            let (pause, spent) = self.team.round(sub.stop());
+            let (pause, spent) = self.portfolio.round(sub.stop());
             work = work.saturating_sub(spent.work);
             self.conflicts += spent.conflicts;
             self.verdict = match pause {
@@ -57,7 +57,8 @@ impl Attempt {
 
     fn submit(&mut self, sub: &mut SubProblem) -> Option<Verdict> {
         let mut values = vec![0; self.vars.len()];
-        for &(index, value) in self.team.leader().chosen().filter_map(|option| self.meanings.get(option)) {
+        for &(index, value) in self.portfolio.leader().chosen().filter_map(|option| self.meanings.get(option))
+        {
             values[index] = value;
         }
         match sub.submit(&self.vars, &values) {
@@ -65,7 +66,7 @@ impl Attempt {
             Some(_) => self.accepted += 1,
             None => self.rejected += 1,
         }
-        if !self.team.leader().move_on() {
+        if !self.portfolio.leader().move_on() {
             return Some(self.exhausted());
         }
         let gives_up = self.rejected >= MOST_REJECTED

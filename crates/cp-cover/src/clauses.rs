@@ -14,8 +14,8 @@ const TIGHT: u32 = 3;
 #[derive(Clone)]
 struct Clause {
     literals: Range<u32>,
-    levels: u32,
-    /// It has explained a conflict since the last thinning.
+    lbd: u32,
+    /// It has explained a conflict since the last reduction.
     used: bool,
 }
 
@@ -67,19 +67,19 @@ impl Clauses {
     }
 
     /// Adds a clause of two literals or more, whose first two are the last to have turned false.
-    fn add(&mut self, literals: &[Literal], levels: u32) -> u32 {
+    fn add(&mut self, literals: &[Literal], lbd: u32) -> u32 {
         let (clause, start) = (self.clauses.len() as u32, self.literals.len() as u32);
         self.literals.extend_from_slice(literals);
-        self.clauses.push(Clause { literals: start..self.literals.len() as u32, levels, used: false });
+        self.clauses.push(Clause { literals: start..self.literals.len() as u32, lbd, used: false });
         self.watches[literals[0].index()].push(Watch { clause, blocker: literals[1] });
         self.watches[literals[1].index()].push(Watch { clause, blocker: literals[0] });
         clause
     }
 
     /// Keeps a clause whose first literal is unassigned and whose others are false, and makes it hold.
-    pub(crate) fn assert(&mut self, literals: &[Literal], levels: u32, problem: &Problem, trail: &mut Trail) {
+    pub(crate) fn assert(&mut self, literals: &[Literal], lbd: u32, problem: &Problem, trail: &mut Trail) {
         let reason =
-            if literals.len() > 1 { Reason::Clause(self.add(literals, levels)) } else { Reason::Decision };
+            if literals.len() > 1 { Reason::Clause(self.add(literals, lbd)) } else { Reason::Decision };
         trail.assign(problem, literals[0], reason);
     }
 
@@ -87,7 +87,7 @@ impl Clauses {
     pub(crate) fn import(
         &mut self,
         mut literals: Vec<Literal>,
-        levels: u32,
+        lbd: u32,
         problem: &Problem,
         trail: &mut Trail,
     ) -> bool {
@@ -95,8 +95,8 @@ impl Clauses {
         match literals.len() {
             0 => return false,
             _ if literals.iter().any(|&literal| trail.holds(literal)) => {}
-            1 => self.assert(&literals, levels, problem, trail),
-            _ => _ = self.add(&literals, levels),
+            1 => self.assert(&literals, lbd, problem, trail),
+            _ => _ = self.add(&literals, lbd),
         }
         true
     }
@@ -164,19 +164,17 @@ impl Clauses {
     }
 
     /// Forgets the less useful half. No conflict may be analysed at a level that is on the trail now.
-    pub(crate) fn thin(&mut self, trail: &mut Trail) {
+    pub(crate) fn reduce(&mut self, trail: &mut Trail) {
         trail.forget_clauses();
         let mut clauses = std::mem::take(&mut self.clauses);
         let literals = std::mem::take(&mut self.literals);
-        clauses.sort_by_key(|clause| {
-            (clause.levels > TIGHT && !clause.used, clause.levels, clause.literals.len())
-        });
+        clauses.sort_by_key(|clause| (clause.lbd > TIGHT && !clause.used, clause.lbd, clause.literals.len()));
         self.watches.iter_mut().for_each(Vec::clear);
         let is_settled =
             |&literal: &Literal| trail.holds(literal) && trail.origin(literal.option()).level == 0;
         for clause in &clauses[..clauses.len() / 2] {
             if !literals[clause.range()].iter().any(is_settled) {
-                self.add(&literals[clause.range()], clause.levels);
+                self.add(&literals[clause.range()], clause.lbd);
             }
         }
     }

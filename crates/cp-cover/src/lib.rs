@@ -40,9 +40,9 @@ mod clauses;
 mod encode;
 mod guide;
 mod learn;
+mod portfolio;
 mod problem;
 mod solver;
-mod team;
 mod trail;
 
 use cp_core::{IntVar, Model, ModelError};

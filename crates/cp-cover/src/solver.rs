@@ -141,7 +141,7 @@ impl Solver {
 
     fn learn(&mut self, conflict: Reason) {
         self.guide.count_conflict();
-        let (level, levels) = self.learner.learn(
+        let (level, lbd) = self.learner.learn(
             conflict,
             &self.problem,
             &self.trail,
@@ -151,9 +151,9 @@ impl Solver {
         self.backjump(level.max(self.floor));
         let clause = self.learner.clause();
         if let Some(outbox) = &mut self.outbox {
-            outbox.push((clause.to_vec(), levels));
+            outbox.push((clause.to_vec(), lbd));
         }
-        self.clauses.assert(clause, levels, &self.problem, &mut self.trail);
+        self.clauses.assert(clause, lbd, &self.problem, &mut self.trail);
     }
 
     /// False if another solver's clause shows that no solution is left.
@@ -161,7 +161,7 @@ impl Solver {
         let is_crowded = self.clauses.len() >= self.thin_at || self.clauses.size() >= MAX_LITERALS;
         self.backjump(if is_crowded { self.floor } else { kept.max(self.floor) });
         if is_crowded {
-            self.clauses.thin(&mut self.trail);
+            self.clauses.reduce(&mut self.trail);
             self.thin_at += THINNING_STEP;
         }
         let at_root = self.trail.level() == 0;
@@ -169,7 +169,7 @@ impl Solver {
             || self
                 .inbox
                 .drain(..)
-                .all(|(clause, levels)| self.clauses.import(clause, levels, &self.problem, &mut self.trail))
+                .all(|(clause, lbd)| self.clauses.import(clause, lbd, &self.problem, &mut self.trail))
     }
 
     fn backjump(&mut self, level: u32) {

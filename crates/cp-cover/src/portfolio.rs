@@ -16,14 +16,14 @@ const ROUND: u64 = 1 << 22;
 /// A lone solver reports each conflict, so that a fail limit is met exactly.
 const LONE_CONFLICTS: u64 = 1;
 
-pub(crate) struct Team {
+pub(crate) struct Portfolio {
     solvers: Vec<Solver>,
     /// The helpers that have yet to join.
     awaited: usize,
     seed: u64,
 }
 
-impl Team {
+impl Portfolio {
     pub(crate) fn new(solver: Solver, helpers: usize, seed: u64) -> Self {
         Self { solvers: vec![solver], awaited: helpers, seed }
     }
