@@ -65,7 +65,11 @@ impl<N: Number> Propagator for SupportedSum<N> {
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         self.terms.sort_unstable_by_key(|term| ctx.size(term.var));
         let (fixed, open) = self.terms.split_at(self.terms.partition_point(|term| ctx.is_fixed(term.var)));
-        if open.len() < 2 {
+        // Ranges with unit weights add up to a range, so there the bounds have left no value without a support.
+        let is_unit_range = |term: &Term| {
+            term.weight == 1 && ctx.size(term.var) > ctx.max(term.var).abs_diff(ctx.min(term.var))
+        };
+        if open.len() < 2 || open.iter().all(is_unit_range) {
             return Ok(());
         }
         let sizes = open[..open.len() - 1].iter().map(|term| ctx.size(term.var));
