@@ -44,7 +44,13 @@ impl Schedule {
         (0..shares.len()).filter(|&part| shares[part] > 0.0).min_by(|&a, &b| used(a).total_cmp(&used(b)))
     }
 
+    /// Counts a turn, which is a success if it has any `gain`.
     pub(super) fn record(&mut self, part: usize, work: u64, gain: f64) {
+        self.record_in_part(part, work, gain, f64::from(gain > 0.0));
+    }
+
+    /// Counts a turn as some fraction of a `success`.
+    pub(super) fn record_in_part(&mut self, part: usize, work: u64, gain: f64, success: f64) {
         self.total += work + 1;
         // A plain quotient, since `exp` may differ between platforms.
         let kept = 1.0 / (1.0 + work as f64 / (MEMORY * self.total as f64));
@@ -56,6 +62,6 @@ impl Schedule {
         let account = &mut self.accounts[part];
         account.work += (work + 1) as f64;
         account.gain += gain;
-        account.successes += f64::from(gain > 0.0);
+        account.successes += success;
     }
 }

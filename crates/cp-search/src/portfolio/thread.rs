@@ -25,6 +25,16 @@ const TURNS_IN_ALL: u64 = 100;
 /// A rise of the bound counts for this much of a fall of the incumbent.
 const BOUND_WORTH: f64 = 0.3;
 
+/// What a turn took and achieved.
+#[derive(Default)]
+struct Tally {
+    work: u64,
+    /// How much of the gap it closed.
+    gain: f64,
+    /// From 0 to 1.
+    success: f64,
+}
+
 /// A part and its engine.
 struct Seat<'a> {
     part: Box<dyn Part + 'a>,
@@ -120,8 +130,8 @@ pub(super) fn work(
         }
         let allowance =
             TURN_WORK + TURN_WORK_PER_VARIABLE * shape.var_count as u64 + schedule.total() / TURNS_IN_ALL;
-        let (work, gain) = seats[next].take_turn(allowance, shape, exchange, meter);
-        schedule.record(next, work, gain);
+        let Tally { work, gain, success } = seats[next].take_turn(allowance, shape, exchange, meter);
+        schedule.record_in_part(next, work, gain, success);
         tracing::trace!(
             part = seats[next].part.name(),
             work,
@@ -138,15 +148,8 @@ pub(super) fn work(
 }
 
 impl Seat<'_> {
-    /// Returns the work done, and how much of the gap it closed.
-    fn take_turn(
-        &mut self,
-        allowance: u64,
-        shape: &Shape,
-        exchange: &Exchange,
-        meter: &mut Meter,
-    ) -> (u64, f64) {
-        let Some(mut solver) = self.solver.take() else { return (0, 0.0) };
+    fn take_turn(&mut self, allowance: u64, shape: &Shape, exchange: &Exchange, meter: &mut Meter) -> Tally {
+        let Some(mut solver) = self.solver.take() else { return Tally::default() };
         let shared = meter.shared;
         let start = solver.work() + self.part.work(&solver);
         let incumbent = shared.incumbent();
@@ -197,7 +200,10 @@ impl Seat<'_> {
         };
         let work = solver.work() + self.part.work(&solver) - start;
         self.solver = (!self.is_retired).then_some(solver);
-        (work, fall + BOUND_WORTH * rise)
+        // Each step of a bound costs more than the last, so a rise is a success only as far as it closes the gap.
+        let gap = best.map_or(1.0, |best| best.saturating_sub(bound).max(1) as f64);
+        let success = if fall > 0.0 { 1.0 } else { (rise / gap).min(1.0) };
+        Tally { work, gain: fall + BOUND_WORTH * rise, success }
     }
 
     /// At the root's fixpoint: tells the others of its bound, its facts and its short clauses.
