@@ -10,6 +10,9 @@ mod default_search {}
 #[doc = include_str!("modelling.md")]
 mod modelling {}
 
+#[doc = include_str!("proofs.md")]
+mod proofs {}
+
 // model-crate.md quotes examples/deadlines, whose tests keep the two alike.
 
 #[doc = include_str!("time-windows.md")]

@@ -3,6 +3,7 @@
 //! Where a view will not do, a new variable is tied to the expression by bounds, in O(n) a call. This
 //! lives here so that a search can take an expression as its objective without knowing any constraint.
 
+use crate::statement::{Statement, Test};
 use crate::{
     Conflict, Context, Domains, Event, IntVar, LinearExpr, MAX_VALUE, MIN_VALUE, Model, ModelError,
     Propagator, Reason, Relaxation, Setup, Unexplained,
@@ -131,6 +132,13 @@ impl Propagator for Definition {
         let products =
             self.terms.iter().map(|&(weight, var)| i128::from(weight) * i128::from(domains.min(var)));
         products.sum::<i128>() == self.total
+    }
+
+    fn statement(&self) -> Statement {
+        let sum = LinearExpr::from_parts(self.terms.clone(), -self.total);
+        // The constant 0 is the stored variable with the id 0.
+        let never = IntVar::stored(0, self.terms[0].1.model);
+        Statement::Tested { test: Test::IsZero(sum), truth: true, flag: !never, is_equivalence: false }
     }
 
     fn name(&self) -> &'static str {

@@ -21,18 +21,21 @@ struct Arc {
     from: usize,
     to: usize,
     length: i64,
+    /// The position of its inequality among those that were added.
+    source: usize,
 }
 
 /// What some linear inequalities say of the differences of their wide variables.
 pub struct Differences {
     nodes: usize,
     arcs: Vec<Arc>,
+    added: usize,
 }
 
 impl Differences {
     /// For variables numbered below `count`.
     pub fn new(count: usize) -> Self {
-        Self { nodes: 2 * count, arcs: Vec::new() }
+        Self { nodes: 2 * count, arcs: Vec::new(), added: 0 }
     }
 
     /// Whether a variable with these bounds counts as wide.
@@ -43,11 +46,17 @@ impl Differences {
     /// Takes `Σ factor · term <= limit`, if it has two wide variables of equal weight. Each term is its
     /// factor, the number of its variable if it is one, and its bounds.
     pub fn add(&mut self, terms: impl Iterator<Item = (i128, Option<usize>, i128, i128)>, limit: i128) {
-        self.arcs.extend(arcs_of(terms, limit).into_iter().flatten());
+        self.arcs.extend(arcs_of(terms, limit, self.added).into_iter().flatten());
+        self.added += 1;
     }
 
     /// Whether it is shown that they have no solution.
     pub fn contradict(&self, stop: &Stop) -> bool {
+        self.negative_cycle(stop).is_some()
+    }
+
+    /// Some of the inequalities that have no solution together, by the order in which they were added.
+    pub fn negative_cycle(&self, stop: &Stop) -> Option<Vec<usize>> {
         // The arcs that leave each node, as linked lists.
         let mut first = vec![None; self.nodes];
         let next: Vec<_> =
@@ -64,7 +73,7 @@ impl Differences {
                 let through = distances[from] + i128::from(length);
                 if through < distances[to] {
                     distances[to] = through;
-                    parents[to] = Some(from);
+                    parents[to] = Some(&self.arcs[index]);
                     if !std::mem::replace(&mut is_queued[to], true) {
                         queue.push_back(to);
                     }
@@ -73,20 +82,23 @@ impl Differences {
             }
             // A look costs a step for each node, so it comes only after as much other work.
             if work >= next_look {
-                if has_cycle(&parents) {
-                    return true;
-                } else if work > WORK + PASSES * self.arcs.len() || stop.is_due() {
-                    return false;
+                let cycle = cycle_of(&parents);
+                if cycle.is_some() || work > WORK + PASSES * self.arcs.len() || stop.is_due() {
+                    return cycle;
                 }
                 next_look = work + self.nodes;
             }
         }
-        false
+        None
     }
 }
 
 /// The narrow terms are put at their least. `None` unless two wide ones of equal weight remain.
-fn arcs_of(terms: impl Iterator<Item = (i128, Option<usize>, i128, i128)>, limit: i128) -> Option<[Arc; 2]> {
+fn arcs_of(
+    terms: impl Iterator<Item = (i128, Option<usize>, i128, i128)>,
+    limit: i128,
+    source: usize,
+) -> Option<[Arc; 2]> {
     let mut wide = [None; 2];
     let mut room = limit;
     for (factor, variable, low, high) in terms.filter(|term| term.0 != 0) {
@@ -100,26 +112,34 @@ fn arcs_of(terms: impl Iterator<Item = (i128, Option<usize>, i128, i128)>, limit
     }
     let ((x, weight), (y, other_weight)) = wide[0].zip(wide[1])?;
     let length = i64::try_from(room.div_euclid(weight)).ok().filter(|_| weight == other_weight)?;
-    Some([(y, x), (x, y)].map(|(negated, to)| Arc { from: negated ^ 1, to, length }))
+    Some([(y, x), (x, y)].map(|(negated, to)| Arc { from: negated ^ 1, to, length, source }))
 }
 
-fn has_cycle(parents: &[Option<usize>]) -> bool {
+/// The sources of a cycle among the arcs by which the nodes were last reached.
+fn cycle_of(parents: &[Option<&Arc>]) -> Option<Vec<usize>> {
     let mut walk_of = vec![None; parents.len()];
-    (0..parents.len()).any(|start| {
+    let on_cycle = (0..parents.len()).find_map(|start| {
         let mut next = Some(start);
         while let Some(node) = next.filter(|&node| walk_of[node].is_none()) {
             walk_of[node] = Some(start);
-            next = parents[node];
+            next = parents[node].map(|arc| arc.from);
         }
-        next.is_some_and(|node| walk_of[node] == Some(start))
-    })
+        next.filter(|&node| walk_of[node] == Some(start))
+    })?;
+    let earlier = |arc: &&Arc| parents[arc.from].filter(|_| arc.from != on_cycle);
+    Some(std::iter::successors(parents[on_cycle], earlier).map(|arc| arc.source).collect())
 }
 
 impl Engine {
     /// Whether the rows that hold in the current domains have a contradictory cycle of differences.
     pub(crate) fn has_negative_cycle(&self) -> bool {
         let domains = self.domains();
-        if !domains.vars().any(|var| Differences::is_wide(domains.min(var).into(), domains.max(var).into())) {
+        // This failure has no reason, which a proof would need.
+        if self.model.testimony.is_some()
+            || !domains
+                .vars()
+                .any(|var| Differences::is_wide(domains.min(var).into(), domains.max(var).into()))
+        {
             return false;
         }
         let mut differences = Differences::new(domains.var_count());

@@ -6,7 +6,7 @@ use std::any::Any;
 use std::marker::PhantomData;
 
 use crate::domain::Mark;
-use crate::queue::{Activity, WORK_BETWEEN_POLLS};
+use crate::queue::{State, WORK_BETWEEN_POLLS};
 use crate::{Cell, CellValue, Context, Decision, Domains, Model, ModelError, Propagator, Stop};
 
 /// The looks at the clock in one propagation, at the least, before it is suspected of creeping.
@@ -65,6 +65,7 @@ impl Engine {
     /// An engine at the root, with every propagator waiting.
     pub fn new(mut model: Model) -> Self {
         model.enforce_named();
+        model.forgo_proofs();
         Self {
             model,
             levels: Vec::new(),
@@ -170,14 +171,14 @@ impl Engine {
         let Model { store, propagators, failed, .. } = &mut self.model;
         let entry = store.queue.entries[propagator];
         if !entry.idempotent {
-            store.queue.activity[propagator] = Activity::Asleep;
+            store.queue.states[propagator] = State::Asleep;
         }
         self.propagations += 1;
         store.blamed.clear();
         let result = propagators[propagator].propagate(&mut Context::new(store, propagator));
-        let activity = &mut store.queue.activity[propagator];
-        if entry.idempotent && *activity == Activity::Awake {
-            *activity = Activity::Asleep;
+        let state = &mut store.queue.states[propagator];
+        if entry.idempotent && *state == State::Awake {
+            *state = State::Asleep;
         }
         if std::mem::take(&mut store.interrupted) {
             store.queue.schedule_afresh(propagator);

@@ -69,6 +69,12 @@ macro_rules! exprs {
 }
 
 impl LinearExpr {
+    /// The sum of `terms`, each a coefficient and a variable, and `constant`.
+    #[doc(hidden)]
+    pub fn from_parts(terms: Vec<(i64, IntVar)>, constant: i128) -> Self {
+        Self { terms, constant, ..Self::default() }
+    }
+
     /// The handle that it was made of, if nothing has been done to it since.
     pub(crate) fn as_var(&self) -> Option<IntVar> {
         match self.terms[..] {

@@ -54,6 +54,9 @@ mod propagator;
 mod queue;
 mod relaxation;
 mod rng;
+#[doc(hidden)]
+#[allow(missing_docs, reason = "its variants and fields are those of the constraints that they stand for")]
+pub mod statement;
 mod stop;
 pub mod testing;
 mod value_set;

@@ -7,9 +7,11 @@ use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
 
 use crate::context::Store;
+use crate::learning::Testimony;
 use crate::named::NamedConstraints;
 use crate::propagator::Stored;
 use crate::queue::Queue;
+use crate::statement::{Recorder, Statement, Test};
 use crate::{
     Cell, CellValue, Cells, Context, Decision, Domains, IntVar, MAX_VALUE, MIN_VALUE, ModelError, Propagator,
     Setup, Stop, ValueSet,
@@ -24,7 +26,8 @@ pub trait Constraint {
 
 impl<P: Propagator + Clone> Constraint for P {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        model.add_propagator(Box::new(self))
+        let stated = model.state(|| self.statement());
+        model.enforce(stated, |model| model.add_propagator(Box::new(self)))
     }
 }
 
@@ -32,6 +35,7 @@ impl Constraint for Decision {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
         model.check_vars(&[self.var()])?;
         model.failed |= Context::detached(&mut model.store).apply(&self).is_err();
+        model.recorder.record(|| Statement::Decision(self.clone()));
         model.named.record(self);
         Ok(())
     }
@@ -54,13 +58,19 @@ pub struct Model {
     /// The Boolean for `x = v`, by the id of the stored variable and its value. Clones share the map.
     value_flags: Arc<HashMap<(usize, i64), IntVar>>,
     warnings: Vec<String>,
+    pub(crate) recorder: Recorder,
+    pub(crate) testimony: Option<Arc<Testimony>>,
 }
 
 impl Model {
     /// A model with no variables.
     pub fn new() -> Self {
         // The tag only tells one model's variables from another's; it never affects a result.
-        let domains = Domains::new(RandomState::new().hash_one(0u8) as u32);
+        Self::around(Domains::new(RandomState::new().hash_one(0u8) as u32))
+    }
+
+    /// A model on domains that have only the constant.
+    pub(crate) fn around(domains: Domains) -> Self {
         let mut queue = Queue::default();
         queue.add_var();
         let store = Store {
@@ -80,6 +90,8 @@ impl Model {
             named: NamedConstraints::default(),
             value_flags: Arc::default(),
             warnings: Vec::new(),
+            recorder: Recorder::new(),
+            testimony: None,
         }
     }
 
@@ -102,6 +114,7 @@ impl Model {
             return Err(ModelError::TooLarge);
         }
         self.store.queue.add_var();
+        self.recorder.declare(min, max);
         Ok(self.store.domains.add(min, max))
     }
 
@@ -198,12 +211,15 @@ impl Model {
         // A named constraint may be taken out, and the flag's definition with it.
         if !self.named.is_recording() {
             Arc::make_mut(&mut self.value_flags).insert((var.id(), var.inward(value)), flag);
+            self.recorder
+                .record_shared(|| Statement::equivalence(Test::Member(var, (value..=value).into()), flag));
         }
     }
 
     /// Records that the model has no solution, for a constraint that sees so while being posted.
     pub fn fail(&mut self) {
         self.failed = true;
+        self.recorder.record(|| Statement::False);
     }
 
     /// Refuses variables of another model. Call it before reading the domains of a caller's variables.
@@ -215,6 +231,12 @@ impl Model {
     #[inline]
     pub fn domains(&self) -> &Domains {
         &self.store.domains
+    }
+
+    /// The number of propagators that have been posted.
+    #[doc(hidden)]
+    pub fn propagator_count(&self) -> usize {
+        self.propagators.len()
     }
 
     /// The number of watches that propagators have on `var`.

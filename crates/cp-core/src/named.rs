@@ -32,6 +32,7 @@ struct NamedPost {
     /// The position of its name.
     name: usize,
     propagators: Range<usize>,
+    statements: Range<usize>,
     narrowings: Vec<Decision>,
     /// It was seen to have no solution.
     fails: bool,
@@ -74,6 +75,7 @@ impl Model {
             return self.post(constraint).map_err(|error| error.within(&name));
         }
         let first_propagator = self.propagators.len();
+        let first_statement = self.recorder.len();
         let had_failed = std::mem::take(&mut self.failed);
         let mark = self.store.domains.open_level();
         self.named.recording = Some(Vec::new());
@@ -84,12 +86,14 @@ impl Model {
         self.store.domains.restore(mark);
         let fails = std::mem::replace(&mut self.failed, had_failed);
         let propagators = first_propagator..self.propagators.len();
+        let statements = first_statement..self.recorder.len();
         if let Err(error) = result {
             self.disable(propagators);
+            self.recorder.retract(statements);
             return Err(error.within(&name));
         }
         let name = self.named.position_of(name);
-        self.named.posts.push(NamedPost { name, propagators, narrowings, fails });
+        self.named.posts.push(NamedPost { name, propagators, statements, narrowings, fails });
         Ok(())
     }
 
@@ -108,7 +112,10 @@ impl Model {
         for post in std::mem::take(&mut self.named.posts) {
             match new_positions[post.name] {
                 Some(name) => self.named.posts.push(NamedPost { name, ..post }),
-                None => self.disable(post.propagators),
+                None => {
+                    self.disable(post.propagators);
+                    self.recorder.retract(post.statements);
+                }
             }
         }
     }

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::ops::Deref;
 
 use crate::domain::Change;
+use crate::statement::Statement;
 use crate::{
     Cell, CellValue, Cells, Conflict, Context, Domains, Formulation, IntVar, ModelError, Reason,
     Reformulation, Relaxation, Unexplained,
@@ -61,6 +62,19 @@ pub trait Propagator: Send + Sync + 'static {
 
     /// Adds linear rows that every solution meets, for the search's relaxation. By default it adds none.
     fn relax(&self, _relaxation: &mut Relaxation<'_>) {}
+
+    /// What it says, when it is posted by itself.
+    #[doc(hidden)]
+    fn statement(&self) -> Statement {
+        Statement::Unstated(self.name())
+    }
+
+    /// The [numbered](Relaxation::number) rows, each with a multiple, whose sum shows the reason that it
+    /// has just given for `hint`. A negative multiple takes an equation the other way.
+    #[doc(hidden)]
+    fn cited_rows(&self, _hint: u32) -> &[(u32, i128)] {
+        &[]
+    }
 
     /// A name for messages.
     fn name(&self) -> &'static str {

@@ -23,7 +23,7 @@ struct Watch {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Activity {
+pub(crate) enum State {
     Asleep,
     /// In a queue, or running and not to be woken by its own changes.
     Awake,
@@ -89,7 +89,7 @@ impl Ring {
 pub(crate) struct Queue {
     watches: Vec<Vec<Watch>>,
     pub(crate) entries: Vec<Entry>,
-    pub(crate) activity: Vec<Activity>,
+    pub(crate) states: Vec<State>,
     pub(crate) changed: Vec<u64>,
     scopes: Vec<u32>,
     waiting: [Ring; PRIORITIES],
@@ -132,7 +132,7 @@ impl Queue {
             Priority::Last => WORK_BETWEEN_POLLS as u32 + 1,
         };
         self.entries.push(Entry { cost, priority, idempotent, first_word, watch_count, first_watch });
-        self.activity.push(Activity::Asleep);
+        self.states.push(State::Asleep);
         self.waiting[priority as usize].add_member();
         self.schedule_afresh(propagator as usize);
     }
@@ -143,10 +143,10 @@ impl Queue {
             if watch.flags & change.0 != 0 {
                 self.changed[watch.bit as usize / 64] |= 1 << (watch.bit % 64);
                 // Whether it is asleep cannot be foreseen, so nothing branches on that.
-                let activity = &mut self.activity[watch.propagator as usize];
-                let was = std::mem::replace(activity, Activity::Awake.max(*activity));
+                let state = &mut self.states[watch.propagator as usize];
+                let was = std::mem::replace(state, State::Awake.max(*state));
                 self.waiting[usize::from(watch.priority) % PRIORITIES]
-                    .push_if(was == Activity::Asleep, watch.propagator);
+                    .push_if(was == State::Asleep, watch.propagator);
             } else if watch.flags == Change::FIXED {
                 break;
             }
@@ -154,8 +154,8 @@ impl Queue {
     }
 
     pub(crate) fn schedule(&mut self, propagator: usize) {
-        if self.activity[propagator] == Activity::Asleep {
-            self.activity[propagator] = Activity::Awake;
+        if self.states[propagator] == State::Asleep {
+            self.states[propagator] = State::Awake;
             self.waiting[self.entries[propagator].priority as usize].push_if(true, propagator as u32);
         }
     }
@@ -176,7 +176,7 @@ impl Queue {
         loop {
             let propagator = self.waiting.iter_mut().find_map(Ring::pop)? as usize;
             // A propagator can wake itself and then find that it is entailed.
-            if self.activity[propagator] == Activity::Awake {
+            if self.states[propagator] == State::Awake {
                 return Some(propagator);
             }
         }
@@ -190,13 +190,13 @@ impl Queue {
     #[inline]
     pub(crate) fn clear(&mut self) {
         while let Some(propagator) = self.next() {
-            self.activity[propagator] = Activity::Asleep;
+            self.states[propagator] = State::Asleep;
         }
     }
 
     #[inline]
     pub(crate) fn entail(&mut self, propagator: usize) {
-        if std::mem::replace(&mut self.activity[propagator], Activity::Entailed) != Activity::Entailed {
+        if std::mem::replace(&mut self.states[propagator], State::Entailed) != State::Entailed {
             self.entailed.push(propagator as u32);
         }
     }
@@ -204,7 +204,7 @@ impl Queue {
     /// At the root, where entailment is for good: spares later changes the watches of entailed propagators.
     pub(crate) fn drop_entailed_watches(&mut self) {
         for watches in &mut self.watches {
-            watches.retain(|watch| self.activity[watch.propagator as usize] != Activity::Entailed);
+            watches.retain(|watch| self.states[watch.propagator as usize] != State::Entailed);
         }
     }
 
@@ -217,7 +217,7 @@ impl Queue {
     #[inline]
     pub(crate) fn undo(&mut self, mark: usize) {
         for propagator in self.entailed.drain(mark..) {
-            self.activity[propagator as usize] = Activity::Asleep;
+            self.states[propagator as usize] = State::Asleep;
         }
     }
 

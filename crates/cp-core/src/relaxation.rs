@@ -6,7 +6,7 @@
 
 use std::ops::Deref;
 
-use crate::queue::Activity;
+use crate::queue::State;
 use crate::{Domains, Engine, IntVar};
 
 /// A number that a solution determines, and that a row can hold.
@@ -53,6 +53,8 @@ pub struct Row {
     pub is_equation: bool,
     /// A quantity that is 0 or 1. A row without one always holds.
     pub guard: Option<Quantity>,
+    /// Its number in a proof, if it has one.
+    pub number: Option<u32>,
 }
 
 /// All that a model's propagators have said of its relaxation.
@@ -95,7 +97,15 @@ impl Relaxation<'_> {
         is_equation: bool,
     ) {
         let terms = terms.into_iter().map(|(coefficient, quantity)| (coefficient, quantity.into())).collect();
-        self.rows.rows.push(Row { terms, limit, is_equation, guard: self.guard });
+        self.rows.rows.push(Row { terms, limit, is_equation, guard: self.guard, number: None });
+    }
+
+    /// Gives the row that was added last its number in a proof.
+    #[doc(hidden)]
+    pub fn number(&mut self, number: u32) {
+        if let Some(row) = self.rows.rows.last_mut() {
+            row.number = Some(number);
+        }
     }
 
     /// Lets `add` add rows that need only hold when `guard` is 1. It must be 0 or 1 in every solution.
@@ -148,7 +158,7 @@ impl Engine {
             if index % 1024 == 1023 && store.stop.is_due() {
                 break;
             }
-            if store.queue.activity[index] != Activity::Entailed {
+            if store.queue.states[index] != State::Entailed {
                 propagator.relax(&mut Relaxation { domains: &store.domains, rows: &mut rows, guard: None });
             }
         }
@@ -160,7 +170,7 @@ impl Engine {
     pub fn scopes(&self) -> impl Iterator<Item = &[u32]> {
         let queue = &self.model.store.queue;
         (0..queue.entries.len())
-            .filter(|&index| queue.activity[index] != Activity::Entailed)
+            .filter(|&index| queue.states[index] != State::Entailed)
             .map(|index| queue.scope(index))
     }
 }

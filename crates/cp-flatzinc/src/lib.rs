@@ -32,10 +32,13 @@ mod options;
 mod output;
 mod parse;
 mod parts;
+mod plan;
 mod presolve;
+
 mod program;
 mod search;
 mod solve;
+mod term;
 
 pub use library::library;
 pub use options::{Options, Report, SolveError};

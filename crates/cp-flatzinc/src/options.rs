@@ -1,6 +1,7 @@
 //! What a caller asks of a run, and what it gets back.
 
 use std::io;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use cp_core::ModelError;
@@ -35,6 +36,8 @@ pub struct Options {
     pub work_limit: Option<u64>,
     /// The most bytes that each engine's learned clauses take.
     pub clause_memory: Option<usize>,
+    /// Writes a proof for VeriPB to this path with `.opb` and `.pbp` added: see [`cp_proof`].
+    pub proof: Option<PathBuf>,
     /// The limits, the threads and the seed. A branching, a tolerance, a strategy or restarts replace
     /// those of the annotations. The preset, the sub-solver and the propagation are not used.
     pub settings: Settings,

@@ -7,9 +7,9 @@ use cp_core::{IntVar, Model, Stop};
 use cp_parts::{Attempt, CutOrder, Error, Goal, Problem, Space, Summary, Task, shape_of};
 
 use crate::build::build;
+use crate::plan::Selection;
 use crate::presolve::{Bounds, Interval};
 use crate::program::{Constraint, Objective, Program, Term, Variable};
-use crate::search::plan::Selection;
 use crate::solve::solve_and_watch;
 use crate::{Options, Report, check, output};
 

@@ -5,12 +5,12 @@
 //! a set variable has become Booleans.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 use std::time::Duration;
 
 use cp_core::ValueSet;
 
-use crate::search::plan::Plan;
+use crate::plan::Plan;
+pub(crate) use crate::term::{Term, Terms};
 
 /// A FlatZinc model over integers and Booleans.
 #[derive(Clone, Debug)]
@@ -23,6 +23,8 @@ pub struct Program {
     pub(crate) objective: Option<Objective>,
     pub(crate) plan: Plan,
     pub(crate) warnings: Vec<String>,
+    /// The name and the line of the first variable that lacks a bound which the engine can hold.
+    pub(crate) first_unbounded: Option<(String, usize)>,
     pub(crate) read_time: Duration,
 }
 
@@ -44,34 +46,6 @@ impl Program {
         self.outputs.iter().flat_map(|output| output.terms.iter().copied())
     }
 }
-
-/// A number, or the position of a variable in [`Program::variables`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Term {
-    Constant(i64),
-    Variable(u32),
-}
-
-impl Term {
-    pub(crate) fn variable(self) -> Option<usize> {
-        match self {
-            Self::Constant(_) => None,
-            Self::Variable(index) => Some(index as usize),
-        }
-    }
-
-    /// Its value, given one for each variable.
-    #[inline]
-    pub(crate) fn value(self, values: &[i64]) -> i64 {
-        match self {
-            Self::Constant(value) => value,
-            Self::Variable(index) => values[index as usize],
-        }
-    }
-}
-
-/// An array. One that has a name is shared by all its uses.
-pub(crate) type Terms = Arc<[Term]>;
 
 /// A Boolean, and the value that makes the literal true.
 pub(crate) type Literal = (Term, bool);

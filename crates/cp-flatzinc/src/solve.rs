@@ -7,10 +7,11 @@
 use std::io::Write;
 use std::time::Instant;
 
-use cp_core::{MAX_VALUE, Stop};
+use cp_core::{MAX_VALUE, Model, Stop};
+use cp_proof::WithProof;
 use cp_search::Solution;
 
-use crate::build::{Views, build};
+use crate::build::{Views, build, build_as_read};
 use crate::presolve::{Bounds, Infeasible, Interval, has_negative_cycle};
 use crate::program::{Constraint, Program, Term};
 use crate::search::{Aim, Ledger, set_up};
@@ -98,6 +99,10 @@ impl<'a> Run<'a> {
 
     /// Whether every wanted solution has been found.
     fn attempts(&mut self) -> Result<bool, SolveError> {
+        if self.options.proof.is_some() {
+            let (model, views) = build_as_read(self.program)?;
+            return self.search_model(model, &views, true);
+        }
         let declared: Vec<Interval> = self.program.variables.iter().map(Interval::declared).collect();
         if has_negative_cycle(self.program, &declared, self.stop()) {
             return Ok(true);
@@ -131,9 +136,13 @@ impl<'a> Run<'a> {
 
     /// Whether `region` was searched to the end. It `is_whole` if it holds every wanted solution.
     fn search(&mut self, region: &[Interval], is_whole: bool) -> Result<bool, SolveError> {
-        let Some((model, views)) = build(self.program, region, |_| true, self.stop())? else {
-            return Ok(true);
-        };
+        match build(self.program, region, |_| true, self.stop())? {
+            Some((model, views)) => self.search_model(model, &views, is_whole),
+            None => Ok(true),
+        }
+    }
+
+    fn search_model(&mut self, model: Model, views: &Views, is_whole: bool) -> Result<bool, SolveError> {
         let ledger = self.ledger;
         if !is_whole && self.program.objective.is_none() {
             ledger.start_recording();
@@ -144,11 +153,14 @@ impl<'a> Run<'a> {
             Aim::Solve
         };
         let mut accepted = Ok(());
-        let search = set_up(self.program, model, &views, self.options, aim)?;
+        let mut search = set_up(self.program, model, views, self.options, aim)?;
+        if let Some(stem) = &self.options.proof {
+            search = search.proof(stem);
+        }
         let wants_one = self.program.objective.is_none() && self.limit == 1;
         let mut take = |solution: &Solution| {
             if accepted.is_ok() && self.report.solutions < self.limit {
-                accepted = self.accept(solution, &views);
+                accepted = self.accept(solution, views);
             }
             if accepted.is_err() || self.report.solutions == self.limit {
                 self.stop().cancel();

@@ -3,6 +3,7 @@
 //! All are domain-consistent, also when reified. A short clause is scanned. A long one keeps two
 //! literals that are not false (Moskewicz et al., 2001), and so is usually done in O(1).
 
+use cp_core::statement::Test;
 use cp_core::{
     Conflict, Context, Decision, Domains, Event, Formulation, IntVar, Model, ModelError, Priority,
     Propagator, Reason, Reformulation, Relaxation, Setup, Unexplained,
@@ -71,6 +72,10 @@ fn drop_fixed(model: &mut Model, literals: &mut Vec<IntVar>) -> Result<usize, Mo
 }
 
 impl Or {
+    fn test(&self) -> (Test, bool) {
+        (Test::Any(self.0.clone()), true)
+    }
+
     fn post_under(self, model: &mut Model, switch: Switch) -> Result<(), ModelError> {
         let mut literals = self.0;
         if drop_fixed(model, &mut literals)? > 0 {
@@ -109,6 +114,10 @@ impl Or {
 }
 
 impl And {
+    fn test(&self) -> (Test, bool) {
+        (Test::Any(self.0.iter().map(|&literal| !literal).collect()), false)
+    }
+
     fn post_under(mut self, model: &mut Model, switch: Switch) -> Result<(), ModelError> {
         self.0.iter_mut().for_each(|literal| *literal = !*literal);
         Or(self.0).post_under(model, switch.negated())
@@ -116,6 +125,10 @@ impl And {
 }
 
 impl Xor {
+    fn test(&self) -> (Test, bool) {
+        (Test::Odd(self.0.clone()), true)
+    }
+
     fn post_under(mut self, model: &mut Model, switch: Switch) -> Result<(), ModelError> {
         let fixed_are_odd = drop_fixed(model, &mut self.0)? % 2 == 1;
         let switch = if fixed_are_odd { switch.negated() } else { switch };

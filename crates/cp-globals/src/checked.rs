@@ -11,7 +11,7 @@ pub(crate) fn post_check(
     vars: Vec<IntVar>,
     holds: impl Fn(&[i64]) -> bool + Clone + Send + Sync + 'static,
 ) -> Result<(), ModelError> {
-    model.post(Check { name, vars, holds })
+    model.post_implied(Check { name, vars, holds })
 }
 
 #[derive(Clone)]

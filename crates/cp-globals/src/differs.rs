@@ -1,5 +1,6 @@
 //! Many disequations on one variable, as one propagator. It costs O(n) when the variable is fixed.
 
+use cp_core::statement::Statement;
 use cp_core::{
     Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Reason, Setup, Unexplained,
 };
@@ -51,6 +52,12 @@ impl Propagator for DiffersFromEach {
         reason.equals(self.var, value);
         reason.equals(rival, value);
         Ok(())
+    }
+
+    fn statement(&self) -> Statement {
+        Statement::All(
+            self.rivals.iter().map(|&rival| Statement::AllDifferent(vec![self.var, rival])).collect(),
+        )
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {

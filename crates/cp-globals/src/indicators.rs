@@ -3,6 +3,7 @@
 //! The values are grouped into words, and each word remembers which of its flags are not yet 0. A change
 //! of the variable so costs a step per word and one per flag that it settles.
 
+use cp_core::statement::{Statement, Test};
 use cp_core::{
     Cells, Conflict, Constraint, Context, Decision, Domains, Event, Formulation, IntVar, Model, ModelError,
     Priority, Propagator, Quantity, Reason, Reformulation, Relaxation, Setup, Unexplained,
@@ -41,29 +42,37 @@ impl Indicators {
 
 impl Constraint for Indicators {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        let Self { var, pairs: mut given } = self;
-        model.check_vars(&[var])?;
-        given.sort_by_key(|pair| pair.0);
-        let (mut pairs, mut windows) = (Vec::<(i64, IntVar)>::new(), Vec::<Window>::new());
-        for (value, flag) in given {
-            confine_to_boolean(model, flag)?;
-            if !model.domains().contains(var, value) {
-                model.post(Decision::assign(flag, 0))?;
-            } else if let Some(&(_, twin)) = pairs.last().filter(|last| last.0 == value) {
-                model.post(flag.equals(twin))?;
-            } else {
-                match windows.last_mut().filter(|window| value - window.from < 64) {
-                    Some(window) => window.values |= 1 << (value - window.from),
-                    None => windows.push(Window { from: value, values: 1, first: pairs.len() }),
+        let stated = model.state(|| {
+            let is_value = |&(value, flag): &(i64, IntVar)| {
+                Statement::equivalence(Test::Member(self.var, (value..=value).into()), flag)
+            };
+            Statement::All(self.pairs.iter().map(is_value).collect())
+        });
+        model.enforce(stated, |model| {
+            let Self { var, pairs: mut given } = self;
+            model.check_vars(&[var])?;
+            given.sort_by_key(|pair| pair.0);
+            let (mut pairs, mut windows) = (Vec::<(i64, IntVar)>::new(), Vec::<Window>::new());
+            for (value, flag) in given {
+                confine_to_boolean(model, flag)?;
+                if !model.domains().contains(var, value) {
+                    model.post(Decision::assign(flag, 0))?;
+                } else if let Some(&(_, twin)) = pairs.last().filter(|last| last.0 == value) {
+                    model.post(flag.equals(twin))?;
+                } else {
+                    match windows.last_mut().filter(|window| value - window.from < 64) {
+                        Some(window) => window.values |= 1 << (value - window.from),
+                        None => windows.push(Window { from: value, values: 1, first: pairs.len() }),
+                    }
+                    pairs.push((value, flag));
                 }
-                pairs.push((value, flag));
             }
-        }
-        if let [(value, flag)] = pairs[..] {
-            return model.post(var.equals(value).iff(flag));
-        }
-        let open = model.cells(windows.len(), u64::MAX);
-        model.post(ValueFlags { var, pairs, windows, open })
+            if let [(value, flag)] = pairs[..] {
+                return model.post(var.equals(value).iff(flag));
+            }
+            let open = model.cells(windows.len(), u64::MAX);
+            model.post(ValueFlags { var, pairs, windows, open })
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 //! The propagator remembers each domain as it last saw it, so that it handles each removal once: a
 //! whole branch of the search costs O(n²).
 
+use cp_core::statement::Statement;
 use cp_core::{
     Cells, Conflict, Constraint, Context, Domains, Event, IntVar, Model, ModelError, Propagator, Quantity,
     Reason, Relaxation, Setup, Unexplained,
@@ -35,25 +36,29 @@ impl Inverse {
 
 impl Constraint for Inverse {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        let ([forward, backward], [forward_base, backward_base]) =
-            (self.arrays.each_ref().map(Vec::as_slice), self.bases);
-        let len = forward.len();
-        for (vars, base) in [(forward, backward_base), (backward, forward_base)] {
-            vars.iter().try_for_each(|&var| confine_index(model, var, base, len))?;
-        }
-        if len != backward.len() {
-            model.fail();
-            return Ok(());
-        }
-        let blocks = len.div_ceil(64);
-        if 2 * len * blocks > u32::MAX as usize / 2 {
-            return Err(ModelError::TooLarge);
-        }
-        let seen = model.cells(2 * len * blocks, u64::MAX);
-        model.post(Channel {
-            vars: [forward, backward].concat(),
-            lowest: [backward_base, forward_base],
-            seen,
+        let stated = model
+            .state(|| Statement::Inverse([0, 1].map(|side| (self.arrays[side].clone(), self.bases[side]))));
+        model.enforce(stated, |model| {
+            let ([forward, backward], [forward_base, backward_base]) =
+                (self.arrays.each_ref().map(Vec::as_slice), self.bases);
+            let len = forward.len();
+            for (vars, base) in [(forward, backward_base), (backward, forward_base)] {
+                vars.iter().try_for_each(|&var| confine_index(model, var, base, len))?;
+            }
+            if len != backward.len() {
+                model.fail();
+                return Ok(());
+            }
+            let blocks = len.div_ceil(64);
+            if 2 * len * blocks > u32::MAX as usize / 2 {
+                return Err(ModelError::TooLarge);
+            }
+            let seen = model.cells(2 * len * blocks, u64::MAX);
+            model.post(Channel {
+                vars: [forward, backward].concat(),
+                lowest: [backward_base, forward_base],
+                seen,
+            })
         })
     }
 }

@@ -4,6 +4,7 @@
 
 use std::ops::Not;
 
+use cp_core::statement::Test;
 use cp_core::{
     Conflict, Context, Decision, Domains, Event, IntVar, Model, ModelError, Quantity, Reason, Reformulation,
     Relaxation, Setup, Unexplained, ValueSet,
@@ -31,6 +32,10 @@ impl Member {
     /// `var` is in `set`.
     pub fn new(var: IntVar, set: impl Into<ValueSet>) -> Self {
         Self { var, set: set.into() }
+    }
+
+    fn test(&self) -> (Test, bool) {
+        (Test::Member(self.var, self.set.clone()), true)
     }
 
     fn post_under(self, model: &mut Model, switch: Switch) -> Result<(), ModelError> {

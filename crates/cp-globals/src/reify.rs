@@ -3,6 +3,7 @@
 //! A [`Condition`] can be enforced, refuted and tested. Its plain, negated, reified and half-reified
 //! propagators all come from that one definition, each compiled apart and woken only by what it needs.
 
+use cp_core::statement::{Statement, Test};
 use cp_core::{
     Conflict, Context, Decision, Domains, Event, Formulation, IntVar, Model, ModelError, Priority,
     Propagator, Quantity, Reason, Reformulation, Relaxation, Setup, Unexplained,
@@ -20,7 +21,8 @@ pub struct Reified<C> {
     pub(crate) switch: Switch,
 }
 
-/// Makes a constraint and its [`Reified`] form of a type with a `post_under(model, switch)` method.
+/// Makes a constraint and its [`Reified`] form of a type with the methods `post_under(model, switch)`, and
+/// `test()` for what it tests and the truth that it asks of that.
 macro_rules! reifiable {
     ($type:ty) => {
         impl $type {
@@ -38,14 +40,18 @@ macro_rules! reifiable {
         impl cp_core::Constraint for $type {
             fn post(self, model: &mut cp_core::Model) -> Result<(), cp_core::ModelError> {
                 let always = $crate::reify::Switch::implies(model.constant(1)?);
-                self.post_under(model, always)
+                let stated = model.state(|| always.statement(self.test()));
+                model.enforce(stated, |model| self.post_under(model, always))
             }
         }
 
         impl cp_core::Constraint for $crate::Reified<$type> {
             fn post(self, model: &mut cp_core::Model) -> Result<(), cp_core::ModelError> {
-                self.switch.confine(model)?;
-                self.constraint.post_under(model, self.switch)
+                let stated = model.state(|| self.switch.statement(self.constraint.test()));
+                model.enforce(stated, |model| {
+                    self.switch.confine(model)?;
+                    self.constraint.post_under(model, self.switch)
+                })
             }
         }
     };
@@ -133,6 +139,11 @@ impl Switch {
 
     pub(crate) fn implies(flag: IntVar) -> Self {
         Self { flag, sides: Sides { enforce: true, refute: false } }
+    }
+
+    /// What a switch that was not [negated](Self::negated) says of a test that is to have `truth`.
+    pub(crate) fn statement(self, (test, truth): (Test, bool)) -> Statement {
+        Statement::Tested { test, truth, flag: self.flag, is_equivalence: self.sides.refute }
     }
 
     pub(crate) fn confine(self, model: &mut Model) -> Result<(), ModelError> {

@@ -4,6 +4,7 @@
 
 use std::borrow::Borrow;
 
+use cp_core::statement::Statement;
 use cp_core::{Constraint, LinearExpr, Model, ModelError};
 
 use crate::checked::post_check;
@@ -104,18 +105,22 @@ impl ValuePrecedence {
 impl Constraint for ValuePrecedence {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
         let (vars, values) = (model.vars_for(self.items)?, self.values);
-        for pair in takers(model, &vars, &values)?.windows(2) {
-            let mut has_occurred = model.constant(0)?;
-            for (&is_earlier, &is_later) in pair[0].iter().zip(&pair[1]) {
-                model.post(Or::new(&[!is_later, has_occurred]))?;
-                has_occurred = model.truth_of(has_occurred.or(is_earlier))?;
+        let stated =
+            model.state(|| Statement::ValuePrecedence { vars: vars.clone(), values: values.clone() });
+        model.enforce(stated, |model| {
+            for pair in takers(model, &vars, &values)?.windows(2) {
+                let mut has_occurred = model.constant(0)?;
+                for (&is_earlier, &is_later) in pair[0].iter().zip(&pair[1]) {
+                    model.post(Or::new(&[!is_later, has_occurred]))?;
+                    has_occurred = model.truth_of(has_occurred.or(is_earlier))?;
+                }
             }
-        }
 
-        post_check(model, "value precedence", vars, move |items| {
-            values.windows(2).all(|pair| {
-                let first_later = items.iter().position(|&item| item == pair[1]);
-                first_later.is_none_or(|position| items[..position].contains(&pair[0]))
+            post_check(model, "value precedence", vars, move |items| {
+                values.windows(2).all(|pair| {
+                    let first_later = items.iter().position(|&item| item == pair[1]);
+                    first_later.is_none_or(|position| items[..position].contains(&pair[0]))
+                })
             })
         })
     }

@@ -3,6 +3,7 @@
 //! It is domain-consistent. A run costs a step for each threshold that a bound has passed and each
 //! Boolean that was fixed, however many others there are.
 
+use cp_core::statement::{Statement, Test};
 use cp_core::{
     Cell, Conflict, Constraint, Context, Decision, Domains, Event, Formulation, IntVar, MAX_VALUE, MIN_VALUE,
     Model, ModelError, Priority, Propagator, Reason, Reformulation, Relaxation, Setup, Unexplained,
@@ -39,13 +40,21 @@ impl Thresholds {
 
 impl Constraint for Thresholds {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        let Self { var, pairs: mut flags } = self;
-        for (limit, flag) in &mut flags {
-            confine_to_boolean(model, *flag)?;
-            *limit = (*limit).clamp(MIN_VALUE - 1, MAX_VALUE);
-        }
-        flags.sort_by_key(|&(limit, _)| limit);
-        model.post(LimitFlags { var, flags, first: Cell::default(), end: Cell::default() })
+        let stated = model.state(|| {
+            let is_within = |&(limit, flag): &(i64, IntVar)| {
+                Statement::equivalence(Test::AtMostZero(self.var - limit), flag)
+            };
+            Statement::All(self.pairs.iter().map(is_within).collect())
+        });
+        model.enforce(stated, |model| {
+            let Self { var, pairs: mut flags } = self;
+            for (limit, flag) in &mut flags {
+                confine_to_boolean(model, *flag)?;
+                *limit = (*limit).clamp(MIN_VALUE - 1, MAX_VALUE);
+            }
+            flags.sort_by_key(|&(limit, _)| limit);
+            model.post(LimitFlags { var, flags, first: Cell::default(), end: Cell::default() })
+        })
     }
 }
 

@@ -81,6 +81,8 @@ pub struct Certificate {
     /// The sum so far for each column, which is `None` for those not in `inequality.terms`.
     sums: Vec<Option<i128>>,
     inequality: Inequality,
+    /// The multipliers of the last sum were scaled by 2 to this power.
+    shift: i32,
 }
 
 impl Default for Certificate {
@@ -97,7 +99,7 @@ impl Certificate {
 
     /// One whose sums stay below about `2^bits`, for at most 122 bits. Fewer give weaker inequalities.
     pub fn with_bits(bits: u32) -> Self {
-        Self { bits: bits.min(DEFAULT_BITS), sums: Vec::new(), inequality: Inequality::default() }
+        Self { bits: bits.min(DEFAULT_BITS), sums: Vec::new(), inequality: Inequality::default(), shift: 0 }
     }
 
     /// Subtracts multiples of `rows` from `objective`. The multipliers are duals; or they are a ray, and
@@ -136,13 +138,13 @@ impl Certificate {
         for (column, _) in self.inequality.terms.drain(..) {
             self.sums[column] = None;
         }
+        self.shift = shift;
         self.inequality.scale = scale;
         self.inequality.constant = 0;
         self.add_terms(objective, scale)?;
         for (multiplier, side, row) in rows {
-            let whole = multiplier.to_fixed_point(shift);
-            // Soundness rests on the rounded multiplier having the sign by which the side was chosen.
-            if whole != 0 && (whole > 0) == (multiplier.to_f64() > 0.0) {
+            let whole = self.whole_multiple(multiplier, row);
+            if whole != 0 {
                 self.inequality.constant = self.inequality.constant.checked_add(whole.checked_mul(side)?)?;
                 self.add_terms(&row.terms, whole.checked_neg()?)?;
             }
@@ -152,6 +154,18 @@ impl Certificate {
             *coefficient != 0
         });
         Some(&self.inequality)
+    }
+
+    /// How often `row` is in the last sum, if it was given with this `multiplier`.
+    #[inline]
+    pub fn whole_multiple(&self, multiplier: impl Into<Precise>, row: &IntegerRow) -> i128 {
+        let multiplier: Precise = multiplier.into();
+        if row.side(multiplier.to_f64()).is_none() {
+            return 0;
+        }
+        let whole = multiplier.to_fixed_point(self.shift);
+        // Soundness rests on the rounded multiplier having the sign by which the side was chosen.
+        if (whole > 0) == (multiplier.to_f64() > 0.0) { whole } else { 0 }
     }
 
     /// `None` on overflow.

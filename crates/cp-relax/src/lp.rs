@@ -20,6 +20,9 @@ const ROWS_PER_ROUND: usize = 200;
 /// A row is dropped after being slack in this many solutions running.
 const MOST_IDLE: u32 = 30;
 
+/// The size of the sums in a proof, which a checker can then keep in machine words.
+const PROOF_BITS: u32 = 60;
+
 #[derive(Clone)]
 enum Source {
     Program(usize),
@@ -44,6 +47,8 @@ pub(crate) struct Lp {
     /// The last solution, optimal or not.
     pub(crate) values: Vec<f64>,
     certificate: Certificate,
+    /// If the rows are numbered: those that add up to the last inequality, each with its multiple.
+    pub(crate) cited: Vec<(u32, i128)>,
     /// The terms read outside the simplex method.
     pub(crate) work: u64,
 }
@@ -76,7 +81,12 @@ impl Lp {
             is_loaded: vec![false; program.rows.len()],
             values: bounds.iter().map(|&(low, _)| low as f64).collect(),
             bounds,
-            certificate: Certificate::new(),
+            certificate: if program.numbers.is_empty() {
+                Certificate::new()
+            } else {
+                Certificate::with_bits(PROOF_BITS)
+            },
+            cited: Vec::new(),
             work: 0,
             program: Arc::new(program),
         };
@@ -211,7 +221,28 @@ impl Lp {
             terms.push((own.checked_sub(sum.scale() * i128::from(sign))?, self.program.columns[column]));
         }
         let is_usable = terms.iter().all(|&(coefficient, _)| coefficient != i128::MIN);
-        Some(Inequality { terms, limit: sum.constant().checked_neg()? }).filter(|_| is_usable)
+        let limit = sum.constant().checked_neg()?;
+        if self.is_numbered() {
+            self.cite(&multipliers);
+        }
+        is_usable.then_some(Inequality { terms, limit })
+    }
+
+    /// Whether a proof has its rows. It has no cuts.
+    pub(crate) fn is_numbered(&self) -> bool {
+        !self.program.numbers.is_empty()
+    }
+
+    fn cite(&mut self, multipliers: &[(usize, Precise)]) {
+        self.cited.clear();
+        for &(row, multiplier) in multipliers {
+            let Source::Program(index) = self.loaded[row].source else { continue };
+            // The certificate subtracts its multiples.
+            let multiple = -self.certificate.whole_multiple(multiplier, &self.program.rows[index]);
+            if multiple != 0 {
+                self.cited.push((self.program.numbers[index], multiple));
+            }
+        }
     }
 
     /// Each column with its value in the last solution.

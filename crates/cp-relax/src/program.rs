@@ -45,6 +45,8 @@ pub(crate) struct Arc {
 pub(crate) struct Program {
     pub(crate) columns: Vec<Quantity>,
     pub(crate) rows: Vec<IntegerRow>,
+    /// The number of each row in a proof. Empty unless they all have one.
+    pub(crate) numbers: Vec<u32>,
     /// The number of nodes of each circuit, and all its arcs.
     pub(crate) circuits: Vec<(usize, Vec<Arc>)>,
     /// The cost, as a column and its sign.
@@ -66,13 +68,19 @@ impl Program {
         };
         let cost = builder.affine(cost.into()).term?;
         rows.rows.iter().for_each(|row| builder.note_flag(row));
+        let mut numbers = Vec::new();
         for row in &rows.rows {
+            let before = builder.rows.len();
             builder.add_row(row);
+            numbers.extend(row.number.filter(|_| builder.rows.len() > before));
         }
         let circuits = rows.circuits.iter().filter_map(|successors| builder.circuit(successors)).collect();
         builder.add_encodings();
         let Builder { columns, rows, .. } = builder;
-        (!rows.is_empty()).then_some(Self { columns, rows, circuits, cost })
+        if numbers.len() != rows.len() {
+            numbers.clear();
+        }
+        (!rows.is_empty()).then_some(Self { columns, rows, numbers, circuits, cost })
     }
 }
 

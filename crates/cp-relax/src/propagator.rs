@@ -38,7 +38,8 @@ pub struct LinearRelaxation {
     separator: Separator,
     cost: IntVar,
     /// The inequalities that made deductions. The first `depth` belong to the current path.
-    reasons: Vec<Inequality>,
+    /// Each comes with the rows that it cites.
+    reasons: Vec<(Inequality, Vec<(u32, i128)>)>,
     depth: Cell<usize>,
     /// Whether the solution is optimal for the bounds last read, and the cost's maximum at that time.
     solved_under: Option<i64>,
@@ -117,7 +118,8 @@ impl LinearRelaxation {
             let status = if self.lp.drop_idle(true) { self.lp.solve(u64::MAX, ctx.stop()) } else { status };
             let is_over =
                 status != Status::Optimal || stalled >= MOST_STALLED_ROUNDS || rounds > MOST_CUT_ROUNDS;
-            if is_over || self.separator.add_root_cuts(&mut self.lp, ctx.stop()) == 0 {
+            if is_over || self.lp.is_numbered() || self.separator.add_root_cuts(&mut self.lp, ctx.stop()) == 0
+            {
                 return status;
             }
         }
@@ -149,7 +151,7 @@ impl LinearRelaxation {
         let filtered = inequality.filter(ctx);
         let is_fruitful = !matches!(filtered, Ok(false));
         if is_fruitful {
-            self.reasons.push(inequality);
+            self.reasons.push((inequality, std::mem::take(&mut self.lp.cited)));
             ctx.set(self.depth, depth + 1);
         }
         self.fruitless_solves = if is_fruitful { 0 } else { self.fruitless_solves.saturating_add(1) };
@@ -203,7 +205,11 @@ impl Propagator for LinearRelaxation {
     }
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
-        self.reasons.get(reason.hint() as usize).ok_or(Unexplained)?.explain_excess(reason)
+        self.reasons.get(reason.hint() as usize).ok_or(Unexplained)?.0.explain_excess(reason)
+    }
+
+    fn cited_rows(&self, hint: u32) -> &[(u32, i128)] {
+        self.reasons.get(hint as usize).map_or(&[], |(_, cited)| cited)
     }
 
     fn name(&self) -> &'static str {

@@ -15,4 +15,7 @@ pub enum SearchError {
     /// Propagation accepted an assignment that the named constraint's own check rejects.
     #[error("faulty propagator: {0} let an assignment through that violates it")]
     FaultyPropagator(&'static str),
+    /// A proof was asked for, and cannot be given or could not be written.
+    #[error("{0}")]
+    Proof(String),
 }

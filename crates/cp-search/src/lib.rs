@@ -57,6 +57,8 @@ pub use portfolio::Portfolio;
 #[doc(no_inline)]
 pub use ranking::{ascending, by_score};
 pub use restart::Restarts;
+#[doc(hidden)]
+pub use run::Certifier;
 pub use run::Learning;
 pub use search::{Search, Solutions};
 #[doc(no_inline)]

@@ -55,7 +55,9 @@ impl Restarts {
     }
 
     /// The fails allowed to run number `run`, counted from 0.
-    pub(crate) fn allowance(&self, run: u64) -> u64 {
+    pub fn allowance(&self, run: u64) -> u64 {
+        // No search makes so many runs, and the sequences cannot overflow below that.
+        let run = run.min(u64::MAX / 2);
         match self.growth {
             Growth::Luby => self.scale.saturating_mul(luby(run + 1)),
             Growth::Linear => self.scale.saturating_mul(run + 1),
@@ -64,7 +66,9 @@ impl Restarts {
     }
 }
 
+/// The term of Luby's sequence at `position`, counted from 1.
 fn luby(mut position: u64) -> u64 {
+    // The first `2^k - 1` terms are the first `2^(k-1) - 1` twice over, and then `2^(k-1)`.
     while !(position + 1).is_power_of_two() {
         position -= (1 << position.ilog2()) - 1;
     }

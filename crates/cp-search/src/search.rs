@@ -9,7 +9,7 @@ use cp_core::{IntVar, LinearExpr, Model, Stop};
 
 use crate::branch::{Brancher, Distinct, Leftover};
 use crate::observe::Observer;
-use crate::run::{Callback, Heuristics, Listeners, Plan, Run};
+use crate::run::{Callback, Certifier, Heuristics, Listeners, Plan, Run};
 use crate::strategy::{Dfs, Strategy};
 use crate::subproblem::{Goal, SubSolver};
 use crate::{Learning, Outcome, Portfolio, Progress, Restarts, SearchError, Solution};
@@ -36,6 +36,7 @@ pub struct Search<'a> {
     /// Something was set that only a search tree has.
     needs_tree: bool,
     listeners: Listeners<'a>,
+    certifier: Option<Box<dyn Certifier>>,
 }
 
 impl<'a> Search<'a> {
@@ -50,6 +51,7 @@ impl<'a> Search<'a> {
             portfolio: None,
             needs_tree: false,
             listeners: Listeners::default(),
+            certifier: None,
         }
     }
 
@@ -213,6 +215,13 @@ impl<'a> Search<'a> {
         self
     }
 
+    /// Has `certifier` write a proof of what the search claims. `cp-proof` is the way to do that.
+    #[doc(hidden)]
+    pub fn certifier(mut self, certifier: impl Certifier + 'static) -> Self {
+        self.certifier = Some(Box::new(certifier));
+        self
+    }
+
     /// Finds one solution or, with an objective, the best.
     pub fn solve(self) -> Result<Outcome, SearchError> {
         self.begin(Goal::First, None)?.complete()
@@ -227,6 +236,9 @@ impl<'a> Search<'a> {
     /// The solutions of [`for_each`](Self::for_each) as a lazy iterator, which searches on the
     /// caller's thread alone, and always in the search tree.
     pub fn solutions(self) -> Result<Solutions<'a>, SearchError> {
+        if self.certifier.is_some() {
+            return Err(SearchError::InvalidOption("a proof needs `solve` or `for_each`"));
+        }
         let (sender, found) = channel();
         // Sending fails only once the iterator is gone, and then nobody wants the solution.
         let send = Box::new(move |solution: &Solution| _ = sender.send(solution.clone()));
@@ -271,6 +283,7 @@ impl<'a> Search<'a> {
             self.heuristics,
             portfolio,
             Listeners { observers, solution, progress },
+            self.certifier,
         )
     }
 }

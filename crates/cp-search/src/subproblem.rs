@@ -28,6 +28,12 @@ pub trait SubSolver: Send {
 
     /// Called at each fail of the search.
     fn on_fail(&mut self, _fail: &Fail<'_>) {}
+
+    /// Its name, if the search takes its word for a sub-problem being [exhausted](Verdict::Exhausted). No
+    /// proof can follow such a search. Return `None` if it never gives that verdict.
+    fn promise(&self) -> Option<&'static str> {
+        Some(std::any::type_name::<Self>())
+    }
 }
 
 cloneable_box!(BoxedSubSolver, StoredSubSolver: SubSolver);
@@ -146,6 +152,10 @@ impl SubSolver for DepthFirst<'_> {
         Verdict::Descend
     }
 
+    fn promise(&self) -> Option<&'static str> {
+        self.brancher.as_ref()?.promise()
+    }
+
     fn attach(&mut self, model: &mut Model) -> Result<(), ModelError> {
         self.brancher.as_mut().map_or(Ok(()), |brancher| brancher.attach(model))
     }
@@ -178,6 +188,10 @@ impl SubSolver for ClauseLearning {
     fn solve(&mut self, _: &mut SubProblem) -> Verdict {
         Verdict::Learn
     }
+
+    fn promise(&self) -> Option<&'static str> {
+        None
+    }
 }
 
 /// One solver, then another unless the first was exhaustive: say, local search for a quick incumbent
@@ -205,6 +219,10 @@ impl<A: SubSolver, B: SubSolver> SubSolver for Chain<A, B> {
                 second => second,
             },
         }
+    }
+
+    fn promise(&self) -> Option<&'static str> {
+        self.first.promise().or(self.second.promise())
     }
 
     fn attach(&mut self, model: &mut Model) -> Result<(), ModelError> {

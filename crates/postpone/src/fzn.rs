@@ -2,6 +2,7 @@
 
 mod parts;
 
+use std::convert::Infallible;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -74,6 +75,9 @@ pub(crate) struct FznArgs {
     /// The same in seconds
     #[arg(long, value_name = "SECONDS", value_parser = not_negative, allow_negative_numbers = true)]
     time_limit: Option<f64>,
+    /// Write STEM.opb and STEM.pbp, from which VeriPB verifies the verdict or the bound
+    #[arg(long, value_name = "STEM", value_parser = |stem: &str| Ok::<_, Infallible>(PathBuf::from(stem)))]
+    proof: Option<PathBuf>,
 
     /// One branch for each value, or for each tie of values, in place of what the annotations say
     #[arg(long, help_heading = "Search", default_value = AS_ANNOTATED, value_parser = named::<Branching>(Branching::NAMES))]
@@ -152,6 +156,8 @@ impl FznArgs {
         options.intermediate = self.intermediate;
         options.free_search = self.free_search;
         options.statistics = self.statistics;
+        // The default in the solver configuration is an empty stem.
+        options.proof = self.proof.clone().filter(|stem| !stem.as_os_str().is_empty());
         options.learning = self.learning;
         options.ranks_by_reduced_cost = self.reduced_costs;
         options.without.clone_from(&self.without);
@@ -193,9 +199,12 @@ fn read(path: &Path, stop: &Stop) -> Result<Program, InputError> {
 /// MiniZinc takes any other status for a crash, so a run that ends unknown exits with 0 too.
 pub(crate) fn run(args: &FznArgs) -> Result<ExitCode, Failure> {
     let mut options = args.options();
-    signals::catch(&mut options.settings.stop);
+    let mut interrupted = Stop::new();
+    signals::catch(&mut interrupted);
     signals::exit_on_second();
-    let stop = &options.settings.stop;
+    options.settings.stop = interrupted.child().or(&options.settings.stop);
+    // Even a proof of a bound needs the whole model, however long that takes to read.
+    let stop = if options.proof.is_some() { &interrupted } else { &options.settings.stop };
     let program = match read(&args.file, stop) {
         // Ctrl-C also ends the program that feeds a pipe, which leaves the input cut short.
         Err(error) if error.is_stopped() || stop.is_cancelled() => {

@@ -102,6 +102,7 @@ fn configuration(library: &str, executable: String) -> String {
             ["--max-discrepancy", "Leave out the branches of a higher total discrepancy", "string", AS_ANNOTATED],
             ["--fail-limit", "Stop after this many fails", "string", NO_LIMIT],
             ["--learning", "Whether the search tree learns clauses", choice(&LEARNING.map(|(name, _)| name)[1..]), AS_ANNOTATED],
+            ["--proof", "Write a proof for VeriPB to this path, with .opb and .pbp added", "string", ""],
         ],
         "supportsMzn": false,
         "supportsFzn": true,

@@ -60,7 +60,7 @@ pub(crate) struct Args {
     /// Measure this executable, instead of building one
     #[arg(long, value_name = "FILE")]
     postpone: Option<PathBuf>,
-    /// Also refresh each suite's part of docs/benchmarks.md
+    /// Also refresh each suite's part of docs/benchmark-tables.md
     #[arg(long)]
     docs: bool,
     #[command(flatten)]
@@ -125,7 +125,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         output::write(&out.join(format!("{}.md", suite.name)), section.markdown())?;
         output::print(&(section.markdown() + "\n"))?;
         if args.docs {
-            output::refresh("benchmarks.md", &[section])?;
+            output::refresh("benchmark-tables.md", &[section])?;
         }
     }
     ensure!(has_run, "no instance was run");

@@ -1,7 +1,7 @@
 //! The domains of all variables, and the trail that restores them.
 //!
 //! A domain always knows its bounds and its size, and is never empty: an operation that would empty
-//! it reports that and changes nothing. Its initial width picks how its holes are kept:
+//! it reports that instead. Its initial width picks how its holes are kept:
 //!
 //! | width | holes |
 //! |---|---|
@@ -107,6 +107,16 @@ impl Domains {
         };
         domains.add(0, 0);
         domains
+    }
+
+    /// Domains of the same model, with its cells and names, that have only the constant.
+    pub(crate) fn without_vars(&self) -> Self {
+        Self {
+            cells: self.cells.clone(),
+            names: self.names.clone(),
+            last_stamp: self.last_stamp,
+            ..Self::new(self.model)
+        }
     }
 
     pub(crate) fn add(&mut self, min: i64, max: i64) -> IntVar {

@@ -57,8 +57,14 @@ impl Domains {
             self.small_trail.push((index as u32, self.vars[index].state.size as u32, old));
         }
         self.set_small(index, bits, bits.count_ones());
-        let (lowest, gone) = (old & old.wrapping_neg(), old & !mask);
-        Ok(Change::new(gone & lowest != 0, gone > bits, bits & (bits - 1) == 0))
+        let gone = old & !mask;
+        let lowest_bit = old & old.wrapping_neg();
+        let min_rose = gone & lowest_bit != 0;
+        // The two words share no bit, so the larger has the highest bit of the old domain.
+        let max_fell = gone > bits;
+        // Clearing its lowest bit leaves nothing.
+        let is_fixed = bits & (bits - 1) == 0;
+        Ok(Change::new(min_rose, max_fell, is_fixed))
     }
 
     /// Gives a small domain the members `bits`, of which there are `size`, at least one.

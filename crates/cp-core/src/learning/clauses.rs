@@ -5,6 +5,8 @@
 //! reason, so the arena can be compacted freely. Those with a low LBD (Audemard and Simon, 2009) stay
 //! while there is room, and the others by their activity (Eén and Sörensson, 2003).
 
+use std::collections::BTreeMap;
+
 use super::atom::{Atom, Kind};
 use super::watches::{Watch, Watches};
 use crate::Domains;
@@ -39,6 +41,8 @@ pub(super) struct Clauses {
     /// Where the learned clauses start in the arena.
     first_learned: usize,
     learned: Vec<Learned>,
+    /// A proof's numbers for the learned clauses that it may forget, by where they start.
+    proof_numbers: BTreeMap<u32, u64>,
     bump: f32,
     /// The number of learned clauses at which the next reduction is due.
     reduce_at: usize,
@@ -54,6 +58,7 @@ impl Clauses {
             watches: Watches::default(),
             first_learned: 0,
             learned: Vec::new(),
+            proof_numbers: BTreeMap::new(),
             bump: 1.0,
             reduce_at: FIRST_REDUCTION,
             reduction_interval: FIRST_REDUCTION,
@@ -83,6 +88,10 @@ impl Clauses {
             self.watches.add(Watch { literal, blocker, clause: start, is_binary });
         }
         start
+    }
+
+    pub(super) fn set_proof_number(&mut self, start: u32, number: u64) {
+        self.proof_numbers.insert(start, number);
     }
 
     /// The number of learned clauses.
@@ -134,7 +143,9 @@ impl Clauses {
     }
 
     /// At the root's fixpoint: forgets the less useful learned clauses, and simplifies the others.
-    pub(super) fn reduce(&mut self, domains: &Domains) {
+    /// Returns the proof's numbers for those that are gone.
+    pub(super) fn reduce(&mut self, domains: &Domains) -> Vec<u64> {
+        let mut old_numbers = std::mem::take(&mut self.proof_numbers);
         let mut kept = std::mem::take(&mut self.learned);
         let before = kept.len();
         kept.sort_unstable_by(|a, b| {
@@ -165,7 +176,8 @@ impl Clauses {
             open.clear();
             open.extend(literals.iter().filter(|literal| !literal.is_false(domains)));
             if open.len() >= 2 {
-                self.add(&open, Some(clause.lbd));
+                let start = self.add(&open, Some(clause.lbd));
+                self.proof_numbers.extend(old_numbers.remove(&clause.start).map(|number| (start, number)));
                 let last = self.learned.len() - 1;
                 self.learned[last].activity = clause.activity;
             }
@@ -173,5 +185,6 @@ impl Clauses {
         self.forgotten += (before - self.learned.len()) as u64;
         self.reduction_interval += REDUCTION_GROWTH;
         self.reduce_at = self.learned.len() + self.reduction_interval;
+        old_numbers.into_values().collect()
     }
 }

@@ -5,6 +5,7 @@ use super::clauses::Clauses;
 use super::journal::{Cause, Journal, Narrowing};
 use super::past::{Past, Premise, Since};
 use super::reason::{Reason, Summand};
+use super::witness::{Grounds, Testimony};
 use crate::Priority;
 use crate::context::Store;
 use crate::domain::bits::span;
@@ -28,6 +29,9 @@ pub(super) struct Explainer<'a> {
     pub(super) clauses: &'a mut Clauses,
     pub(super) summands: &'a mut Vec<Summand>,
     pub(super) tally: &'a mut Tally,
+    pub(super) testimony: Option<&'a Testimony>,
+    /// Reasons are asked for, however long the journal is.
+    pub(super) insists: bool,
 }
 
 impl<'a> Explainer<'a> {
@@ -45,6 +49,12 @@ impl<'a> Explainer<'a> {
         self.before(self.journal().entries.len() as u32)
     }
 
+    /// Whether reasons would take too long, so that the decisions stand in for them.
+    #[inline]
+    fn skips_reasons(&self) -> bool {
+        self.journal().has_long_chain() && !self.insists
+    }
+
     /// Appends premises from which `node` follows, all of earlier entries. It must not be a decision's.
     #[inline]
     pub(super) fn explain(&mut self, node: Premise, premises: &mut Vec<Premise>) {
@@ -52,10 +62,11 @@ impl<'a> Explainer<'a> {
         let past = self.before(node.position);
         let exclusion = |values| Exclusion { id: entry.id, values };
         match (entry.cause, entry.narrowing) {
-            _ if past.journal.has_long_chain() => self.ask(Cause::Decision, past, None, premises),
+            _ if self.skips_reasons() => self.ask(Cause::Decision, past, None, premises),
             (Cause::Clause(start), _) => {
                 let literals = self.clauses.literals(start);
                 self.tally.work += literals.len() as u64;
+                let first_premise = premises.len();
                 for &literal in literals {
                     literal.for_each_refutation(|mut refutation| {
                         // Of the implied literal, only the needed values that it allows are left to excuse.
@@ -64,6 +75,17 @@ impl<'a> Explainer<'a> {
                         }
                         push_located(past, refutation, premises);
                     });
+                }
+                if let Some(testimony) = self.testimony
+                    && !is_unit_step(literals, exclusion(node.values))
+                {
+                    let state = (past.domains, past.journal);
+                    testimony.report_lemma(
+                        &premises[first_premise..],
+                        Some(exclusion(node.values)),
+                        Grounds::Clause,
+                        state,
+                    );
                 }
             }
             (cause, Narrowing::Word { before, after }) => {
@@ -108,7 +130,7 @@ impl<'a> Explainer<'a> {
 
     /// Appends premises that cannot all hold, for the conflict that `cause` has just met.
     pub(super) fn explain_conflict(&mut self, cause: Cause, premises: &mut Vec<Premise>) {
-        let cause = if self.journal().has_long_chain() { Cause::Decision } else { cause };
+        let cause = if self.skips_reasons() { Cause::Decision } else { cause };
         let Cause::Clause(start) = cause else { return self.ask(cause, self.now(), None, premises) };
         self.clauses.touch(start);
         for &literal in self.clauses.literals(start) {
@@ -135,6 +157,18 @@ impl<'a> Explainer<'a> {
             let is_spoilt = reason.is_spoilt();
             self.tally.work += 4 + scope.len() as u64 / 4 + (premises.len() - start) as u64;
             if answer.is_ok() && !is_spoilt {
+                if let Some(testimony) = self.testimony {
+                    let grounds = Grounds::Propagator(
+                        index as usize,
+                        self.propagators[index as usize].cited_rows(hint),
+                    );
+                    testimony.report_lemma(
+                        &premises[start..],
+                        exclusion,
+                        grounds,
+                        (past.domains, past.journal),
+                    );
+                }
                 return;
             }
             self.tally.spoilt += u64::from(is_spoilt);
@@ -172,6 +206,14 @@ impl<'a> Explainer<'a> {
             }
         }
     }
+}
+
+/// Whether unit propagation on a clause reaches `exclusion` by itself. On a large domain it may take a
+/// walk across several ranges, which starts only from the values that the exclusion denies.
+fn is_unit_step(literals: &[Atom], exclusion: Exclusion) -> bool {
+    let Values::Range(low, high) = exclusion.values else { return true };
+    let is_bound_or_value = low == i64::MIN || high == i64::MAX || low == high;
+    is_bound_or_value && literals.iter().filter(|literal| literal.id == exclusion.id).count() == 1
 }
 
 /// Appends an exclusion that holds in `past`, unless it does so at the root.

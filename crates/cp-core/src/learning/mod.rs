@@ -12,7 +12,7 @@
 //! | `analysis`, `minimise` | from a conflict to a clause |
 //! | `reformulation` | lets a propagator be replaced by one that suits learning |
 //! | `learner` | the engine that puts these together |
-//! | `subject`, `audit` | what heuristics and the test harness get to see |
+//! | `subject`, `audit`, `witness` | what heuristics, the test harness and a proof get to see |
 //!
 //! Invariant: every clause follows from the model's constraints and the facts added at the root. A
 //! decision is never a fact, so clauses outlive any path, assumption or sub-problem.
@@ -32,12 +32,15 @@ mod reason;
 mod reformulation;
 mod subject;
 mod watches;
+#[allow(missing_docs, reason = "each type's own text names its fields")]
+mod witness;
 
 pub use atom::Atom;
 pub(crate) use atom::{Exclusion, Values};
 pub use clauses::CLAUSE_MEMORY;
 pub(crate) use journal::{Cause, Journal};
-pub use learner::{Learner, Lesson};
+pub use learner::{Learner, Lesson, SHARED_LBD};
 pub use reason::{Reason, Unexplained};
 pub use reformulation::{Formulation, Reformulation};
 pub use subject::Subject;
+pub use witness::{Grounds, Literal, Set, Testimony, Witness};

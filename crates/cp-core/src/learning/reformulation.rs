@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::atom::Atom;
 use crate::propagator::{Placeholder, Stored};
-use crate::queue::Activity;
+use crate::queue::State;
 use crate::{Decision, IntVar, Model, ModelError};
 
 /// What becomes of a propagator when the engine learns.
@@ -108,9 +108,16 @@ impl Model {
 /// rest as they are, which is as right.
 pub(super) fn reformulate(model: &mut Model) -> Result<Additions, ModelError> {
     let mut additions = Additions::default();
+    if let Some(testimony) = &model.testimony {
+        for clause in &testimony.clauses {
+            additions.literals.extend(clause);
+            additions.ends.push(additions.literals.len());
+        }
+        return Ok(additions);
+    }
     let mut index = 0;
     while index < model.propagators.len() && !(index % 256 == 255 && model.store.stop.is_due()) {
-        if model.store.queue.activity[index] != Activity::Entailed
+        if model.store.queue.states[index] != State::Entailed
             && model.unless_learning.binary_search(&index).is_err()
         {
             let placeholder: Box<dyn Stored> = Box::new(Placeholder);

@@ -3,13 +3,13 @@
 mod bundles;
 mod matrices;
 
-use cp_core::{IntVar, LinearExpr, Model, ModelError, Stop};
+use cp_core::{IntVar, LinearExpr, MAX_VALUE, MIN_VALUE, Model, ModelError, Stop};
 use cp_globals::{
     Abs, AllDifferent, AllDifferentExcept, And, Circuit, Compare, Consistency, Cumulative, Disjunctive,
     Element, Inverse, Maximum, Member, Minimum, NValue, Or, Power, Product, Quotient, Remainder, SubCircuit,
     Table, ValuePrecedence, Xor,
 };
-use model_kit::InputError;
+use model_kit::{InputError, quoted};
 
 use crate::presolve::{Alias, Aliases, Interval};
 use crate::program::{Comparison, Constraint, Guard, Literal, Operator, Program, Relation, Strength, Term};
@@ -57,6 +57,7 @@ pub(crate) fn build(
 ) -> Result<Option<(Model, Views)>, InputError> {
     let aliases = Aliases::find(program, &kept);
     let mut model = Model::new();
+    model.forgo_proofs();
     let Some(views) = declare(&mut model, &aliases.of, region).map_err(InputError::new)? else {
         return Ok(None);
     };
@@ -79,6 +80,27 @@ pub(crate) fn build(
     }
     bundles.post(&mut model).map_err(InputError::new)?;
     Ok(Some((model, views)))
+}
+
+/// The model with each variable and constraint as it was read, which is what a proof speaks of.
+pub(crate) fn build_as_read(program: &Program) -> Result<(Model, Views), InputError> {
+    if let Some((name, line)) = &program.first_unbounded {
+        let cause = format!("a proof needs bounds on every variable, and {} lacks one", quoted(name));
+        return Err(InputError::at(*line, cause));
+    }
+    let mut model = Model::new();
+    let mut views = Views { variables: Vec::new(), constants: model.clone() };
+    for variable in &program.variables {
+        let (min, max) = (variable.min.unwrap_or(MIN_VALUE), variable.max.unwrap_or(MAX_VALUE));
+        if min > max {
+            model.fail();
+        }
+        views.variables.push(model.int_var(min.min(max)..=max).map_err(InputError::new)?);
+    }
+    for constraint in &program.constraints {
+        post(&mut model, &views, constraint).map_err(|error| InputError::at(constraint.line, error))?;
+    }
+    Ok((model, views))
 }
 
 fn narrow(number: i128) -> Result<i64, ModelError> {

@@ -7,8 +7,8 @@ use cp_search::{Learning, Restarts};
 use model_kit::{Branching, StrategyKind, quoted};
 
 use super::value::{Value, all_fit};
+use crate::plan::{Part, Phase, Ranking, Score, Selection, Values};
 use crate::program::{Program, Terms};
-use crate::search::plan::{Part, Phase, Ranking, Score, Selection, Values};
 
 /// A search that restarts after a constant number of fails may never finish, so the number creeps up.
 const NEARLY_CONSTANT: f64 = 1.0005;

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::rc::Rc;
 
-use cp_core::ValueSet;
+use cp_core::{MAX_VALUE, MIN_VALUE, ValueSet};
 use hashbrown::hash_map::Entry;
 use model_kit::{InputError, quoted};
 
@@ -190,6 +190,12 @@ impl<'a> Parser<'a> {
                 Some(length) => Value::List((0..length).map(|_| declare()).collect()),
                 None => declare(),
             });
+        }
+        if let Kind::Int { min, max, .. } = kind
+            && self.program.first_unbounded.is_none()
+            && !(min.is_some_and(|min| min > MIN_VALUE) && max.is_some_and(|max| max < MAX_VALUE))
+        {
+            self.program.first_unbounded = Some((name.to_owned(), self.lexer.previous_line()));
         }
         Ok(match length {
             Some(length) => Value::Terms((0..length).map(|_| self.variable(kind, is_auxiliary)).collect()),

@@ -21,8 +21,8 @@ use cp_core::Stop;
 use hashbrown::HashMap;
 use model_kit::{InputError, Source};
 
+use crate::plan::Plan;
 use crate::program::{Constraint, Objective, Program, Strength, Term};
-use crate::search::plan::Plan;
 use lexer::{Lexer, Token};
 use sets::Sets;
 use value::{Place, Value, fits, too_large};
@@ -45,6 +45,7 @@ fn read_plain(text: &str, stop: &Stop) -> Result<Program, InputError> {
         objective: None,
         plan: Plan::default(),
         warnings: Vec::new(),
+        first_unbounded: None,
         read_time: Duration::ZERO,
     };
     let lexer = Lexer::new(text, stop)?;
@@ -60,6 +61,7 @@ fn read_json(text: &str, stop: &Stop) -> Result<Program, InputError> {
         Some(line) => InputError::at(original_line(line), error.cause()),
         None => error,
     })?;
+    program.first_unbounded.iter_mut().for_each(|(_, line)| *line = original_line(*line));
     program.constraints.iter_mut().for_each(|constraint| constraint.line = original_line(constraint.line));
     Ok(program)
 }

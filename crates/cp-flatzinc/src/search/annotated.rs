@@ -10,10 +10,10 @@ use model_kit::Branching;
 
 use super::costs::Costs;
 use super::phase::{self, Order};
-use super::plan::Values;
 use super::roles::Roles;
 use super::stage::Stage;
 use crate::Options;
+use crate::plan::Values;
 
 #[derive(Clone)]
 pub(super) enum Annotated {

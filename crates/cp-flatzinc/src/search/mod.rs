@@ -9,7 +9,6 @@ mod costs;
 mod free;
 mod neighbourhood;
 mod phase;
-pub(crate) mod plan;
 mod roles;
 mod stage;
 
@@ -26,12 +25,12 @@ use model_kit::Branching;
 
 use crate::Options;
 use crate::build::Views;
+use crate::plan::{Part, Phase, Plan, Selection, Values};
 use crate::program::{Program, Term};
 use annotated::Annotated;
 use costs::Costs;
 use free::Leaps;
 use neighbourhood::Neighbourhood;
-use plan::{Part, Phase, Plan, Selection, Values};
 use roles::{MOST_WEIGHED, Roles};
 use stage::Stage;
 

@@ -5,6 +5,7 @@
 //! backtracking, and a search that ends has still proved its answer.
 
 use cp_core::{Cell, Decision, IntVar, Model, ModelError};
+use cp_search::Restarts;
 use cp_search::branch::{Brancher, Choice, Node};
 
 #[derive(Clone)]
@@ -47,13 +48,9 @@ impl Neighbourhood {
     }
 }
 
-/// Whether this run of the Luby sequence 1, 1, 2, 1, 1, 2, 4, … has a length below 8.
+/// Whether this run of the Luby sequence 1, 1, 2, 1, 1, 2, 4, … is one of the short ones.
 fn is_short(run: u64) -> bool {
-    let mut position = run + 1;
-    while !(position + 1).is_power_of_two() {
-        position -= (1 << position.ilog2()) - 1;
-    }
-    position < 15
+    Restarts::luby(1).allowance(run) < 8
 }
 
 impl Brancher for Neighbourhood {

@@ -12,7 +12,7 @@ use cp_search::ranking::{
 };
 
 use super::costs::Costs;
-use super::plan::{Part, Ranking, Score, Selection};
+use crate::plan::{Part, Ranking, Score, Selection};
 
 /// A [`Selection`] at work.
 #[derive(Clone)]

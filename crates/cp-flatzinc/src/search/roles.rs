@@ -6,9 +6,9 @@ use cp_core::{IntVar, Model, ModelError};
 use model_kit::Branching;
 
 use super::Ledger;
-use super::plan::{Part, Selection, Values};
 use crate::Options;
 use crate::build::Views;
+use crate::plan::{Part, Selection, Values};
 use crate::program::{Program, Relation, Term};
 
 /// How many variables one brancher by weighted degree takes, since it reads them all at each node.
@@ -59,6 +59,7 @@ impl Roles {
         let printed = views.all(&program.printed().collect::<Vec<Term>>())?;
         let annotated = || phases.iter().flat_map(|(vars, ..)| vars.iter().copied());
 
+        // Each stored variable goes to the first group that takes it. The cost is in none.
         let mut is_taken = vec![false; model.domains().var_count()];
         is_taken[cost.map_or(0, IntVar::id)] = true;
         let mut take = |vars: &mut dyn Iterator<Item = IntVar>| -> Vec<IntVar> {
@@ -73,7 +74,8 @@ impl Roles {
             _ if options.free_search && !phases.is_empty() => take(&mut annotated()),
             _ => take(&mut declared.filter(|(variable, _)| !variable.is_auxiliary).map(|(_, &var)| var)),
         };
-        let hides_decisions = chosen.len() > MOST_WEIGHED || !take(&mut annotated()).is_empty();
+        let only_annotated = take(&mut annotated());
+        let hides_decisions = chosen.len() > MOST_WEIGHED || !only_annotated.is_empty();
         let mut others = take(&mut views.variables().iter().copied());
         if chosen.is_empty() && !matches!(aim, Aim::Enumerate(_)) {
             std::mem::swap(&mut chosen, &mut others);
@@ -89,16 +91,21 @@ impl Roles {
             };
             phases = vec![(searched, Selection::FirstFail, Values::ByReducedCost(Branching::Partition, 0.0))];
         }
-        let mut degrees = Vec::new();
-        if phases.iter().any(|phase| matches!(phase.1, Selection::Occurrence | Selection::MostConstrained)) {
-            degrees.resize(model.domains().var_count(), 0);
-            // A membership is as a rule the variable's own domain.
-            for constraint in
-                program.constraints.iter().filter(|it| !matches!(it.relation, Relation::Member(..)))
-            {
-                constraint.for_each_variable(|index| degrees[views.variables()[index].id()] += 1);
-            }
-        }
+        let counts_constraints = |(_, selection, _): &(_, Selection, _)| {
+            matches!(selection, Selection::Occurrence | Selection::MostConstrained)
+        };
+        let degrees =
+            if phases.iter().any(counts_constraints) { degrees(program, model, views) } else { Vec::new() };
         Ok(Self { phases, cost, printed, degrees: degrees.into(), free: [chosen, others], hides_decisions })
     }
+}
+
+/// For each stored variable, the number of times that it occurs in a constraint.
+fn degrees(program: &Program, model: &Model, views: &Views) -> Vec<u32> {
+    let mut degrees = vec![0; model.domains().var_count()];
+    // A membership is as a rule the variable's own domain.
+    for constraint in program.constraints.iter().filter(|it| !matches!(it.relation, Relation::Member(..))) {
+        constraint.for_each_variable(|index| degrees[views.variables()[index].id()] += 1);
+    }
+    degrees
 }

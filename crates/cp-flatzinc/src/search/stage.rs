@@ -16,8 +16,9 @@ impl Stage {
         Staged { stage: self, brancher, has_spoken: !self.is_late }
     }
 
-    /// An alternating stage is on in the runs whose number has an even count of binary ones (the
-    /// Thue-Morse sequence), the first among them. Plain turns would give all of Luby's long runs to one side.
+    /// An alternating stage is on in the runs whose number has an even count of binary ones: on, off, off,
+    /// on, off, on, on, off, … (the Thue-Morse sequence). Luby's longest runs so far have the numbers
+    /// `2^k - 2`, which are all even, so plain turns would give every one of them to the same side.
     fn is_on(self, node: &Node) -> bool {
         !self.alternates || node.restarts().count_ones().is_multiple_of(2)
     }

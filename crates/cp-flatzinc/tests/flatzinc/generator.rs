@@ -245,7 +245,7 @@ fn annotation(rng: &mut Rng) -> String {
 pub struct Problem {
     pub text: String,
     /// For an unbounded variable, the values that brute force tries.
-    domains: Vec<Vec<i64>>,
+    pub domains: Vec<Vec<i64>>,
     calls: Vec<Call>,
     pub printed: Vec<usize>,
     /// The variable, and 1 to minimise it or -1 to maximise it.

@@ -4,13 +4,17 @@ mod fuzz;
 mod generator;
 mod json;
 mod learning;
+mod opb;
 mod parts;
+mod proofs;
 mod protocol;
 mod random;
 mod reading;
 mod search;
 mod sets;
 mod unbounded;
+#[path = "../../../cp-proof/tests/proofs/veripb.rs"]
+mod veripb;
 
 use cp_core::Stop;
 use cp_flatzinc::{Options, Program, Report};

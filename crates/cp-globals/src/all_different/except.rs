@@ -1,5 +1,6 @@
 //! Alldifferent with values that any number of variables may share. Each fixing costs O(n).
 
+use cp_core::statement::Statement;
 use cp_core::{
     Conflict, Constraint, Context, Decision, Domains, Event, IntVar, LinearExpr, Model, ModelError, Priority,
     Propagator, Reason, Relaxation, Setup, Unexplained, ValueSet,
@@ -41,14 +42,18 @@ impl AllDifferentExcept {
 impl Constraint for AllDifferentExcept {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
         let (vars, exempt) = (model.vars_for(self.items)?, self.exempt);
-        let mut seen = HashSet::new();
-        for &repeated in vars.iter().filter(|&&var| !seen.insert(var)) {
-            model.post(Decision::keep(repeated, exempt.clone()))?;
-        }
-        let never_exempt: Vec<IntVar> =
-            vars.iter().copied().filter(|&var| model.domains().count_in(var, &exempt) == 0).collect();
-        model.post(AllDifferent::new(&never_exempt).consistency(Consistency::Adaptive))?;
-        if never_exempt.len() == vars.len() { Ok(()) } else { model.post(ByValueExcept { vars, exempt }) }
+        let stated =
+            model.state(|| Statement::AllDifferentExcept { vars: vars.clone(), exempt: exempt.clone() });
+        model.enforce(stated, |model| {
+            let mut seen = HashSet::new();
+            for &repeated in vars.iter().filter(|&&var| !seen.insert(var)) {
+                model.post(Decision::keep(repeated, exempt.clone()))?;
+            }
+            let never_exempt: Vec<IntVar> =
+                vars.iter().copied().filter(|&var| model.domains().count_in(var, &exempt) == 0).collect();
+            model.post(AllDifferent::new(&never_exempt).consistency(Consistency::Adaptive))?;
+            if never_exempt.len() == vars.len() { Ok(()) } else { model.post(ByValueExcept { vars, exempt }) }
+        })
     }
 }
 

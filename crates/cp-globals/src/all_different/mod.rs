@@ -23,6 +23,7 @@ mod unfixed;
 mod value;
 mod words;
 
+use cp_core::statement::Statement;
 use cp_core::{Constraint, IntVar, LinearExpr, Model, ModelError};
 use hashbrown::HashSet;
 
@@ -98,25 +99,30 @@ impl Constraint for AllDifferent {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
         let Self { mut vars, exprs, consistency } = self;
         vars.extend(model.vars_for(exprs)?);
-        model.check_vars(&vars)?;
-        if vars.iter().collect::<HashSet<_>>().len() < vars.len() {
-            model.fail();
-            return Ok(());
-        }
-        if vars.len() < 2 {
-            return Ok(());
-        }
-        if consistency == Consistency::Domain
-            && let Some(window) = small::Window::around(&vars, model.domains())
-        {
-            return window.post(&vars, model);
-        }
-        model.post(value::ByValue::new(&vars))?;
-        match consistency {
-            Consistency::Value => Ok(()),
-            Consistency::Bounds => model.post(bounds::ByBounds::new(&vars)),
-            Consistency::Domain => model.post(domain::ByDomain::new(&vars)),
-            Consistency::Adaptive => model.post(Throttled::new(domain::ByDomain::new(&vars), LONGEST_PAUSE)),
-        }
+        let stated = model.state(|| Statement::AllDifferent(vars.clone()));
+        model.enforce(stated, |model| {
+            model.check_vars(&vars)?;
+            if vars.iter().collect::<HashSet<_>>().len() < vars.len() {
+                model.fail();
+                return Ok(());
+            }
+            if vars.len() < 2 {
+                return Ok(());
+            }
+            if consistency == Consistency::Domain
+                && let Some(window) = small::Window::around(&vars, model.domains())
+            {
+                return window.post(&vars, model);
+            }
+            model.post(value::ByValue::new(&vars))?;
+            match consistency {
+                Consistency::Value => Ok(()),
+                Consistency::Bounds => model.post(bounds::ByBounds::new(&vars)),
+                Consistency::Domain => model.post(domain::ByDomain::new(&vars)),
+                Consistency::Adaptive => {
+                    model.post(Throttled::new(domain::ByDomain::new(&vars), LONGEST_PAUSE))
+                }
+            }
+        })
     }
 }

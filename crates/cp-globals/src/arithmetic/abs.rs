@@ -1,5 +1,6 @@
 //! The absolute value. Bounds-consistent, in O(1) a round.
 
+use cp_core::statement::Statement;
 use cp_core::{
     Conflict, Constraint, Context, Decision, Domains, Event, IntVar, Model, ModelError, Priority, Propagator,
     Reason, Relaxation, Setup, Unexplained,
@@ -21,8 +22,12 @@ impl Abs {
 
 impl Constraint for Abs {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        model.post(Decision::at_least(self.0.result, 0))?;
-        model.post(self.0)
+        let stated =
+            model.state(|| Statement::Maximum { vars: vec![self.0.x, -self.0.x], result: self.0.result });
+        model.enforce(stated, |model| {
+            model.post(Decision::at_least(self.0.result, 0))?;
+            model.post(self.0)
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! A minimum is the maximum of the negated views.
 
+use cp_core::statement::Statement;
 use cp_core::{
     Conflict, Constraint, Context, Domains, Event, IntVar, LinearExpr, Model, ModelError, Priority,
     Propagator, Reason, Relaxation, Setup, Unexplained,
@@ -28,13 +29,16 @@ impl Maximum {
 impl Constraint for Maximum {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
         let (mut vars, result) = (model.vars_for(self.items)?, model.var_for(self.result)?);
-        vars.sort_by_key(|var| var.id());
-        vars.dedup();
-        match vars[..] {
-            [only] => model.post(result.equals(only)),
-            [x, y] => model.post(Largest { vars: [x, y], result }),
-            _ => model.post(Largest { vars, result }),
-        }
+        let stated = model.state(|| Statement::Maximum { vars: vars.clone(), result });
+        model.enforce(stated, |model| {
+            vars.sort_by_key(|var| var.id());
+            vars.dedup();
+            match vars[..] {
+                [only] => model.post(result.equals(only)),
+                [x, y] => model.post(Largest { vars: [x, y], result }),
+                _ => model.post(Largest { vars, result }),
+            }
+        })
     }
 }
 

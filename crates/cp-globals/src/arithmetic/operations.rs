@@ -2,6 +2,7 @@
 //!
 //! Products saturate at `i64::MAX`, which lies above every domain by more than any value.
 
+use cp_core::statement::{Operator, Statement};
 use cp_core::{Constraint, Decision, IntVar, Model, ModelError, Relaxation};
 
 use super::signs::{BySign, Operation, Span};
@@ -48,26 +49,31 @@ operation! {
 
 impl Constraint for Product {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        model.check_vars(&self.0)?;
-        let [x, y, result] = self.0;
-        match (model.domains().value(x), model.domains().value(y)) {
-            (Some(factor), _) => model.post((factor * y).equals(result)),
-            (_, Some(factor)) => model.post((factor * x).equals(result)),
-            _ if x == y => model.post(Power::new(x, model.constant(2)?, result)),
-            _ => model.post(BySign::<Self>::new(self.0)),
-        }
+        let stated = model.state(|| Statement::Arithmetic(Operator::Times, self.0));
+        model.enforce(stated, |model| {
+            model.check_vars(&self.0)?;
+            let [x, y, result] = self.0;
+            match (model.domains().value(x), model.domains().value(y)) {
+                (Some(factor), _) => model.post((factor * y).equals(result)),
+                (_, Some(factor)) => model.post((factor * x).equals(result)),
+                _ if x == y => model.post(Power::new(x, model.constant(2)?, result)),
+                _ => model.post(BySign::<Self>::new(self.0)),
+            }
+        })
     }
 }
 
 impl Constraint for Quotient {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        post_division::<Self>(model, self.0)
+        let stated = model.state(|| Statement::Arithmetic(Operator::Quotient, self.0));
+        model.enforce(stated, |model| post_division::<Self>(model, self.0))
     }
 }
 
 impl Constraint for Remainder {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        post_division::<Self>(model, self.0)
+        let stated = model.state(|| Statement::Arithmetic(Operator::Remainder, self.0));
+        model.enforce(stated, |model| post_division::<Self>(model, self.0))
     }
 }
 
@@ -78,7 +84,8 @@ fn post_division<O: Operation>(model: &mut Model, vars: [IntVar; 3]) -> Result<(
 
 impl Constraint for Power {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        model.post(BySign::<Self>::new(self.0))
+        let stated = model.state(|| Statement::Arithmetic(Operator::Power, self.0));
+        model.enforce(stated, |model| model.post(BySign::<Self>::new(self.0)))
     }
 }
 

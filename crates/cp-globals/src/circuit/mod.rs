@@ -13,6 +13,7 @@ mod sub_circuit;
 mod subtours;
 mod weighted;
 
+use cp_core::statement::Statement;
 use cp_core::{Constraint, Decision, IntVar, Model, ModelError};
 
 use crate::{AllDifferent, Consistency};
@@ -99,7 +100,9 @@ impl Circuit {
 
 impl Constraint for Circuit {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        self.install(model).map(drop)
+        let stated =
+            model.state(|| Statement::Circuit { successors: self.successors.clone(), base: self.base });
+        model.enforce(stated, |model| self.install(model).map(drop))
     }
 }
 

@@ -4,6 +4,7 @@
 //! exactly when the required nodes all reach each other, so every fail and removal has one kind of
 //! reason: a set that no arc leaves, with a required node inside it and another outside.
 
+use cp_core::statement::Statement;
 use cp_core::{
     Conflict, Constraint, Context, Domains, Event, IntVar, Model, ModelError, Priority, Propagator, Reason,
     Setup, Unexplained,
@@ -47,13 +48,17 @@ impl SubCircuit {
 
 impl Constraint for SubCircuit {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        let Some(next) = numbered_from_zero(model, &self.successors, self.base)? else { return Ok(()) };
-        model.post(AllDifferent::new(&next))?;
-        model.post_all([Stage::Paths, Stage::Reachability].map(|stage| OneCircuit {
-            next: next.clone(),
-            stage,
-            graph: Graph::default(),
-        }))
+        let stated =
+            model.state(|| Statement::SubCircuit { successors: self.successors.clone(), base: self.base });
+        model.enforce(stated, |model| {
+            let Some(next) = numbered_from_zero(model, &self.successors, self.base)? else { return Ok(()) };
+            model.post(AllDifferent::new(&next))?;
+            model.post_all([Stage::Paths, Stage::Reachability].map(|stage| OneCircuit {
+                next: next.clone(),
+                stage,
+                graph: Graph::default(),
+            }))
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 //! With few values, each has a Boolean that says whether it is used. With many, each variable has one
 //! that says whether it differs from all before it, which costs O(n²) whatever the domains.
 
+use cp_core::statement::Statement;
 use cp_core::{Constraint, IntVar, LinearExpr, Model, ModelError, ValueSet};
 
 use crate::checked::post_check;
@@ -34,21 +35,24 @@ impl NValue {
 impl Constraint for NValue {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
         let (vars, count) = (model.vars_for(self.items)?, model.var_for(self.count)?);
-        let values = ValueSet::from_ranges(vars.iter().flat_map(|&var| model.domains().ranges(var)));
-        confine(model, count, (!vars.is_empty()).into(), vars.len() as i64)?;
-        let total = if values.len() <= FEW_VALUES.max(2 * vars.len() as u64) {
-            let takers = takers(model, &vars, &values.values().collect::<Vec<_>>())?;
-            model.count_true(takers.into_iter().map(Formula::any))?
-        } else {
-            model.count_true((0..vars.len()).map(|position| is_first_occurrence(&vars, position)))?
-        };
-        model.post(total.equals(count))?;
+        let stated = model.state(|| Statement::NValue { vars: vars.clone(), count });
+        model.enforce(stated, |model| {
+            let values = ValueSet::from_ranges(vars.iter().flat_map(|&var| model.domains().ranges(var)));
+            confine(model, count, (!vars.is_empty()).into(), vars.len() as i64)?;
+            let total = if values.len() <= FEW_VALUES.max(2 * vars.len() as u64) {
+                let takers = takers(model, &vars, &values.values().collect::<Vec<_>>())?;
+                model.count_true(takers.into_iter().map(Formula::any))?
+            } else {
+                model.count_true((0..vars.len()).map(|position| is_first_occurrence(&vars, position)))?
+            };
+            model.post(total.equals(count))?;
 
-        post_check(model, "nvalue", [&[count], &vars[..]].concat(), |all| {
-            let mut distinct = all[1..].to_vec();
-            distinct.sort_unstable();
-            distinct.dedup();
-            distinct.len() as i64 == all[0]
+            post_check(model, "nvalue", [&[count], &vars[..]].concat(), |all| {
+                let mut distinct = all[1..].to_vec();
+                distinct.sort_unstable();
+                distinct.dedup();
+                distinct.len() as i64 == all[0]
+            })
         })
     }
 }

@@ -90,7 +90,7 @@ impl Constraint for MatrixElement {
             result: *result,
             is_narrow: false,
         };
-        model.post(Bypass { equation, lookups: lookups.iter().map(cells).collect() })
+        model.post_implied(Bypass { equation, lookups: lookups.iter().map(cells).collect() })
     }
 }
 

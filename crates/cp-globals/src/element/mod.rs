@@ -7,6 +7,7 @@ mod matrix;
 mod reasons;
 mod rows;
 
+use cp_core::statement::Statement;
 use cp_core::{
     Conflict, Constraint, Context, Domains, Event, Formulation, IntVar, Model, ModelError, Propagator,
     Reason, Reformulation, Relaxation, Setup, Unexplained,
@@ -60,30 +61,36 @@ impl Element {
 impl Constraint for Element {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
         let Self { ref array, index, result, base } = self;
-        model.check_vars(&[result])?;
-        let len = match array {
-            Array::Constants(values) => values.len(),
-            Array::Vars(vars) => model.check_vars(vars).map(|()| vars.len())?,
-        };
-        confine_index(model, index, base, len)?;
-        // Only the entries that the index can reach are kept.
-        let (first, last) = bounds(model.domains(), index);
-        if first < base || last - base >= len as i64 {
-            // Confining the index has failed the model.
-            return Ok(());
-        }
-        let reach = (first - base) as usize..=(last - base) as usize;
-        let entries = match array {
-            Array::Constants(values) => values[reach].to_vec(),
-            Array::Vars(vars) => match (&vars[reach], model.domains()) {
-                (&[only], _) => return model.post(result.equals(only)),
-                (vars, domains) if vars.iter().all(|&var| domains.is_fixed(var)) => {
-                    vars.iter().map(|&var| domains.min(var)).collect()
-                }
-                (vars, _) => return model.post(Lookup::new(vars.to_vec(), first, index, result)),
-            },
-        };
-        model.post(Lookup::new(entries, first, index, result))
+        let stated = model.state(|| match array {
+            Array::Constants(values) => Statement::Lookup { values: values[..].into(), index, base, result },
+            Array::Vars(vars) => Statement::Element { array: vars.clone(), index, base, result },
+        });
+        model.enforce(stated, |model| {
+            model.check_vars(&[result])?;
+            let len = match array {
+                Array::Constants(values) => values.len(),
+                Array::Vars(vars) => model.check_vars(vars).map(|()| vars.len())?,
+            };
+            confine_index(model, index, base, len)?;
+            // Only the entries that the index can reach are kept.
+            let (first, last) = bounds(model.domains(), index);
+            if first < base || last - base >= len as i64 {
+                // Confining the index has failed the model.
+                return Ok(());
+            }
+            let reach = (first - base) as usize..=(last - base) as usize;
+            let entries = match array {
+                Array::Constants(values) => values[reach].to_vec(),
+                Array::Vars(vars) => match (&vars[reach], model.domains()) {
+                    (&[only], _) => return model.post(result.equals(only)),
+                    (vars, domains) if vars.iter().all(|&var| domains.is_fixed(var)) => {
+                        vars.iter().map(|&var| domains.min(var)).collect()
+                    }
+                    (vars, _) => return model.post(Lookup::new(vars.to_vec(), first, index, result)),
+                },
+            };
+            model.post(Lookup::new(entries, first, index, result))
+        })
     }
 }
 

@@ -10,6 +10,7 @@ mod total;
 
 use std::ops::Not;
 
+use cp_core::statement::Test;
 use cp_core::{Domains, IntVar, LinearExpr, Model, ModelError, gcd};
 
 use crate::filter::magnitude;
@@ -118,6 +119,16 @@ impl Linear {
         let [(sign @ (1 | -1), var)] = terms[..] else { return None };
         let value = i64::try_from(constant).ok()?.checked_mul(-sign)?;
         Some((var, value, are_equal))
+    }
+
+    fn test(&self) -> (Test, bool) {
+        let expr = self.expr.clone();
+        match self.relation {
+            Relation::Equal => (Test::IsZero(expr), true),
+            Relation::NotEqual => (Test::IsZero(expr), false),
+            Relation::AtMost => (Test::AtMostZero(expr), true),
+            Relation::Above => (Test::AtMostZero(expr), false),
+        }
     }
 
     fn post_under(self, model: &mut Model, switch: Switch) -> Result<(), ModelError> {

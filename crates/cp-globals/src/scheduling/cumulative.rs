@@ -2,7 +2,8 @@
 
 use std::cmp::Reverse;
 
-use cp_core::{Constraint, Decision, LinearExpr, Model, ModelError};
+use cp_core::statement::Statement;
+use cp_core::{Constraint, Decision, IntVar, LinearExpr, Model, ModelError};
 
 use super::energy::EnergyCheck;
 use super::lanes::LaneCheck;
@@ -60,38 +61,49 @@ impl Constraint for Cumulative {
         let capacity = model.var_for(self.capacity)?;
         require_one_each(starts, durations, "durations")?;
         require_one_each(starts, demands, "demands")?;
-        let mut tasks = Vec::new();
-        for ((&start, &duration), &demand) in starts.iter().zip(durations).zip(demands) {
-            [duration, demand, capacity]
-                .iter()
-                .try_for_each(|&var| model.post(Decision::at_least(var, 0)))?;
-            if model.domains().max(duration) > 0 && model.domains().max(demand) > 0 {
-                tasks.push(Task { start, duration, demand });
-            }
-        }
-
-        let domains = model.domains();
-        tasks.sort_by_key(|task| Reverse(domains.min(task.demand)));
-        let clashes = |pair: &&[Task]| {
-            domains.min(pair[0].demand) + domains.min(pair[1].demand) > domains.max(capacity)
-        };
-        let exclusive = 1 + tasks.windows(2).take_while(clashes).count();
-        let fits_alone = |task: &Task| domains.max(task.demand) <= domains.min(capacity);
-        let is_machine = exclusive >= tasks.len() && tasks.iter().all(fits_alone);
-        if is_machine {
-            return disjunctive::post_tasks(model, tasks, false);
-        }
-        // Time-tabling already says all there is to say about two.
-        if exclusive > 2 {
-            disjunctive::post_tasks(model, tasks[..exclusive].to_vec(), false)?;
-        }
-        if let Some(check) = EnergyCheck::new(model.domains(), &tasks, capacity) {
-            model.post(check)?;
-        }
-        if let Some(check) = LaneCheck::new(&tasks, capacity) {
-            model.post(check)?;
-        }
-        let timetable = Timetable::new(model, tasks, capacity);
-        model.post(timetable)
+        let stated = model.state(|| Statement::Cumulative {
+            starts: starts.clone(),
+            durations: durations.clone(),
+            demands: demands.clone(),
+            capacity,
+        });
+        model.enforce(stated, |model| post_filters(model, [starts, durations, demands], capacity))
     }
+}
+
+fn post_filters(
+    model: &mut Model,
+    [starts, durations, demands]: [&[IntVar]; 3],
+    capacity: IntVar,
+) -> Result<(), ModelError> {
+    let mut tasks = Vec::new();
+    for ((&start, &duration), &demand) in starts.iter().zip(durations).zip(demands) {
+        [duration, demand, capacity].iter().try_for_each(|&var| model.post(Decision::at_least(var, 0)))?;
+        if model.domains().max(duration) > 0 && model.domains().max(demand) > 0 {
+            tasks.push(Task { start, duration, demand });
+        }
+    }
+
+    let domains = model.domains();
+    tasks.sort_by_key(|task| Reverse(domains.min(task.demand)));
+    let clashes =
+        |pair: &&[Task]| domains.min(pair[0].demand) + domains.min(pair[1].demand) > domains.max(capacity);
+    let exclusive = 1 + tasks.windows(2).take_while(clashes).count();
+    let fits_alone = |task: &Task| domains.max(task.demand) <= domains.min(capacity);
+    let is_machine = exclusive >= tasks.len() && tasks.iter().all(fits_alone);
+    if is_machine {
+        return disjunctive::post_tasks(model, tasks, false);
+    }
+    // Time-tabling already says all there is to say about two.
+    if exclusive > 2 {
+        disjunctive::post_tasks(model, tasks[..exclusive].to_vec(), false)?;
+    }
+    if let Some(check) = EnergyCheck::new(model.domains(), &tasks, capacity) {
+        model.post(check)?;
+    }
+    if let Some(check) = LaneCheck::new(&tasks, capacity) {
+        model.post(check)?;
+    }
+    let timetable = Timetable::new(model, tasks, capacity);
+    model.post(timetable)
 }

@@ -3,6 +3,7 @@
 //! Shortening a task keeps a schedule valid, so the rules of `sequencing` work on minimum durations. The
 //! cheapest rule decides the constraint and runs first; the others wait until all else is at rest.
 
+use cp_core::statement::Statement;
 use cp_core::{
     Cell, Conflict, Constraint, Context, Decision, Domains, Event, Formulation, IntVar, LinearExpr, Model,
     ModelError, Priority, Propagator, Reason, Reformulation, Relaxation, Setup, Unexplained,
@@ -59,10 +60,18 @@ impl Constraint for Disjunctive {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
         let (starts, durations) = (model.vars_for(self.starts)?, model.vars_for(self.durations)?);
         require_one_each(&starts, &durations, "durations")?;
-        durations.iter().try_for_each(|&duration| model.post(Decision::at_least(duration, 0)))?;
-        let demand = model.constant(1)?;
-        let tasks = starts.iter().zip(&durations).map(|(&start, &duration)| Task { start, duration, demand });
-        post_tasks(model, tasks.collect(), self.strict)
+        let stated = model.state(|| Statement::Disjunctive {
+            starts: starts.clone(),
+            durations: durations.clone(),
+            strict: self.strict,
+        });
+        model.enforce(stated, |model| {
+            durations.iter().try_for_each(|&duration| model.post(Decision::at_least(duration, 0)))?;
+            let demand = model.constant(1)?;
+            let tasks =
+                starts.iter().zip(&durations).map(|(&start, &duration)| Task { start, duration, demand });
+            post_tasks(model, tasks.collect(), self.strict)
+        })
     }
 }
 

@@ -10,6 +10,7 @@ mod rows;
 
 use std::sync::Arc;
 
+use cp_core::statement::Statement;
 use cp_core::{
     Conflict, Constraint, Context, Decision, Domains, Event, IntVar, Model, ModelError, Propagator, Reason,
     Relaxation, Setup, Unexplained, ValueSet,
@@ -44,43 +45,55 @@ impl<R: IntoIterator<Item: AsRef<[i64]>>> Table<R> {
 
 impl<R: IntoIterator<Item: AsRef<[i64]>>> Constraint for Table<R> {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        let (vars, rows) = (&self.vars[..], self.rows);
-        model.check_vars(vars)?;
-        let mut possible = Vec::new();
-        for (number, row) in rows.into_iter().enumerate() {
-            let values = row.as_ref();
-            if values.len() != vars.len() {
-                let (found, wanted) = (values.len(), vars.len());
-                let cause = format!("row {number} of a table has {found} values for {wanted} variables");
-                return Err(ModelError::InvalidArgument(cause));
-            }
-            if vars.iter().zip(values).all(|(&var, &value)| model.domains().contains(var, value)) {
-                possible.push(row);
-            }
-        }
-        if possible.is_empty() {
-            model.fail();
-            return Ok(());
-        }
-        // Sorted rows put those of one value in few words, and let a solution be looked up.
-        possible.sort_unstable_by(|a, b| a.as_ref().cmp(b.as_ref()));
-        possible.dedup_by(|a, b| a.as_ref() == b.as_ref());
-        u32::try_from(possible.len()).map_err(|_| ModelError::TooLarge)?;
-
-        let mut columns = Vec::new();
-        for (position, &var) in vars.iter().enumerate() {
-            let column = Column::new(model, var, possible.iter().map(|row| row.as_ref()[position]).collect());
-            model.post(Decision::keep(var, column.values().collect::<ValueSet>()))?;
-            columns.push(column);
-        }
-        let live = LiveRows::new(model, possible.len());
-        model.post(CompactTable {
-            columns,
-            live,
-            unexplained: Vec::new(),
-            rows: possible.iter().flat_map(R::Item::as_ref).copied().collect(),
-        })
+        let rows: Vec<R::Item> = self.rows.into_iter().collect();
+        let stated = model.state(|| Statement::Table {
+            vars: self.vars.clone(),
+            rows: rows.iter().map(|row| row.as_ref().to_vec()).collect(),
+        });
+        model.enforce(stated, |model| post_rows(model, &self.vars, rows))
     }
+}
+
+fn post_rows<Row: AsRef<[i64]>>(
+    model: &mut Model,
+    vars: &[IntVar],
+    rows: Vec<Row>,
+) -> Result<(), ModelError> {
+    model.check_vars(vars)?;
+    let mut possible = Vec::new();
+    for (number, row) in rows.into_iter().enumerate() {
+        let values = row.as_ref();
+        if values.len() != vars.len() {
+            let (found, wanted) = (values.len(), vars.len());
+            let cause = format!("row {number} of a table has {found} values for {wanted} variables");
+            return Err(ModelError::InvalidArgument(cause));
+        }
+        if vars.iter().zip(values).all(|(&var, &value)| model.domains().contains(var, value)) {
+            possible.push(row);
+        }
+    }
+    if possible.is_empty() {
+        model.fail();
+        return Ok(());
+    }
+    // Sorted rows put those of one value in few words, and let a solution be looked up.
+    possible.sort_unstable_by(|a, b| a.as_ref().cmp(b.as_ref()));
+    possible.dedup_by(|a, b| a.as_ref() == b.as_ref());
+    u32::try_from(possible.len()).map_err(|_| ModelError::TooLarge)?;
+
+    let mut columns = Vec::new();
+    for (position, &var) in vars.iter().enumerate() {
+        let column = Column::new(model, var, possible.iter().map(|row| row.as_ref()[position]).collect());
+        model.post(Decision::keep(var, column.values().collect::<ValueSet>()))?;
+        columns.push(column);
+    }
+    let live = LiveRows::new(model, possible.len());
+    model.post(CompactTable {
+        columns,
+        live,
+        unexplained: Vec::new(),
+        rows: possible.iter().flat_map(Row::as_ref).copied().collect(),
+    })
 }
 
 #[derive(Clone)]

@@ -50,6 +50,11 @@ pub trait Brancher: Send {
 
     /// Called at each fail of the search.
     fn on_fail(&mut self, _fail: &Fail<'_>) {}
+
+    /// Its name, if it leaves out solutions by [dominance](Choice::dominated). No proof can follow such a search.
+    fn promise(&self) -> Option<&'static str> {
+        None
+    }
 }
 
 cloneable_box!(BoxedBrancher, StoredBrancher: Brancher);

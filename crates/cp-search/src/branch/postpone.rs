@@ -40,6 +40,10 @@ impl Brancher for ScheduleOrPostpone {
         model.check_vars(&self.starts)
     }
 
+    fn promise(&self) -> Option<&'static str> {
+        Some("ScheduleOrPostpone")
+    }
+
     fn branch(&mut self, node: &mut Node, choice: &mut Choice) {
         let (mut next, mut must_wake_by) = (None, i64::MAX);
         for (index, &start) in self.starts.iter().enumerate().filter(|&(_, &start)| !node.is_fixed(start)) {

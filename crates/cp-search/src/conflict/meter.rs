@@ -1,13 +1,12 @@
 //! Counts a conflict-driven search's work against the limits, and reports it.
 
 use cp_core::Rng;
-use cp_core::learning::Atom;
+use cp_core::learning::{Atom, SHARED_LBD};
 
 use crate::Statistics;
 use crate::run::{Pace, Shared, SharedView, Tick};
 
-/// A clause is worth telling other engines of if it has at most this LBD and this many literals.
-const SHARED_LBD: u32 = 2;
+/// A clause of a low LBD is worth telling other engines of if it has at most this many literals.
 const SHARED_LENGTH: usize = 12;
 
 /// What a solver needs of the thread that it runs on.

@@ -253,6 +253,7 @@ impl Solver {
                             meter.note_clause_bytes(self.learner.clause_bytes());
                             self.backjump(0);
                         }
+                        _ if self.learner.must_report_path() => self.backjump(0),
                         _ => {}
                     }
                     continue;

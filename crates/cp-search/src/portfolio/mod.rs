@@ -127,6 +127,35 @@ impl<'a> Portfolio<'a> {
         self.guides.iter_mut().try_for_each(|guide| guide.attach(model))
     }
 
+    /// The parts of `own` whose every step can go into a proof. They follow `branchers` if there is no `own`.
+    pub(crate) fn for_proof(own: Option<&Self>, branchers: &[BoxedBrancher<'a>]) -> Self {
+        let mut portfolio =
+            own.cloned().unwrap_or_else(|| Self { guides: branchers.to_vec(), ..Self::default() });
+        portfolio.left_out.extend([
+            Finder::Neighbourhood,
+            Finder::Partition,
+            Finder::Cores,
+            Finder::Sequencing,
+        ]);
+        portfolio
+    }
+
+    /// Searches on one thread from the root's fixpoint of a solver that has a witness.
+    pub(crate) fn certify(self, mut solver: Solver, shared: &Shared) {
+        let mut shape = Shape::new(solver.learner.engine(), shared.plan.cost, &self.decisions);
+        // Only rows that the proof has may be added up, and only a solution moves its cut-off.
+        shape.rows.rows.retain(|row| row.number.is_some());
+        for (_, var) in shape.objective.take().into_iter().flat_map(|objective| objective.terms) {
+            solver.phases.prefer_low(var);
+        }
+        thread::work(0, self, solver, &shape, &Exchange::default(), shared);
+    }
+
+    /// The variables that it was given to branch on first.
+    pub(crate) fn first_decisions(&self) -> &[IntVar] {
+        &self.decisions
+    }
+
     /// Searches from the root of `engine` on all threads, until the search is over or no engine can go on.
     pub(crate) fn run(mut self, engine: Engine, shared: &Shared) -> Result<(), ModelError> {
         let mut shape = Shape::new(&engine, shared.plan.cost, &self.decisions);

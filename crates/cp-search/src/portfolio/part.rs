@@ -26,6 +26,7 @@ impl Turn<'_, '_, '_> {
         self.solver.charge(self.shape.var_count);
         if self.meter.shared.offer(self.solver.learner.engine(), origin, false).is_some() {
             self.found = self.shape.cost.map(|cost| self.solver.domains().min(cost));
+            self.solver.learner.report_solution();
         }
     }
 

@@ -74,7 +74,8 @@ impl Probing {
             self.narrowed.extend(solver.learner.narrowed_above(0).map(bounds));
             // Not through the solver, whose phases are to stay as they were.
             solver.learner.backjump(0);
-            if try_way(!is_low, solver, meter) {
+            // What both ways imply is not learned from a conflict, so a proof would lack it.
+            if try_way(!is_low, solver, meter) && !solver.learner.is_witnessed() {
                 let mut facts = Vec::new();
                 for &(var, min, max) in &self.narrowed {
                     let (domains, at_root) = (solver.domains(), solver.learner.root_bounds(var));
@@ -86,6 +87,7 @@ impl Probing {
                 solver.learner.backjump(0);
                 facts.into_iter().for_each(|fact| solver.add_fact(fact));
             }
+            solver.learner.backjump(0);
         }
         solver.settle_root(meter)
     }

@@ -9,12 +9,14 @@
 //! | `nogoods` | what restarts remember |
 //! | `submitter` | turns a submitted assignment into a solution |
 //! | `shared` | the incumbent, the limits and the tasks, across threads |
+//! | `certification` | shows again what the search has claimed, for a proof |
 //!
 //! Invariant: every solution that is still wanted lies under an open slot of some worker's tree, in a
 //! waiting task, or in a region recorded as abandoned. The lowest bound of those three is the global
 //! bound, unless an engine that learns has proved a higher one for the whole model. A proof is claimed
 //! only when that bound is above the cutoff.
 
+mod certification;
 mod cursor;
 mod nogoods;
 mod pace;
@@ -24,6 +26,7 @@ mod submitter;
 mod tree;
 mod worker;
 
+pub use certification::Certifier;
 pub(crate) use pace::{Pace, Tick};
 pub use plan::Learning;
 pub(crate) use plan::Plan;
@@ -35,8 +38,10 @@ pub(crate) use worker::Heuristics;
 use std::thread;
 
 use cp_core::Model;
+use cp_core::statement::Statement;
 
 use crate::{Outcome, Portfolio, SearchError};
+use certification::Certification;
 use worker::Worker;
 
 /// The tree's opening may take this much work for each fail that it is allowed, and more in a large model.
@@ -48,6 +53,7 @@ pub(crate) struct Run<'a, 'listeners> {
     worker: Worker<'a>,
     /// What takes over from the tree after its opening, if anything does.
     portfolio: Option<Portfolio<'a>>,
+    certification: Option<Certification<'a>>,
     span: tracing::Span,
 }
 
@@ -59,17 +65,25 @@ impl<'a, 'listeners> Run<'a, 'listeners> {
         mut heuristics: Heuristics<'a>,
         mut portfolio: Option<Portfolio<'a>>,
         listeners: Listeners<'listeners>,
+        certifier: Option<Box<dyn Certifier>>,
     ) -> Result<Self, SearchError> {
         plan.validate(&model)?;
         let span = tracing::info_span!("search", ?model, goal = ?plan.goal, threads = plan.threads);
-        heuristics.attach(&mut model)?;
-        portfolio.iter_mut().try_for_each(|portfolio| portfolio.attach(&mut model))?;
+        // What a heuristic posts is no part of the problem.
+        let implied = model.state(|| Statement::Implied);
+        model.enforce(implied, |model| {
+            heuristics.attach(model)?;
+            portfolio.iter_mut().try_for_each(|portfolio| portfolio.attach(model))
+        })?;
         plan.var_count = model.domains().var_count();
-        let shared = Shared::new(plan, listeners);
+        let mut shared = Shared::new(plan, listeners);
+        let begin =
+            |certifier| Certification::begin(certifier, &model, &heuristics, portfolio.as_ref(), &mut shared);
+        let certification = certifier.map(begin).transpose()?;
         shared.observe(|observer| observer.on_start(model.domains()));
         let mut worker = Worker::new(model, heuristics, &shared)?;
         span.in_scope(|| worker.settle_root(&shared));
-        Ok(Self { shared, worker, portfolio, span })
+        Ok(Self { shared, worker, portfolio, certification, span })
     }
 
     /// Opens about one node on this thread. False when the search is over.
@@ -116,7 +130,10 @@ impl<'a, 'listeners> Run<'a, 'listeners> {
 
     pub(crate) fn finish(mut self) -> Result<Outcome, SearchError> {
         self.worker.publish(&self.shared);
-        let outcome = self.shared.into_outcome()?;
+        let outcome = match self.certification {
+            Some(certification) => self.span.in_scope(|| certification.finish(self.shared))?,
+            None => self.shared.outcome()?,
+        };
         self.span.in_scope(|| tracing::info!(status = %outcome.status(), statistics = ?outcome.statistics()));
         Ok(outcome)
     }

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicI64, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use cp_core::{Assignment, Engine, MAX_VALUE, Stop};
+use cp_core::{Assignment, Engine, MAX_VALUE, MIN_VALUE, Stop};
 use hashbrown::HashSet;
 
 use super::pace::BETWEEN_REPORTS;
@@ -321,6 +321,11 @@ impl<'a> Shared<'a> {
         self.proved.fetch_max(bound, Relaxed);
     }
 
+    /// Replaces all that has been [proved](Self::prove).
+    pub(super) fn set_proved(&self, bound: i64) {
+        self.proved.store(bound, Relaxed);
+    }
+
     /// The highest bound that has been [proved](Self::prove).
     pub(crate) fn proved(&self) -> i64 {
         self.proved.load(Relaxed)
@@ -356,6 +361,21 @@ impl<'a> Shared<'a> {
         total
     }
 
+    /// Starts over on one thread, until `stop`. It keeps the incumbent and the counts, and no bound.
+    pub(super) fn reopen(&mut self, stop: Stop) {
+        self.stop = stop;
+        self.plan.threads = 1;
+        if self.plan.goal == Goal::All {
+            self.plan.goal = Goal::First;
+        }
+        self.proved.store(i64::MIN, Relaxed);
+        let board = &mut *self.board();
+        let idle = |statistics| Share { bound: NOTHING_OPEN, busy: false, statistics };
+        board.shares = vec![idle(self.statistics(board)), idle(Statistics::default())];
+        board.tasks.clear();
+        board.abandoned = MIN_VALUE;
+    }
+
     /// Why the search has ended.
     fn termination(&self, board: &Board) -> Termination {
         let plan = &self.plan;
@@ -382,7 +402,7 @@ impl<'a> Shared<'a> {
         }
     }
 
-    pub(super) fn into_outcome(self) -> Result<Outcome, SearchError> {
+    pub(super) fn outcome(&self) -> Result<Outcome, SearchError> {
         let board = &mut *self.board();
         if let Some(error) = board.error.take() {
             return Err(error);
@@ -391,7 +411,7 @@ impl<'a> Shared<'a> {
             bound: self.bound(board),
             termination: self.termination(board),
             statistics: self.statistics(board),
-            solution: board.incumbent.take(),
+            solution: board.incumbent.clone(),
         })
     }
 }

@@ -5,8 +5,9 @@ use std::process::ExitCode;
 
 use cluster_kit::{Description, Directory};
 use cp_core::Stop;
-use cp_flatzinc::FlatZincProblem;
+use cp_flatzinc::{FlatZincProblem, SolveError};
 use cp_parts::{Problem, Summary};
+use cp_search::SearchError;
 use model_kit::{Settings, Source};
 
 use super::FznArgs;
@@ -25,6 +26,12 @@ impl Splittable for FznArgs {
     }
 
     fn load(&self, source: &Source) -> Result<Box<dyn Loaded + '_>, Failure> {
+        if self.options().proof.is_some() {
+            return Err(SolveError::from(SearchError::InvalidOption(
+                "a search that is split writes no proof",
+            ))
+            .into());
+        }
         let program = cp_flatzinc::read(source, &Stop::new())?;
         program.warnings().for_each(|warning| tracing::warn!("{warning}"));
         Ok(Box::new(FlatZincProblem::new(program, self.options())))

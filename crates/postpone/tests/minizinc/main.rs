@@ -5,6 +5,8 @@
 
 mod compiler;
 mod process;
+#[path = "../../../cp-proof/tests/proofs/veripb.rs"]
+mod veripb;
 mod width;
 
 use std::io::Write;

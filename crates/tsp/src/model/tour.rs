@@ -242,6 +242,8 @@ impl TourModel {
 /// A model of the successors and the cost, with the fixed edges whose direction is known.
 fn variables(instance: &Instance) -> Result<(Model, Vec<IntVar>, IntVar), ModelError> {
     let mut model = Model::new();
+    // Its bounds have no derivation.
+    model.forgo_proofs();
     let successors = model.int_vars(instance.len(), 0..=instance.len() as i64 - 1)?;
     let cost = model.int_var(MIN_VALUE..=MAX_VALUE)?;
     for (from, to) in fixed_arcs(instance) {

@@ -13,12 +13,14 @@
 //! | `cache` | keeps compiled models and results under keys |
 //! | `result` | reads what a solver printed, and compares two results |
 //! | `report` | the tables |
+//! | `proofs` | the suite that has VeriPB check our proofs |
 
 mod cache;
 mod compile;
 mod flatten;
 mod folder;
 mod instances;
+mod proofs;
 mod report;
 mod result;
 mod solvers;
@@ -44,14 +46,14 @@ pub(crate) use instances::Instance;
 pub(crate) use result::{Goal, RunResult};
 
 /// These suites write their own rows, and not through [`Bench`].
-pub(super) const SUITE_NAMES: [&str; 2] = ["challenge", "job-shop"];
+pub(super) const SUITE_NAMES: [&str; 3] = ["challenge", "job-shop", "proofs"];
 
 /// The limit of a run, unless `--time-limit` gives another.
 const LIMIT: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args)]
 #[group(id = "minizinc-suites")]
-#[command(next_help_heading = "The suites challenge and job-shop")]
+#[command(next_help_heading = "The suites challenge, job-shop and proofs")]
 pub(super) struct Args {
     /// MiniZinc Challenge problems, a folder for each [default: $CHALLENGE_DIR]
     #[arg(long, value_name = "DIR")]
@@ -101,18 +103,22 @@ pub(super) struct Args {
     /// Start no run whose limit ends later than this after the start of its suite; 0 only shows the cache
     #[arg(long, value_name = "SECONDS")]
     budget: Option<u32>,
+    /// How long VeriPB may take to check one proof
+    #[arg(long, value_name = "SECONDS", default_value_t = 600)]
+    check_limit: u64,
     /// Compile the models into the cache, print their paths, and run nothing
     #[arg(long)]
     pub(super) compile_only: bool,
 }
 
-pub(super) fn challenge(bench: &mut Bench) -> Result<Vec<Block>> {
+/// Runs the Challenge's problems as the suite of this name.
+pub(super) fn challenge(bench: &mut Bench, suite: &str) -> Result<Vec<Block>> {
     let args = &bench.args.minizinc;
     let Some(directory) = directory(&args.challenge, "--challenge", "CHALLENGE_DIR") else {
         return Ok(Vec::new());
     };
     let instances = instances::challenge(&directory, args.every_instance)?;
-    compare(bench, "challenge", instances)
+    compare(bench, suite, instances)
 }
 
 pub(super) fn job_shop(bench: &mut Bench) -> Result<Vec<Block>> {
@@ -158,10 +164,15 @@ fn compare(bench: &mut Bench, suite: &str, mut instances: Vec<Instance>) -> Resu
         },
         started: Instant::now(),
     };
-    let solvers = solvers::find(bench, &contest.compiler)?;
+    let solvers = solvers::find(bench, &contest.compiler, suite != "proofs")?;
     if args.compile_only {
         contest.compile_all(&instances, &solvers)?;
         return Ok(Vec::new());
+    }
+
+    if suite == "proofs" {
+        bench.note(format!("Free search; {}; runs side by side: {}.", contest.conditions, args.jobs));
+        return contest.proofs(&instances, solvers.first().context("this suite runs Postpone")?);
     }
 
     let pairs: Vec<_> =

@@ -1,5 +1,6 @@
 //! Finds the compiler and the solvers through their MiniZinc configurations, and runs a solver.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
@@ -135,7 +136,7 @@ pub(super) struct Solver {
 }
 
 /// The solvers that are wanted and have a configuration, ours first. The suite's notes name them.
-pub(super) fn find(bench: &mut Bench, compiler: &Compiler) -> Result<Vec<Solver>> {
+pub(super) fn find(bench: &mut Bench, compiler: &Compiler, with_peers: bool) -> Result<Vec<Solver>> {
     let args = &bench.args.minizinc;
     let ours = bench.scratch_file("solvers");
     let mut install = bench.postpone("minizinc-install", Path::new("--dir"));
@@ -147,8 +148,8 @@ pub(super) fn find(bench: &mut Bench, compiler: &Compiler) -> Result<Vec<Solver>
     let mut solvers = Vec::new();
     for &kind in SolverKind::value_variants() {
         let is_ours = kind == SolverKind::Postpone;
-        let is_skipped =
-            !is_ours && bench.args.skip_peers || kind.is_cp_sat() && bench.args.skip.contains(&Peer::CpSat);
+        let is_skipped = !is_ours && (bench.args.skip_peers || !with_peers)
+            || kind.is_cp_sat() && bench.args.skip.contains(&Peer::CpSat);
         if is_skipped || !args.solvers.is_empty() && !args.solvers.contains(&kind) {
             continue;
         }
@@ -235,9 +236,19 @@ impl Solver {
 
     /// Solves `model`. The time is that of the process, but CP-SAT's is by its own clock if it prints one.
     pub(super) fn run(&self, model: &CompiledModel, conditions: &Conditions) -> RunResult {
+        self.run_with(&[], model, conditions)
+    }
+
+    /// [`run`](Self::run) with some more `flags`.
+    pub(super) fn run_with(
+        &self,
+        flags: &[&OsStr],
+        model: &CompiledModel,
+        conditions: &Conditions,
+    ) -> RunResult {
         let attempt = || {
             let mut command = Command::new(self.executable.as_ref().context("it is not installed")?);
-            command.args(&self.arguments).arg("-t").arg(conditions.limit.as_millis().to_string());
+            command.args(&self.arguments).args(flags).arg("-t").arg(conditions.limit.as_millis().to_string());
             if self.has_threads {
                 command.arg("-p").arg(conditions.threads.to_string());
             }

@@ -21,7 +21,7 @@ pub(super) struct Suite {
     pub(super) run: fn(&mut Bench) -> Result<Vec<Block>>,
 }
 
-pub(super) const SUITES: [Suite; 13] = [
+pub(super) const SUITES: [Suite; 14] = [
     Suite { name: "engine", title: "The engine against Gecode, on the same tree", run: squares::engine },
     Suite {
         name: "symmetric",
@@ -44,7 +44,12 @@ pub(super) const SUITES: [Suite; 13] = [
     Suite { name: "gomes", title: "Gomes' Latin squares", run: squares::gomes },
     Suite { name: "threads", title: "Two threads against one", run: tours::threads },
     Suite { name: "flatzinc", title: "FlatZinc", run: flatzinc::run },
-    Suite { name: "challenge", title: "The MiniZinc Challenge", run: minizinc::challenge },
+    Suite {
+        name: "challenge",
+        title: "The MiniZinc Challenge",
+        run: |bench| minizinc::challenge(bench, "challenge"),
+    },
     Suite { name: "job-shop", title: "Job shops", run: minizinc::job_shop },
+    Suite { name: "proofs", title: "Proofs for VeriPB", run: |bench| minizinc::challenge(bench, "proofs") },
     Suite { name: "memory", title: "The memory of LDS and best-first search", run: memory::run },
 ];

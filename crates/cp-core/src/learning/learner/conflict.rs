@@ -12,6 +12,9 @@ use crate::learning::subject::Subject;
 /// A clause counts as having a level for at least every so many literals.
 const LITERALS_PER_LEVEL: usize = 8;
 
+/// Only a clause with at most this LBD may be passed on to another engine.
+pub const SHARED_LBD: u32 = 2;
+
 /// What a conflict taught.
 #[derive(Clone, Copy, Debug)]
 pub struct Lesson {
@@ -23,13 +26,15 @@ pub struct Lesson {
 
 impl Learner {
     pub(in crate::learning) fn explainer(&mut self) -> (Explainer<'_>, &mut Analysis, &mut Vec<Premise>) {
-        let Model { store, propagators, .. } = &mut self.engine.model;
+        let Model { store, propagators, testimony, .. } = &mut self.engine.model;
         let explainer = Explainer {
             store,
             propagators,
             clauses: &mut self.clauses,
             summands: &mut self.summands,
             tally: &mut self.tally,
+            testimony: testimony.as_deref(),
+            insists: false,
         };
         self.premises.clear();
         (explainer, &mut self.analysis, &mut self.premises)
@@ -37,6 +42,10 @@ impl Learner {
 
     /// Derives a clause from the failure that was just reported. Call [`learn`](Self::learn) next.
     pub fn analyse(&mut self) -> Lesson {
+        if self.must_report_path() {
+            self.report_path();
+            self.report_conflict();
+        }
         let conflict = self.conflict.filter(|_| !self.is_refuted);
         let (mut explainer, analysis, premises) = self.explainer();
         if let Some(cause) = conflict {
@@ -63,6 +72,7 @@ impl Learner {
     pub fn learn(&mut self, lesson: Lesson) -> bool {
         self.backjump(self.backjump_level());
         self.clauses.decay();
+        let number = if self.is_witnessed() { self.report_learned() } else { None };
         let store = &mut self.engine.model.store;
         let Analysis { clause, levels, .. } = &mut self.analysis;
         if levels.len() > 1 && levels[0] == levels[1] {
@@ -78,6 +88,10 @@ impl Learner {
             [only] => (only, Cause::Decision),
             [first, second, ..] => {
                 let start = self.clauses.add(clause, Some(lesson.lbd));
+                // Other engines may get a copy of a good clause, so the proof keeps that for good.
+                if let Some(number) = number.filter(|_| lesson.lbd > SHARED_LBD) {
+                    self.clauses.set_proof_number(start, number);
+                }
                 if !second.is_false(&store.domains) {
                     return false;
                 }

@@ -5,8 +5,9 @@
 
 mod confine;
 mod conflict;
+mod report;
 
-pub use conflict::Lesson;
+pub use conflict::{Lesson, SHARED_LBD};
 
 use super::analysis::Analysis;
 use super::atom::{Atom, Kind};
@@ -30,6 +31,8 @@ pub struct Learner {
     analysis: Analysis,
     /// The first entry of the journal that the clauses have not seen.
     head: usize,
+    /// The first entry whose reason the witness may lack.
+    unreported: usize,
     /// What met the conflict that has not been analysed yet.
     pub(super) conflict: Option<Cause>,
     is_refuted: bool,
@@ -59,6 +62,7 @@ impl Learner {
             clauses,
             analysis: Analysis::default(),
             head: 1,
+            unreported: 1,
             base: 0,
             clauses_outside: 0,
             conflict: None,
@@ -192,6 +196,7 @@ impl Learner {
             let journal = self.engine.model.store.kept_journal_mut();
             journal.pop_to(level);
             self.head = journal.entries.len();
+            self.unreported = self.unreported.min(self.head);
             self.conflict = None;
         }
     }
@@ -207,12 +212,15 @@ impl Learner {
     /// Runs the clauses and the propagators to their fixpoint. After a failure, [`analyse`](Self::analyse)
     /// or jump back. It is also `Stopped` when the journal [is full](Self::is_journal_full).
     pub fn propagate(&mut self) -> Propagation {
-        if self.is_refuted || self.conflict.is_some() {
-            return Propagation::Failed;
+        let mut result = Propagation::Failed;
+        if !self.is_refuted && self.conflict.is_none() {
+            self.engine.polls_in_call = 0;
+            result = self.reach_fixpoint();
+            self.is_refuted = result == Propagation::Failed && self.level() == 0;
         }
-        self.engine.polls_in_call = 0;
-        let result = self.reach_fixpoint();
-        self.is_refuted = result == Propagation::Failed && self.level() == 0;
+        if self.is_refuted && self.is_witnessed() {
+            self.report_refutation();
+        }
         result
     }
 
@@ -258,11 +266,16 @@ impl Learner {
             self.head += 1;
         }
         if self.level() == 0 && self.head > 1 {
+            if self.is_witnessed() {
+                self.report_facts();
+            }
             let store = &mut self.engine.model.store;
             if let Some(journal) = &mut store.journal {
                 journal.absorb(&store.domains);
             }
             self.head = 1;
+        } else if self.must_report_path() {
+            self.report_path();
         }
         None
     }
@@ -299,7 +312,12 @@ impl Learner {
     pub fn reduce(&mut self) {
         assert!(self.level() == 0 && self.head == self.journal().entries.len(), "not at the root's fixpoint");
         let store = &self.engine.model.store;
-        self.clauses.reduce(&store.domains);
+        let forgotten = self.clauses.reduce(&store.domains);
+        if let Some(mut witness) =
+            self.engine.model.testimony.as_ref().and_then(|testimony| testimony.witness())
+        {
+            witness.forget(&forgotten);
+        }
     }
 
     /// Replaces [`CLAUSE_MEMORY`](super::CLAUSE_MEMORY).

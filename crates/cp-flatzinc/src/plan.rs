@@ -6,7 +6,7 @@ use cp_core::ValueSet;
 use cp_search::{Learning, Restarts};
 use model_kit::{Branching, StrategyKind};
 
-use crate::program::{Term, Terms};
+use crate::term::{Term, Terms};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Plan {
