@@ -1,8 +1,9 @@
 //! `--proof` on random models of every predicate: the formula against brute force, and the proof against VeriPB.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
-use cp_core::Rng;
+use cp_core::{Rng, Stop};
 use cp_flatzinc::Options;
 
 use crate::generator::Problem;
@@ -67,6 +68,36 @@ fn sets_and_empty_domains_are_proved() {
     for model in [sets, "var 1..0: x;"] {
         let printed = run(&format!("{model} solve satisfy;"), |options| options.proof = Some(checker.stem()));
         assert_eq!(printed.text, UNSATISFIABLE);
+        assert_eq!(checker.verdict().as_deref(), Ok("UNSATISFIABLE"));
+    }
+}
+
+#[test]
+fn clauses_alone_may_refute_the_cut_off() {
+    let Some(checker) = Checker::new() else { return };
+    for highest in [9, 99, 99_999] {
+        let model = format!(
+            "var 0..{highest}: x; var bool: a; var bool: b; constraint bool_not(a, b);
+            constraint int_le_imp(x, 2, a); constraint int_le_imp(x, 2, b); solve maximize x;"
+        );
+        run(&model, |options| options.proof = Some(checker.stem()));
+        assert_eq!(checker.verdict(), Ok(bounds(Some(-2), Some(-2))));
+    }
+}
+
+#[test]
+fn a_common_divisor_keeps_a_proof_short() {
+    let Some(checker) = Checker::new() else { return };
+    let declarations = "var 0..1000000000: x; var 0..1000000000: y; var 0..1000000000: z;";
+    for constraints in [
+        "constraint int_lin_eq([2, 4, -6], [x, y, z], 1);",
+        "constraint int_lin_le([2, -2], [x, y], -1); constraint int_lin_le([-2, 2], [x, y], 1);",
+    ] {
+        run(&format!("{declarations} {constraints} solve satisfy;"), |options| {
+            options.proof = Some(checker.stem());
+            // Only a faulty run comes near this.
+            options.settings.stop = Stop::new().after(Duration::from_secs(20));
+        });
         assert_eq!(checker.verdict().as_deref(), Ok("UNSATISFIABLE"));
     }
 }

@@ -1,7 +1,7 @@
 //! Comparisons, sets and connectives. Each need hold only if all of its `guards` do.
 
 use cp_core::statement::Test;
-use cp_core::{Decision, IntVar, LinearExpr, MAX_VALUE, ModelError, ValueSet};
+use cp_core::{Decision, IntVar, LinearExpr, MAX_VALUE, ModelError, ValueSet, gcd};
 
 use super::{Encoded, Encoding, is_off, is_on};
 
@@ -35,6 +35,21 @@ struct Sum {
 }
 
 impl Sum {
+    /// The greatest number that divides all coefficients, or 1 if there is none.
+    fn divisor(&self) -> i64 {
+        let magnitudes = self.terms.iter().map(|&(coefficient, _)| coefficient.checked_abs().unwrap_or(1));
+        magnitudes.fold(0, gcd).max(1)
+    }
+
+    /// The sum with the least coefficients that is at most 0 whenever this one is, and only then.
+    fn reduced(mut self) -> Self {
+        let divisor = self.divisor();
+        self.terms.iter_mut().for_each(|(coefficient, _)| *coefficient /= divisor);
+        let [limit, least, most] =
+            [self.limit, self.least, self.most].map(|number| number.div_euclid(divisor.into()));
+        Self { limit, least, most, ..self }
+    }
+
     /// If it is `±x ± y - limit`: those two views, the one with fewer values first, and the limit.
     fn as_pair(&self, encoding: &Encoding) -> Option<(IntVar, IntVar, i64)> {
         let [(a @ (1 | -1), x), (b @ (1 | -1), y)] = self.terms[..] else { return None };
@@ -94,7 +109,7 @@ impl Encoding {
 
     /// `expr <= 0`. Returns the number of its row, unless it needs none or is a clause.
     pub(super) fn at_most_zero(&mut self, guards: &[Decision], expr: LinearExpr) -> Encoded<Option<usize>> {
-        let Sum { terms, limit, least, most } = self.sum_of(expr)?;
+        let Sum { terms, limit, least, most } = self.sum_of(expr)?.reduced();
         let excess = most - limit;
         if excess <= 0 || self.is_never(guards) {
             return Ok(None);
@@ -127,6 +142,11 @@ impl Encoding {
 
     /// `expr = 0`.
     pub(super) fn is_zero(&mut self, guards: &[Decision], expr: LinearExpr) -> Encoded {
+        let sum = self.sum_of(expr.clone())?;
+        if sum.limit % i128::from(sum.divisor()) != 0 {
+            self.implies(guards, []);
+            return Ok(());
+        }
         // An equation that always holds is worth having in the linear relaxation too.
         let is_required = guards.iter().all(|guard| self.truth(guard) == Some(true));
         if !self.is_zero_by_values(guards, expr.clone())? || is_required {

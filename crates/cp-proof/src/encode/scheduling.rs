@@ -9,8 +9,10 @@ use cp_core::{Decision, IntVar, LinearExpr};
 
 use super::{Encoded, Encoding, is_off, is_on};
 
-/// A resource gets a load for each time if the windows of its tasks are at most this long in all.
+/// A resource gets a load for each time if the windows of its tasks are at most this long in all, and
+/// at most so long for each pair of tasks.
 const MOST_TIMES: i128 = 50_000;
+const MOST_TIMES_PER_PAIR: i128 = 200;
 
 #[derive(Clone, Copy)]
 struct Task {
@@ -36,7 +38,8 @@ impl Encoding {
         }
         let length =
             |task: &Task| i128::from(self.bounds(task.end).1) - i128::from(self.bounds(task.start).0);
-        let loads = if tasks.iter().map(length).sum::<i128>() <= MOST_TIMES {
+        let most_times = MOST_TIMES.min(MOST_TIMES_PER_PAIR * (tasks.len() as i128).pow(2));
+        let loads = if tasks.iter().map(length).sum::<i128>() <= most_times {
             self.loads_at_times(&tasks)?
         } else {
             self.loads_at_starts(&tasks)?

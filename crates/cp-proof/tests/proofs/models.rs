@@ -78,8 +78,11 @@ impl Drawer<'_> {
         (0..count).map(|_| self.rng.between(-2, 9) * self.scale + self.rng.between(0, 1)).collect()
     }
 
-    /// A price for the value of each narrow variable, and some of the others.
+    /// One variable, or a price for the value of each narrow variable and some of the others.
     fn objective(&mut self) -> LinearExpr {
+        if self.rng.chance(0.25) {
+            return self.integer().into();
+        }
         let mut total = self.wide() - self.wide() + 3 * self.literal();
         for var in self.narrow(NARROW) {
             let (prices, price) = (self.numbers(NARROW, 0, 90), self.model.int_var(0..=90).unwrap());

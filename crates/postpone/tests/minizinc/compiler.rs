@@ -293,11 +293,11 @@ fn flatzinc_json_gives_the_same_solutions_as_plain_flatzinc() {
 #[test]
 fn a_proof_can_be_asked_for_through_minizinc() {
     let Some(checker) = crate::veripb::Checker::new() else { return };
-    let text =
-        "array[1..6] of var 1..9: x; constraint all_different(x) /\\ increasing(x);
+    let text = "array[1..6] of var 1..9: x; constraint all_different(x) /\\ increasing(x);
         solve maximize sum(x);";
     let stem = checker.stem();
-    let Some(printed) = solve("postpone", &model_file("proved.mzn", text), &["--proof", stem.to_str().unwrap()])
+    let Some(printed) =
+        solve("postpone", &model_file("proved.mzn", text), &["--proof", stem.to_str().unwrap()])
     else {
         return;
     };

@@ -82,7 +82,8 @@ impl Learner {
     /// Reports why the root has no solution.
     #[cold]
     pub(super) fn report_refutation(&mut self) {
-        self.report_path();
+        // The proof has the cut-off in another form, from which it derives the fact.
+        self.report_facts();
         self.report_conflict();
         self.analysis.clause.clear();
         self.report_learned();
