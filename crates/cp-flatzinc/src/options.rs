@@ -2,6 +2,8 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicI64;
 use std::time::Duration;
 
 use cp_core::ModelError;
@@ -38,6 +40,8 @@ pub struct Options {
     pub clause_memory: Option<usize>,
     /// Writes a proof for VeriPB to this path with `.opb` and `.pbp` added: see [`cp_proof`].
     pub proof: Option<PathBuf>,
+    /// What adaptive learning has earned in the earlier sub-problems of a job.
+    pub(crate) learning_credit: Option<Arc<AtomicI64>>,
     /// The limits, the threads and the seed. A branching, a tolerance, a strategy or restarts replace
     /// those of the annotations. The preset, the sub-solver and the propagation are not used.
     pub settings: Settings,

@@ -22,7 +22,8 @@ pub struct FlatZincProblem {
 
 impl FlatZincProblem {
     /// The options apply to the search of each sub-problem, but for their stop and fail limit, which are the job's.
-    pub fn new(program: Program, options: Options) -> Self {
+    pub fn new(program: Program, mut options: Options) -> Self {
+        options.learning_credit = Some(Default::default());
         Self { program, options }
     }
 

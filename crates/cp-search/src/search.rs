@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::AtomicI64;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
@@ -113,6 +114,14 @@ impl<'a> Search<'a> {
     pub fn learning(mut self, learning: Learning) -> Self {
         self.plan.learning = Some(learning);
         self.needs_tree = true;
+        self
+    }
+
+    /// Has [adaptive](Learning::Adaptive) learning keep one account for a series of short searches of like
+    /// models, each of which would otherwise pay for a trial of its own. It starts at 0.
+    #[doc(hidden)]
+    pub fn learning_credit(mut self, account: Arc<AtomicI64>) -> Self {
+        self.plan.learning_credit = account;
         self
     }
 

@@ -98,6 +98,9 @@ pub(crate) fn set_up<'a>(
     if let Some(limit) = plan.max_discrepancy {
         search = search.max_discrepancy(limit);
     }
+    if let Some(account) = &options.learning_credit {
+        search = search.learning_credit(Arc::clone(account));
+    }
     if let Some(bytes) = options.clause_memory {
         search = search.clause_memory(bytes);
     }

@@ -130,6 +130,7 @@ impl<'a, 'listeners> Run<'a, 'listeners> {
 
     pub(crate) fn finish(mut self) -> Result<Outcome, SearchError> {
         self.worker.publish(&self.shared);
+        self.worker.pass_on_credit(&self.shared);
         let outcome = match self.certification {
             Some(certification) => self.span.in_scope(|| certification.finish(self.shared))?,
             None => self.shared.outcome()?,

@@ -1,6 +1,7 @@
 //! The options of a search that are plain data.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicI64;
 use std::time::Duration;
 
 use cp_core::{Assignment, IntVar, Model, ModelError, Stop};
@@ -55,6 +56,7 @@ pub(crate) struct Plan {
     pub(crate) max_discrepancy: u64,
     pub(crate) frontier_limit: usize,
     pub(crate) learning: Option<Learning>,
+    pub(crate) learning_credit: Arc<AtomicI64>,
     pub(crate) clause_memory: Option<usize>,
     /// The number of the model's variables once the branchers have added theirs.
     pub(crate) var_count: usize,
@@ -82,6 +84,7 @@ impl Default for Plan {
             max_discrepancy: u64::MAX,
             frontier_limit: 256 << 20,
             learning: None,
+            learning_credit: Arc::default(),
             clause_memory: None,
             var_count: 0,
         }

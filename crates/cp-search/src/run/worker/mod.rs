@@ -7,6 +7,8 @@ mod expand;
 mod learning;
 mod payback;
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use cp_core::{Engine, MAX_VALUE, Model, ModelError, Propagation, PropagatorId, Rng};
 
 use super::cursor::{Cursor, Setback, TASK_LEVEL};
@@ -121,7 +123,8 @@ impl<'a> Worker<'a> {
             ids_issued: 0,
             pace: Pace::new(),
             follower: None,
-            payback: Payback::new(shared.plan.learning.unwrap_or(Learning::Off)),
+            payback: Payback::new(shared.plan.learning.unwrap_or(Learning::Off))
+                .with_credit(shared.plan.learning_credit.load(Relaxed)),
         }
     }
 
@@ -190,6 +193,11 @@ impl<'a> Worker<'a> {
         let _leaving = Leaving(shared);
         while self.step(shared) {}
         self.publish(shared);
+    }
+
+    /// Leaves what learning has earned or lost to the next search of a series.
+    pub(super) fn pass_on_credit(&self, shared: &Shared) {
+        shared.plan.learning_credit.store(self.payback.credit(), Relaxed);
     }
 
     pub(super) fn publish(&mut self, shared: &Shared) {

@@ -46,6 +46,16 @@ impl Payback {
         Self { mode, credit: TRIAL_WORK, is_running: false, work_seen: 0, refutations: 0, audit: None }
     }
 
+    /// Starts from the credit that an earlier search has left.
+    pub(super) fn with_credit(self, credit: i64) -> Self {
+        Self { credit: credit.saturating_add(TRIAL_WORK), ..self }
+    }
+
+    /// How far the credit is above the one that a search starts with.
+    pub(super) fn credit(&self) -> i64 {
+        self.credit - TRIAL_WORK
+    }
+
     pub(super) fn never() -> Self {
         Self::new(Learning::Off)
     }
