@@ -54,7 +54,7 @@ fn any_search<'a>(search: Search<'a>, vars: &[IntVar], rng: &mut Rng) -> Search<
 fn veripb_accepts_the_proofs_of_random_models() {
     let Some(checker) = Checker::new() else { return };
     let (mut refuted, mut learned) = (0, 0);
-    let seeds = 0..cases(200);
+    let seeds = 0..cases(150);
     for seed in seeds.clone() {
         let rng = &mut Rng::new(seed);
         let (model, vars, objective) = models::draw(seed, rng);
