@@ -10,6 +10,10 @@ use crate::generator::Problem;
 use crate::learning::choose_learning;
 use crate::{COMPLETE, Printed, UNSATISFIABLE, cases, run};
 
+/// Ends a run whose bounds creep for ever, which a long fuzz may draw. The limits on fails and solutions end the usual
+/// cases hundreds of times sooner, so the speed of the machine decides nothing.
+const HANG: Duration = Duration::from_secs(20);
+
 /// The cost of each of `solutions`, which hold the printed variables.
 fn costs<'a>(problem: &Problem, solutions: impl IntoIterator<Item = &'a Vec<i64>>) -> Option<Vec<i64>> {
     let (variable, sign) = problem.objective?;
@@ -71,7 +75,7 @@ fn no_proof_about_unbounded_variables_overlooks_a_solution() {
         let printed = run(&problem.text, |options| {
             options.solution_limit = Some(1000);
             options.settings.fail_limit = Some(2000);
-            options.settings.stop = Stop::new().after(Duration::from_millis(30));
+            options.settings.stop = Stop::new().after(HANG);
         });
         if !printed.report.is_complete {
             continue;
