@@ -79,6 +79,22 @@ fn a_run_resumes_from_its_whole_rows_of_this_commit() {
     assert_eq!(rows(&file.with_added_extension("old"))[0]["commit"], "older");
 }
 
+/// `bench-paper` at 0c89fd1 wrote the file, which is never written again.
+#[test]
+fn rows_of_the_first_release_make_a_report_and_outlive_a_new_run() {
+    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/paper/version-1/rows.csv");
+    let out = tempdir().unwrap();
+    let file = out.path().join("rows.csv");
+    fs::copy(&stored, &file).unwrap();
+
+    bench_paper(out.path(), &["--merge"]).unwrap();
+    assert_eq!(rows(&file), rows(&stored));
+    assert!(fs::read_to_string(out.path().join("report.md")).unwrap().contains("at commit 0c89fd1"));
+
+    bench_paper(out.path(), &[]).unwrap();
+    assert_eq!(rows(&file.with_added_extension("old")), rows(&stored));
+}
+
 #[test]
 fn mistakes_are_named() {
     let out = tempdir().unwrap();

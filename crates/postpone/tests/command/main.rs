@@ -5,6 +5,7 @@ mod files;
 mod fuzz;
 mod maps;
 mod published;
+mod released;
 mod squares;
 #[cfg(unix)]
 mod stopping;
