@@ -51,7 +51,7 @@ pub(crate) struct Args {
     /// Leave out these peers
     #[arg(long, value_name = "PEER", value_delimiter = ',')]
     skip: Vec<Peer>,
-    /// The limit of every run [default: 60, or 10 and 30 for large tours, or 10 for MiniZinc models]
+    /// The limit of every run [default: 60, or 10 and 30 for large tours, or 10 for MiniZinc models but in challenge-long]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
     /// Seeds the order of the cities
@@ -93,7 +93,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         .iter()
         .filter(|suite| args.suites.is_empty() || args.suites.iter().any(|name| name == suite.name))
     {
-        let is_minizinc = minizinc::SUITE_NAMES.contains(&suite.name);
+        let is_minizinc = minizinc::Plan::exists_for(suite.name);
         if args.minizinc.compile_only && !is_minizinc {
             continue;
         }

@@ -1,10 +1,11 @@
-//! The suites of MiniZinc models, `challenge` and `job-shop`: free search against solvers that learn clauses.
+//! The suites of MiniZinc models: free search against solvers that learn clauses.
 //!
 //! Each solver gets the model compiled with its own library. A full table takes most of an hour, so
 //! compiled models and finished runs are kept in a cache, and a run that is cut short goes on where it was.
 //!
 //! | module | job |
 //! |---|---|
+//! | `plan` | the limit, the threads and the peers of each suite |
 //! | `instances` | lists the problems of a directory |
 //! | `folder` | lists the optimisation problems of any folder, for `bench-paper` |
 //! | `solvers` | finds the compiler and the solvers, and runs one |
@@ -20,6 +21,7 @@ mod compile;
 mod flatten;
 mod folder;
 mod instances;
+mod plan;
 mod proofs;
 mod report;
 mod result;
@@ -36,8 +38,11 @@ use super::bench::Bench;
 use crate::origin::root;
 use crate::output::{self, Block};
 use cache::Cache;
+use plan::Kind;
 use report::Results;
 use solvers::{Compiler, Conditions, Solver, SolverKind};
+
+pub(super) use plan::Plan;
 
 pub(crate) use super::answer::Status;
 pub(crate) use flatten::{Flattener, flat_model};
@@ -45,15 +50,9 @@ pub(crate) use folder::optimisation_instances;
 pub(crate) use instances::Instance;
 pub(crate) use result::{Goal, RunResult};
 
-/// These suites write their own rows, and not through [`Bench`].
-pub(super) const SUITE_NAMES: [&str; 3] = ["challenge", "job-shop", "proofs"];
-
-/// The limit of a run, unless `--time-limit` gives another.
-const LIMIT: Duration = Duration::from_secs(10);
-
 #[derive(clap::Args)]
 #[group(id = "minizinc-suites")]
-#[command(next_help_heading = "The suites challenge, job-shop and proofs")]
+#[command(next_help_heading = "The suites of MiniZinc models")]
 pub(super) struct Args {
     /// MiniZinc Challenge problems, a folder for each [default: $CHALLENGE_DIR]
     #[arg(long, value_name = "DIR")]
@@ -64,7 +63,7 @@ pub(super) struct Args {
     /// Run every instance of each Challenge problem, and not only one
     #[arg(long)]
     every_instance: bool,
-    /// The solvers to compare [default: all that are installed]
+    /// The solvers to compare [default: those of the suite that are installed]
     #[arg(long, value_name = "SOLVER", value_delimiter = ',')]
     solvers: Vec<SolverKind>,
     /// The MiniZinc compiler
@@ -85,9 +84,9 @@ pub(super) struct Args {
     /// More flags for `postpone fzn`, such as "-r 2"
     #[arg(long, value_name = "FLAGS", allow_hyphen_values = true, default_value = "")]
     postpone_flags: String,
-    /// The threads of each solver that can use several
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
-    threads: u16,
+    /// The threads of each solver that can use several [default: 1, or 2 in challenge-threads]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
     /// The number of runs side by side
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
     jobs: u16,
@@ -111,21 +110,21 @@ pub(super) struct Args {
     pub(super) compile_only: bool,
 }
 
-/// Runs the Challenge's problems as the suite of this name.
-pub(super) fn challenge(bench: &mut Bench, suite: &str) -> Result<Vec<Block>> {
+/// Runs the Challenge's problems as `plan` says.
+pub(super) fn challenge(bench: &mut Bench, plan: &Plan) -> Result<Vec<Block>> {
     let args = &bench.args.minizinc;
     let Some(directory) = directory(&args.challenge, "--challenge", "CHALLENGE_DIR") else {
         return Ok(Vec::new());
     };
     let instances = instances::challenge(&directory, args.every_instance)?;
-    compare(bench, suite, instances)
+    compare(bench, plan, instances)
 }
 
 pub(super) fn job_shop(bench: &mut Bench) -> Result<Vec<Block>> {
     let Some(directory) = directory(&bench.args.minizinc.job_shop, "--job-shop", "JOB_SHOP_DIR") else {
         return Ok(Vec::new());
     };
-    compare(bench, "job-shop", instances::job_shops(&directory)?)
+    compare(bench, &Plan::JOB_SHOP, instances::job_shops(&directory)?)
 }
 
 /// The directory that a flag names, or else an environment variable.
@@ -147,7 +146,8 @@ struct Contest<'a> {
 }
 
 /// Runs the suite, and gives its tables. A contradiction or a failure of our solver is an error.
-fn compare(bench: &mut Bench, suite: &str, mut instances: Vec<Instance>) -> Result<Vec<Block>> {
+fn compare(bench: &mut Bench, plan: &Plan, mut instances: Vec<Instance>) -> Result<Vec<Block>> {
+    let suite = plan.name;
     let args = &bench.args.minizinc;
     instances.retain(|instance| bench.args.filter.accepts(&format!("{suite} {}", instance.name)));
     if instances.is_empty() {
@@ -158,20 +158,20 @@ fn compare(bench: &mut Bench, suite: &str, mut instances: Vec<Instance>) -> Resu
         compiler: Compiler::find(&args.minizinc)?,
         cache: Cache::open(args.cache.clone().unwrap_or_else(|| root().join("bench-out/cache")))?,
         conditions: Conditions {
-            limit: bench.args.time_limit.unwrap_or(LIMIT),
-            threads: args.threads,
+            limit: bench.args.time_limit.unwrap_or(plan.limit),
+            threads: args.threads.unwrap_or(plan.threads),
             machine: bench.origin().machine.clone(),
         },
         started: Instant::now(),
     };
-    let solvers = solvers::find(bench, &contest.compiler, suite != "proofs")?;
+    let solvers = solvers::find(bench, &contest.compiler, plan)?;
     if args.compile_only {
         contest.compile_all(&instances, &solvers)?;
         return Ok(Vec::new());
     }
 
-    if suite == "proofs" {
-        bench.note(format!("Free search; {}; runs side by side: {}.", contest.conditions, args.jobs));
+    bench.note(format!("Free search; {}; runs side by side: {}.", contest.conditions, args.jobs));
+    if plan.kind == Kind::Certification {
         return contest.proofs(&instances, solvers.first().context("this suite runs Postpone")?);
     }
 
@@ -180,7 +180,6 @@ fn compare(bench: &mut Bench, suite: &str, mut instances: Vec<Instance>) -> Resu
     let cells = side_by_side(args.jobs, &pairs, |&(instance, solver)| contest.result(instance, solver))?;
     let results = Results::new(&instances, &solvers, cells, contest.conditions.limit);
     output::write(&bench.args.out().join(format!("{suite}.csv")), results.csv()?)?;
-    bench.note(format!("Free search; {}; runs side by side: {}.", contest.conditions, args.jobs));
 
     let blocks = results.blocks();
     let faults = results.faults();

@@ -13,6 +13,7 @@ use serde::Deserialize;
 use super::Args;
 use super::cache::{hash, hash_contents};
 use super::compile::CompiledModel;
+use super::plan::Plan;
 use super::result::{RunResult, statistic};
 use crate::peers::bench::{Bench, US};
 use crate::peers::process;
@@ -136,7 +137,7 @@ pub(super) struct Solver {
 }
 
 /// The solvers that are wanted and have a configuration, ours first. The suite's notes name them.
-pub(super) fn find(bench: &mut Bench, compiler: &Compiler, with_peers: bool) -> Result<Vec<Solver>> {
+pub(super) fn find(bench: &mut Bench, compiler: &Compiler, plan: &Plan) -> Result<Vec<Solver>> {
     let args = &bench.args.minizinc;
     let ours = bench.scratch_file("solvers");
     let mut install = bench.postpone("minizinc-install", Path::new("--dir"));
@@ -148,9 +149,9 @@ pub(super) fn find(bench: &mut Bench, compiler: &Compiler, with_peers: bool) -> 
     let mut solvers = Vec::new();
     for &kind in SolverKind::value_variants() {
         let is_ours = kind == SolverKind::Postpone;
-        let is_skipped = !is_ours && (bench.args.skip_peers || !with_peers)
-            || kind.is_cp_sat() && bench.args.skip.contains(&Peer::CpSat);
-        if is_skipped || !args.solvers.is_empty() && !args.solvers.contains(&kind) {
+        let is_skipped =
+            !is_ours && bench.args.skip_peers || kind.is_cp_sat() && bench.args.skip.contains(&Peer::CpSat);
+        if is_skipped || !plan.includes(kind, &args.solvers) {
             continue;
         }
         let (id, executable) = kind.id_and_executable(args);

@@ -9,7 +9,7 @@ mod tours;
 use anyhow::Result;
 
 use super::bench::Bench;
-use super::minizinc;
+use super::minizinc::{self, Plan};
 use crate::output::Block;
 
 /// The seconds that a run gets, unless its suite says otherwise.
@@ -21,7 +21,7 @@ pub(super) struct Suite {
     pub(super) run: fn(&mut Bench) -> Result<Vec<Block>>,
 }
 
-pub(super) const SUITES: [Suite; 14] = [
+pub(super) const SUITES: [Suite; 17] = [
     Suite { name: "engine", title: "The engine against Gecode, on the same tree", run: squares::engine },
     Suite {
         name: "symmetric",
@@ -38,6 +38,7 @@ pub(super) const SUITES: [Suite; 14] = [
         title: "Asymmetric tours",
         run: |bench| tours::proofs(bench, &["asymmetric"]),
     },
+    Suite { name: "hard", title: "Hard tours", run: tours::hard },
     Suite { name: "large", title: "Large tours", run: tours::large },
     Suite { name: "time-windows", title: "Tours with time windows", run: time_windows::run },
     Suite { name: "squares", title: "Latin squares", run: squares::paper_shaped },
@@ -45,11 +46,25 @@ pub(super) const SUITES: [Suite; 14] = [
     Suite { name: "threads", title: "Two threads against one", run: tours::threads },
     Suite { name: "flatzinc", title: "FlatZinc", run: flatzinc::run },
     Suite {
-        name: "challenge",
+        name: Plan::CHALLENGE.name,
         title: "The MiniZinc Challenge",
-        run: |bench| minizinc::challenge(bench, "challenge"),
+        run: |bench| minizinc::challenge(bench, &Plan::CHALLENGE),
     },
-    Suite { name: "job-shop", title: "Job shops", run: minizinc::job_shop },
-    Suite { name: "proofs", title: "Proofs for VeriPB", run: |bench| minizinc::challenge(bench, "proofs") },
+    Suite {
+        name: Plan::CHALLENGE_LONG.name,
+        title: "The Challenge with more time",
+        run: |bench| minizinc::challenge(bench, &Plan::CHALLENGE_LONG),
+    },
+    Suite {
+        name: Plan::CHALLENGE_THREADS.name,
+        title: "The Challenge on several threads",
+        run: |bench| minizinc::challenge(bench, &Plan::CHALLENGE_THREADS),
+    },
+    Suite { name: Plan::JOB_SHOP.name, title: "Job shops", run: minizinc::job_shop },
+    Suite {
+        name: Plan::PROOFS.name,
+        title: "Proofs for VeriPB",
+        run: |bench| minizinc::challenge(bench, &Plan::PROOFS),
+    },
     Suite { name: "memory", title: "The memory of LDS and best-first search", run: memory::run },
 ];

@@ -38,6 +38,14 @@ pub(super) fn proofs(bench: &mut Bench, sets: &[&str]) -> Result<Vec<Block>> {
     Ok(Race { runner: US, least_seconds: 0.0 }.blocks(&bench.rows))
 }
 
+/// Tours whose proof needs many cuts or a deep search. No peer runs, since CP-SAT is slow on far easier ones.
+pub(super) fn hard(bench: &mut Bench) -> Result<Vec<Block>> {
+    for problem in listed(bench, &["hard"], |_| LIMIT)? {
+        problem.ours(bench, US, &[])?;
+    }
+    Ok(Race { runner: US, least_seconds: 0.0 }.blocks(&bench.rows))
+}
+
 pub(super) fn large(bench: &mut Bench) -> Result<Vec<Block>> {
     let mut problems = listed(bench, &["large"], |cities| if cities < 10_000 { 10 } else { 30 })?;
     problems.extend(generated(bench, 100_000, 10)?);
