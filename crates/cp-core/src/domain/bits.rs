@@ -3,7 +3,12 @@
 /// The bits `first..=last`, clipped to the word.
 #[inline]
 pub(crate) fn span(first: i64, last: i64) -> u64 {
-    if first > 63 || last < 0 { 0 } else { u64::MAX << first.max(0) & u64::MAX >> (63 - last.min(63)) }
+    if first > 63 || last < 0 {
+        return 0;
+    }
+    let from_first = u64::MAX << first.max(0);
+    let up_to_last = u64::MAX >> (63 - last.min(63));
+    from_first & up_to_last
 }
 
 /// The window `bits` that starts at `from`, as seen through a window that starts at `to`.
@@ -12,6 +17,7 @@ pub(crate) fn realign(bits: u64, from: i64, to: i64) -> u64 {
     if from == to {
         return bits;
     }
+    // In a window that starts higher, a value has a lower bit. Windows 64 or more apart share no value.
     match to.saturating_sub(from) {
         right @ 0..64 => bits >> right,
         left @ -63..0 => bits << -left,

@@ -3,6 +3,7 @@
 //! Ranges neither overlap nor touch. Moving a bound leaves the list alone, so it may reach beyond the
 //! bounds. A look-up is a binary search, and a new hole shifts the ones after it.
 
+/// The first and the last value of a hole.
 type Range = (i64, i64);
 
 /// Undoing a punch puts the `swallowed` latest saved ranges back in place of the one at `position`.
@@ -17,6 +18,7 @@ struct Punch {
 pub(super) struct Holes {
     lists: Vec<Vec<Range>>,
     trail: Vec<Punch>,
+    /// The holes that the punches on the trail have swallowed, oldest first.
     saved: Vec<Range>,
 }
 
@@ -43,8 +45,11 @@ impl Holes {
         overlapping.map(move |hole| (hole.0.max(low), hole.1.min(high)))
     }
 
+    /// Makes `low..=high` a hole. Only a `reversible` one is taken back by [`undo`](Self::undo).
     pub(super) fn punch(&mut self, list: usize, low: i64, high: i64, reversible: bool) {
         let holes = &mut self.lists[list];
+        // The new hole swallows those that it overlaps or touches, so the values next to a hole are never
+        // holes.
         let start = holes.partition_point(|hole| hole.1 < low - 1);
         let end = holes.partition_point(|hole| hole.0 <= high + 1);
         let swallowed = &holes[start..end];

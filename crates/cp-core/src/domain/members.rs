@@ -29,6 +29,8 @@ impl Domains {
         match domain.shape {
             _ if bounds == 0 => 0,
             Shape::Bitset(words) => {
+                // The window is the top of one word and the bottom of the next. It may start below the
+                // base, so the division must round down, as a shift does.
                 let position = from - domain.base;
                 let (block, shift) = (position >> 6, position & 63);
                 let word = |block: i64| match usize::try_from(block) {
@@ -66,7 +68,9 @@ impl Domains {
         let mut value = value.max(domain.state.min);
         match domain.shape {
             Shape::Solid(_) => value,
+            // Holes never touch, so the value after one is a member.
             Shape::Wide(list) => self.holes.covering(list as usize, value).map_or(value, |hole| hole.1 + 1),
+            // The maximum is a member, so the scan ends there at the latest.
             _ => loop {
                 match self.window(domain, value) {
                     0 => value += 64,
@@ -84,6 +88,7 @@ impl Domains {
             Shape::Solid(_) => value,
             Shape::Wide(list) => self.holes.covering(list as usize, value).map_or(value, |hole| hole.0 - 1),
             _ => loop {
+                // This window ends at `value`, so its leading zeros count the steps down to a member.
                 match self.window(domain, value - 63) {
                     0 => value -= 64,
                     bits => return value - i64::from(bits.leading_zeros()),

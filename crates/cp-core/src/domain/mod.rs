@@ -41,8 +41,10 @@ struct State {
     stamp: u64,
 }
 
+/// How the holes of a domain are kept.
 #[derive(Clone, Copy)]
 enum Shape {
+    /// Made with at most 64 values. Its members are [`State::bits`].
     Small,
     /// Has never had a hole. The number of words of its bitset, or 0 when it is too wide for one.
     Solid(u32),
@@ -55,11 +57,21 @@ enum Shape {
 #[derive(Clone, Copy)]
 struct Domain {
     state: State,
+    /// The value that bit 0 of its word or bitset stands for.
     base: i64,
     shape: Shape,
 }
 
-/// A point of the trail to come back to.
+/// What a small domain was before one change.
+#[derive(Clone, Copy)]
+struct SavedWord {
+    index: u32,
+    /// Counting the bits again would be slower than saving their number.
+    size: u32,
+    bits: u64,
+}
+
+/// A point of the trail to come back to: the length of each part, and the stamp of the level there.
 #[derive(Clone, Copy)]
 pub(crate) struct Mark {
     states: usize,
@@ -78,9 +90,9 @@ pub struct Domains {
     vars: Vec<Domain>,
     /// A copy of each state's `bits`, dense enough to stay in the fastest cache.
     words: Vec<u64>,
+    /// The index of a large domain, and its state before a level first changed it.
     trail: Vec<(u32, State)>,
-    /// A variable, and the size and the word that it had. Counting bits again would be slower.
-    small_trail: Vec<(u32, u32, u64)>,
+    small_trail: Vec<SavedWord>,
     cells: CellStore,
     holes: Holes,
     /// The current level's stamp: 0 at the root, and never used twice.
@@ -92,19 +104,19 @@ pub struct Domains {
 
 impl Domains {
     pub(crate) fn new(model: u32) -> Self {
-        let (cells, holes) = Default::default();
         let mut domains = Self {
             vars: Vec::new(),
             words: Vec::new(),
             trail: Vec::new(),
             small_trail: Vec::new(),
-            cells,
-            holes,
+            cells: CellStore::default(),
+            holes: Holes::default(),
             stamp: 0,
             last_stamp: 0,
             model,
             names: Names::default(),
         };
+        // Stored variable 0 is the constant 0, of which every constant is a view.
         domains.add(0, 0);
         domains
     }
@@ -160,6 +172,7 @@ impl Domains {
             holes: self.holes.mark(),
             stamp: self.stamp,
         };
+        // A fresh stamp matches no state or cell, so each is saved at its first change on this level.
         self.last_stamp += 1;
         self.stamp = self.last_stamp;
         mark
@@ -167,12 +180,13 @@ impl Domains {
 
     #[inline]
     pub(crate) fn restore(&mut self, mark: Mark) {
+        // Each trail is undone latest first, so that the oldest copy of a domain is the one that stays.
         for &(index, state) in self.trail[mark.states..].iter().rev() {
             self.vars[index as usize].state = state;
         }
         self.trail.truncate(mark.states);
         for position in (mark.words..self.small_trail.len()).rev() {
-            let (index, size, bits) = self.small_trail[position];
+            let SavedWord { index, size, bits } = self.small_trail[position];
             self.set_small(index as usize, bits, size);
         }
         self.small_trail.truncate(mark.words);

@@ -4,7 +4,7 @@
 //! trail. A small one can change only 63 times, and saving its word each time is quicker than asking.
 
 use super::bits::{realign, runs, span};
-use super::{Domain, Domains, Shape, State};
+use super::{Domain, Domains, SavedWord, Shape, State};
 
 /// The operation would have left no value.
 pub(crate) struct Wipeout;
@@ -13,6 +13,13 @@ pub(crate) struct Wipeout;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Change(pub(crate) u8);
 
+/// What a narrowing did, besides removing some value.
+struct Events {
+    min_rose: bool,
+    max_fell: bool,
+    is_fixed: bool,
+}
+
 impl Change {
     pub(crate) const NONE: Self = Self(0);
     pub(crate) const ANY: u8 = 1;
@@ -20,10 +27,11 @@ impl Change {
     pub(crate) const MAX: u8 = 4;
     pub(crate) const FIXED: u8 = 8;
 
+    /// The change of a domain that lost at least one value.
     #[inline(always)]
-    fn new(min_rose: bool, max_fell: bool, fixed: bool) -> Self {
+    fn new(Events { min_rose, max_fell, is_fixed }: Events) -> Self {
         let flag = |happened: bool, flag: u8| u8::from(happened) * flag;
-        Self(Self::ANY | flag(min_rose, Self::MIN) | flag(max_fell, Self::MAX) | flag(fixed, Self::FIXED))
+        Self(Self::ANY | flag(min_rose, Self::MIN) | flag(max_fell, Self::MAX) | flag(is_fixed, Self::FIXED))
     }
 }
 
@@ -35,10 +43,11 @@ impl Domains {
     fn commit(&mut self, index: usize, min: i64, max: i64, size: u64) -> Narrowed {
         let state = &mut self.vars[index].state;
         let old = std::mem::replace(state, State { min, max, size, bits: 0, stamp: self.stamp });
+        // A state with this level's stamp has been saved already. At the root both stamps are 0.
         if old.stamp != self.stamp {
             self.trail.push((index as u32, old));
         }
-        Ok(Change::new(min != old.min, max != old.max, min == max))
+        Ok(Change::new(Events { min_rose: min != old.min, max_fell: max != old.max, is_fixed: min == max }))
     }
 
     /// Keeps the members of a small domain that are in `mask`, which is aligned to its base. A large
@@ -53,18 +62,21 @@ impl Domains {
         if bits == 0 {
             return Err(Wipeout);
         }
+        // Nothing is undone at the root, so nothing is saved there.
         if self.stamp != 0 {
-            self.small_trail.push((index as u32, self.vars[index].state.size as u32, old));
+            let size = self.vars[index].state.size as u32;
+            self.small_trail.push(SavedWord { index: index as u32, size, bits: old });
         }
         self.set_small(index, bits, bits.count_ones());
         let gone = old & !mask;
+        // A word and its two's complement share only their lowest set bit, which is the old minimum.
         let lowest_bit = old & old.wrapping_neg();
         let min_rose = gone & lowest_bit != 0;
-        // The two words share no bit, so the larger has the highest bit of the old domain.
+        // `gone` and `bits` split the old domain, so the larger of them has its highest bit, the old maximum.
         let max_fell = gone > bits;
-        // Clearing its lowest bit leaves nothing.
+        // `bits & (bits - 1)` clears the lowest set bit, which leaves nothing of a single value.
         let is_fixed = bits & (bits - 1) == 0;
-        Ok(Change::new(min_rose, max_fell, is_fixed))
+        Ok(Change::new(Events { min_rose, max_fell, is_fixed }))
     }
 
     /// Gives a small domain the members `bits`, of which there are `size`, at least one.
@@ -92,6 +104,8 @@ impl Domains {
             Shape::Small => self.mask_small(index, span(low - domain.base, high - domain.base)),
             Shape::Solid(_) => self.commit(index, low, high, high.abs_diff(low) + 1),
             _ => {
+                // Bounds must be members, so each moves inwards past any hole. They cross if the whole
+                // range is one.
                 let (low, high) = (self.ceiling(domain, low), self.floor(domain, high));
                 if low > high {
                     return Err(Wipeout);
@@ -117,9 +131,11 @@ impl Domains {
         }
     }
 
+    /// Removes `low..=high`, which lies within the bounds, from a large domain.
     fn cut_large(&mut self, index: usize, low: i64, high: i64) -> Narrowed {
         let domain = &self.vars[index];
         let State { min, max, size, .. } = domain.state;
+        // A range that reaches a bound only moves that bound, so holes are made strictly between them.
         if low == min {
             return self.clip(index, high + 1, max);
         }
@@ -158,8 +174,10 @@ impl Domains {
     fn clip_large_window(&mut self, index: usize, from: i64, mask: u64) -> Narrowed {
         let kept = self.window(&self.vars[index], from) & mask;
         let top = kept.checked_ilog2().ok_or(Wipeout)?;
+        // The bounds move first. All that is left then lies in the window, where the rest can be cut.
         let outside = self.clip(index, from + i64::from(kept.trailing_zeros()), from + i64::from(top))?;
-        Ok(Change(outside.0 | self.cut_large_window(index, from, !mask)?.0))
+        let inside = self.cut_large_window(index, from, !mask)?;
+        Ok(Change(outside.0 | inside.0))
     }
 
     fn cut_large_window(&mut self, index: usize, from: i64, mask: u64) -> Narrowed {
@@ -174,6 +192,7 @@ impl Domains {
         }
         if let Shape::Bitset(words) = self.shape_with_holes(index) {
             let base = self.vars[index].base;
+            // The window need not be aligned with the bitset, so it may straddle two of its words.
             let block_of = |bit: u32| (from + i64::from(bit) - base) / 64;
             for block in block_of(removed.trailing_zeros())..=block_of(removed.ilog2()) {
                 let cell = words.at(block as usize);
@@ -184,6 +203,7 @@ impl Domains {
                 self.punch(index, from + first, from + last);
             }
         }
+        // An old bound may be among the removed values. Some member is left, so both searches end.
         let domain = &self.vars[index];
         self.commit(index, self.ceiling(domain, min), self.floor(domain, max), left)
     }
@@ -202,7 +222,10 @@ impl Domains {
     /// Records a hole of a large domain, and leaves its bounds and size to the caller.
     fn punch(&mut self, index: usize, low: i64, high: i64) {
         match self.shape_with_holes(index) {
-            Shape::Wide(list) => self.holes.punch(list as usize, low, high, self.stamp != 0),
+            Shape::Wide(list) => {
+                let is_reversible = self.stamp != 0;
+                self.holes.punch(list as usize, low, high, is_reversible);
+            }
             Shape::Bitset(words) => {
                 let base = self.vars[index].base;
                 let (first, last) = (low - base, high - base);

@@ -92,6 +92,7 @@ impl Domains {
     /// The largest value that is at most `value`.
     #[inline]
     pub fn previous_value(&self, var: IntVar, value: i64) -> Option<i64> {
+        // The values of `-var` come in the opposite order.
         self.next_value(-var, value.saturating_neg()).map(|negated| -negated)
     }
 
@@ -102,6 +103,7 @@ impl Domains {
         let mut bits = self.word(var, from);
         std::iter::from_fn(move || {
             if bits == 0 {
+                // The next window starts at a member, so it is not empty, and a long hole costs one step.
                 from = self.next_value(var, from + 64)?;
                 bits = self.word(var, from);
             }
@@ -164,8 +166,10 @@ impl Domains {
     /// The value of every variable, if all are fixed.
     pub fn assignment(&self) -> Option<Assignment> {
         let states = || self.vars.iter().map(|domain| &domain.state);
-        let values = || states().map(|state| state.min).collect();
-        states().all(|state| state.size == 1).then(|| Assignment { values: values(), model: self.model })
+        if !states().all(|state| state.size == 1) {
+            return None;
+        }
+        Some(Assignment { values: states().map(|state| state.min).collect(), model: self.model })
     }
 }
 

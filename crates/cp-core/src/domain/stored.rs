@@ -36,7 +36,8 @@ impl Domains {
         }
         let domain = &self.vars[id];
         let first = self.ceiling(domain, low);
-        Some((first, if first == high { high } else { self.run_end(domain, first).min(high) }))
+        let last = if first == high { high } else { self.run_end(domain, first).min(high) };
+        Some((first, last))
     }
 
     /// A large domain with its present holes and earlier bounds.
