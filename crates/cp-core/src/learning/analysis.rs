@@ -12,20 +12,32 @@ use super::journal::{Cause, Journal, Narrowing};
 use super::minimise::Minimiser;
 use super::past::Premise;
 
-/// A literal of the clause being built, and the position of the entry that made it false.
-type Placed = (u32, Atom);
+/// A level that no entry has. While it is the current one, every new node counts as earlier.
+const NO_LEVEL: u32 = u32::MAX;
+
+/// A literal of the clause being built.
+#[derive(Clone, Copy)]
+struct Placed {
+    /// The position of the entry that made it false.
+    position: u32,
+    literal: Atom,
+}
 
 /// The scratch space of conflict analysis, and its results.
 #[derive(Clone, Default)]
 pub(super) struct Analysis {
-    /// For each position of the journal, what is needed of it.
+    /// For each position of the journal that is a node, the values whose absence is needed. Between
+    /// analyses, all are `None`.
     needs: Vec<Option<Values>>,
     /// The nodes of the conflict's level, latest first.
     pending: BinaryHeap<u32>,
     /// The nodes of lower levels.
     earlier: Vec<u32>,
+    /// The conflict's level: the highest that has a node.
     level: u32,
+    /// The reason that is being added to the nodes.
     premises: Vec<Premise>,
+    /// The nodes that are left when resolution ends, from which the clause is made.
     nodes: Vec<Premise>,
     placed: Vec<Placed>,
     minimiser: Minimiser,
@@ -42,6 +54,7 @@ impl Analysis {
     pub(super) fn learn(&mut self, conflict: &[Premise], explainer: &mut Explainer) {
         let journal = explainer.journal();
         self.begin(conflict, journal);
+        // The latest node is resolved first. Its reason has only earlier entries, so no node comes back.
         while self.descend(journal) && !self.is_at_implication_point(journal) {
             let Some(&position) = self.pending.peek() else { break };
             if journal.entries[position as usize].cause == Cause::Decision {
@@ -52,6 +65,7 @@ impl Analysis {
             self.pending.pop();
             self.resolve(position, explainer);
         }
+        // Taking every node that is left also clears `needs` for the next analysis.
         self.nodes.clear();
         while let Some(position) = self.earlier.pop().or_else(|| self.pending.pop()) {
             let node = self.take(position, journal);
@@ -81,23 +95,27 @@ impl Analysis {
             self.premises.clear();
             explainer.explain_by_decision(node, &mut self.premises);
             self.note_premises(journal);
+            // Levels are met from the highest down, so a repeat can only be of the last one.
             if levels.last() != Some(&(self.level as usize)) {
                 levels.push(self.level as usize);
             }
         }
     }
 
+    /// Starts an analysis whose nodes are `premises`.
     fn begin(&mut self, premises: &[Premise], journal: &Journal) {
         if self.needs.len() < journal.entries.len() {
             self.needs.resize(journal.entries.len(), None);
         }
         self.involved.clear();
-        self.level = u32::MAX;
+        // The premises may all lie below the current decision, so `descend` picks the level from them.
+        self.level = NO_LEVEL;
         self.premises.clear();
         self.premises.extend_from_slice(premises);
         self.note_premises(journal);
     }
 
+    /// Makes a node of each of `self.premises`, or adds its values to the node that its entry has.
     fn note_premises(&mut self, journal: &Journal) {
         for &Premise { position, values } in &self.premises {
             let need = &mut self.needs[position as usize];
@@ -127,6 +145,7 @@ impl Analysis {
         true
     }
 
+    /// Clears the need of a node and returns it, noting that the node was involved.
     fn take(&mut self, position: u32, journal: &Journal) -> Premise {
         let values = self.needs[position as usize].take().expect("every node has a need");
         self.involved.push(Exclusion { id: journal.entries[position as usize].id, values });
@@ -139,7 +158,7 @@ impl Analysis {
         let node = self.take(position, journal);
         self.premises.clear();
         explainer.explain(node, &mut self.premises);
-        explainer.credit(position);
+        explainer.bump_reason(position);
         self.note_premises(journal);
     }
 
@@ -151,16 +170,20 @@ impl Analysis {
         };
         let mut nodes = self.pending.iter().map(exclusion);
         let Some(first) = nodes.next() else { return false };
+        // Any number of masks of one variable merge into one literal.
         if let Values::Mask(_) = first.values {
             return nodes.all(|other| other.id == first.id);
         }
+        // On a large domain, it takes a single range that one atom can express, or two bounds that meet.
         match (nodes.next(), nodes.next()) {
             (None, _) => {
                 let mut literals = 0;
                 first.for_each_literal(|_| literals += 1);
                 literals == 1
             }
-            (Some(second), None) => second.id == first.id && pinched(first.values, second.values).is_some(),
+            (Some(second), None) => {
+                second.id == first.id && value_between_bounds(first.values, second.values).is_some()
+            }
             _ => false,
         }
     }
@@ -183,16 +206,17 @@ impl Analysis {
         for nodes in self.nodes.chunk_by(|a, b| id_of(a) == id_of(b)) {
             merge(id_of(&nodes[0]), nodes, &mut self.placed);
         }
-        self.placed.sort_unstable_by_key(|&(position, _)| std::cmp::Reverse(position));
+        // The first two literals will be watched, and must be the first that backtracking frees.
+        self.placed.sort_unstable_by_key(|placed| std::cmp::Reverse(placed.position));
         self.clause.clear();
-        self.clause.extend(self.placed.iter().map(|&(_, literal)| literal));
+        self.clause.extend(self.placed.iter().map(|placed| placed.literal));
         self.levels.clear();
-        self.levels.extend(self.placed.iter().map(|&(position, _)| journal.entries[position as usize].level));
+        self.levels.extend(self.placed.iter().map(|placed| journal.entries[placed.position as usize].level));
     }
 }
 
 /// The one value that two exclusions leave, if they are bounds that meet.
-fn pinched(a: Values, b: Values) -> Option<i64> {
+fn value_between_bounds(a: Values, b: Values) -> Option<i64> {
     match (a, b) {
         (Values::Range(i64::MIN, below), Values::Range(above, i64::MAX))
         | (Values::Range(above, i64::MAX), Values::Range(i64::MIN, below)) => {
@@ -207,24 +231,29 @@ fn merge(id: u32, nodes: &[Premise], placed: &mut Vec<Placed>) {
     let latest = nodes[0];
     if let Values::Mask(_) = latest.values {
         let mask = nodes.iter().fold(0, |mask, node| mask | node.values.mask());
-        return placed.push((latest.position, Atom::in_mask(id as usize, mask)));
+        // The merged literal is false only once the last of its values has gone.
+        placed.push(Placed { position: latest.position, literal: Atom::in_mask(id as usize, mask) });
+        return;
     }
     // Bounds only tighten, so the latest of each side is the strongest.
     let lower = nodes.iter().find(|node| matches!(node.values, Values::Range(i64::MIN, _)));
     let upper = nodes.iter().find(|node| matches!(node.values, Values::Range(_, i64::MAX)));
     if let Some((lower, upper)) = lower.zip(upper)
-        && let Some(value) = pinched(lower.values, upper.values)
+        && let Some(value) = value_between_bounds(lower.values, upper.values)
     {
-        return placed
-            .push((lower.position.max(upper.position), Atom::new(id as usize, Kind::Outside, value)));
+        // The bounds say `x = value`, which implies every other node of the variable.
+        let position = lower.position.max(upper.position);
+        placed.push(Placed { position, literal: Atom::new(id as usize, Kind::Outside, value) });
+        return;
     }
     for node in nodes {
+        // A node whose values another bound excludes too adds nothing to the clause.
         let covers = |bound: &&Premise| {
             bound.position != node.position && bound.values.meet(node.values) == node.values
         };
         if !lower.iter().chain(&upper).any(covers) {
             Exclusion { id, values: node.values }
-                .for_each_literal(|literal| placed.push((node.position, literal)));
+                .for_each_literal(|literal| placed.push(Placed { position: node.position, literal }));
         }
     }
 }

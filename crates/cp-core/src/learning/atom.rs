@@ -7,14 +7,17 @@
 use crate::domain::bits::{realign, span};
 use crate::{Decision, Domains, IntVar, MAX_VALUE, MIN_VALUE, Restriction, ValueSet};
 
+/// How to read an atom's `data`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     /// Of a small domain: `data` is a mask, aligned with the domain's word.
     In,
+    /// Of a large domain, as is `AtMost`: `data` is the bound.
     AtLeast,
     AtMost,
     /// Of a large domain: in the range that starts at `data`.
     Within,
+    /// The negation of `Within`.
     Outside,
 }
 
@@ -44,9 +47,12 @@ impl Atom {
     /// more than 16 significant bits.
     fn covering(id: usize, low: i64, high: i64) -> impl Iterator<Item = Self> {
         let length = high.abs_diff(low);
-        let shift = (u64::BITS - length.leading_zeros()).saturating_sub(u16::BITS) as u8;
+        // The width keeps the top 16 bits of the length. That rounds down, so no atom reaches past `high`.
+        let significant_bits = u64::BITS - length.leading_zeros();
+        let shift = significant_bits.saturating_sub(u16::BITS) as u8;
         let width = (length >> shift) as u16;
         let first = Self { width, shift, ..Self::new(id, Kind::Within, low) };
+        // If the first ends short, a copy of it is moved up to end at `high`.
         let shortfall = high - first.high();
         let second = (shortfall > 0).then_some(Self { data: low + shortfall, ..first });
         [first].into_iter().chain(second)
@@ -55,7 +61,9 @@ impl Atom {
     /// `var <= value`
     #[inline]
     pub fn at_most(domains: &Domains, var: IntVar, value: i64) -> Self {
-        let (id, stored) = (var.id(), var.inward(value).clamp(MIN_VALUE - 1, MAX_VALUE + 1));
+        let id = var.id();
+        let stored = stored_value(var, value);
+        // An upper bound on a negated view is a lower bound on its stored variable.
         match (domains.small_base(id), var.is_negated()) {
             (Some(base), false) => Self::in_mask(id, span(0, stored - base)),
             (Some(base), true) => Self::in_mask(id, span(stored - base, 63)),
@@ -73,7 +81,8 @@ impl Atom {
     /// `var = value`
     #[inline]
     pub fn equals(domains: &Domains, var: IntVar, value: i64) -> Self {
-        let (id, stored) = (var.id(), var.inward(value).clamp(MIN_VALUE - 1, MAX_VALUE + 1));
+        let id = var.id();
+        let stored = stored_value(var, value);
         match domains.small_base(id) {
             Some(base) => Self::in_mask(id, realign(1, stored, base)),
             None => Self::new(id, Kind::Within, stored),
@@ -93,6 +102,7 @@ impl Atom {
         }
     }
 
+    /// Appends atoms whose conjunction says that `var` is outside `set`.
     fn spell_out_exclusion(domains: &Domains, var: IntVar, set: &ValueSet, atoms: &mut Vec<Self>) {
         // A set ends where a view's values do, so its ends stand for "and all beyond".
         let open_low = |low: i64| if low == MIN_VALUE { i64::MIN } else { low };
@@ -104,7 +114,9 @@ impl Atom {
             let excluded = exclusions.fold(0, |mask, exclusion| mask | exclusion.values.mask());
             atoms.push(Self::in_mask(var.id(), !excluded));
         } else {
-            exclusions.for_each(|exclusion| exclusion.for_each_literal(|literal| atoms.push(!literal)));
+            for exclusion in exclusions {
+                exclusion.for_each_literal(|literal| atoms.push(!literal));
+            }
         }
     }
 
@@ -179,11 +191,19 @@ impl Atom {
             Kind::AtMost => exclude(Values::Range(i64::MIN, self.data)),
             Kind::Within => exclude(Values::Range(self.data, self.high())),
             Kind::Outside => {
+                // It is false when the variable is confined to the range, which takes both bounds.
                 exclude(Values::Range(i64::MIN, self.data - 1));
                 exclude(Values::Range(self.high() + 1, i64::MAX));
             }
         }
     }
+}
+
+/// The stored value behind `value`, kept within one step of the legal values. That changes the truth of no
+/// atom, and leaves room to negate a bound or subtract a base without overflow.
+#[inline]
+fn stored_value(var: IntVar, value: i64) -> i64 {
+    var.inward(value).clamp(MIN_VALUE - 1, MAX_VALUE + 1)
 }
 
 impl std::ops::Not for Atom {

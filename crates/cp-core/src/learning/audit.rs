@@ -45,6 +45,7 @@ impl Learner {
     }
 }
 
+/// What the premises state, each with its variable.
 fn exclusions(journal: &Journal, premises: &[Premise]) -> Vec<Exclusion> {
     let exclusion = |premise: &Premise| Exclusion {
         id: journal.entries[premise.position as usize].id,

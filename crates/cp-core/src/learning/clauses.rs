@@ -22,7 +22,11 @@ const CORE_LBD: u32 = 3;
 const FIRST_REDUCTION: usize = 2000;
 const REDUCTION_GROWTH: usize = 100;
 
+/// What each conflict leaves of the weight of those before it.
 const ACTIVITY_DECAY: f32 = 0.999;
+
+/// Activities are scaled down when the bump passes this, long before an `f32` overflows.
+const MAX_BUMP: f32 = 1e20;
 
 /// What is known about a learned clause.
 #[derive(Clone, Copy)]
@@ -43,6 +47,7 @@ pub(super) struct Clauses {
     learned: Vec<Learned>,
     /// A proof's numbers for the learned clauses that it may forget, by where they start.
     proof_numbers: BTreeMap<u32, u64>,
+    /// What a clause's activity gains by taking part in a conflict.
     bump: f32,
     /// The number of learned clauses at which the next reduction is due.
     reduce_at: usize,
@@ -77,6 +82,7 @@ impl Clauses {
     /// the model's, and must come before any that is learned.
     pub(super) fn add(&mut self, literals: &[Atom], lbd: Option<u32>) -> u32 {
         let start = self.arena.len() as u32;
+        // The header is no literal, and its kind means nothing.
         self.arena.push(Atom::new(literals.len(), Kind::In, self.learned.len() as i64));
         self.arena.extend_from_slice(literals);
         match lbd {
@@ -102,32 +108,39 @@ impl Clauses {
     /// Forgets all but the first `count` learned clauses. None of the others may be a reason.
     pub(super) fn truncate(&mut self, count: usize) {
         let Some(first) = self.learned.get(count).map(|clause| clause.start) else { return };
+        // A clause is watched by its first two literals, so only the lists of their variables need a look.
         let watched = |clause: &Learned| [0, 1].map(|place| self.literals(clause.start)[place].id());
         let mut ids: Vec<usize> = self.learned[count..].iter().flat_map(watched).collect();
         ids.sort_unstable();
         ids.dedup();
-        ids.into_iter().for_each(|id| self.watches.remove_of(id, first));
+        for id in ids {
+            self.watches.remove_of(id, first);
+        }
         self.learned.truncate(count);
         self.arena.truncate(first as usize);
     }
 
     /// Notes that a clause took part in a conflict.
     #[inline]
-    pub(super) fn touch(&mut self, start: u32) {
+    pub(super) fn bump_activity(&mut self, start: u32) {
         if start as usize >= self.first_learned {
-            self.learned[self.arena[start as usize].data as usize].activity += self.bump;
+            let index = self.arena[start as usize].data as usize;
+            self.learned[index].activity += self.bump;
         }
     }
 
     /// Makes later conflicts count for more.
     pub(super) fn decay(&mut self) {
         self.bump /= ACTIVITY_DECAY;
-        if self.bump > 1e20 {
-            self.learned.iter_mut().for_each(|clause| clause.activity /= self.bump);
+        if self.bump > MAX_BUMP {
+            for clause in &mut self.learned {
+                clause.activity /= self.bump;
+            }
             self.bump = 1.0;
         }
     }
 
+    /// The memory that a learned clause of this length takes, with its header and its two watches.
     fn bytes_of(literals: usize) -> usize {
         (literals + 1) * size_of::<Atom>() + 2 * size_of::<Watch>() + size_of::<Learned>()
     }
@@ -148,20 +161,9 @@ impl Clauses {
         let mut old_numbers = std::mem::take(&mut self.proof_numbers);
         let mut kept = std::mem::take(&mut self.learned);
         let before = kept.len();
-        kept.sort_unstable_by(|a, b| {
-            let is_core = |clause: &Learned| clause.lbd <= CORE_LBD;
-            is_core(b).cmp(&is_core(a)).then(b.activity.total_cmp(&a.activity))
-        });
-        let core = kept.partition_point(|clause| clause.lbd <= CORE_LBD);
-        let mut room = self.memory_limit / 2;
-        let fitting = kept.iter().take_while(|clause| {
-            let left = room.checked_sub(Self::bytes_of(self.literals(clause.start).len()));
-            left.inspect(|&left| room = left).is_some()
-        });
-        let count = fitting.count().min(core + (before - core) / 2);
-        kept.truncate(count);
-        kept.sort_unstable_by_key(|clause| clause.start);
+        self.retain_most_useful(&mut kept);
 
+        // The learned part of the arena is built afresh, so every start and every watch in it changes.
         let offset = self.first_learned;
         self.watches.remove_from(offset as u32);
         let old = self.arena.split_off(offset);
@@ -177,7 +179,9 @@ impl Clauses {
             open.extend(literals.iter().filter(|literal| !literal.is_false(domains)));
             if open.len() >= 2 {
                 let start = self.add(&open, Some(clause.lbd));
-                self.proof_numbers.extend(old_numbers.remove(&clause.start).map(|number| (start, number)));
+                if let Some(number) = old_numbers.remove(&clause.start) {
+                    self.proof_numbers.insert(start, number);
+                }
                 let last = self.learned.len() - 1;
                 self.learned[last].activity = clause.activity;
             }
@@ -186,5 +190,28 @@ impl Clauses {
         self.reduction_interval += REDUCTION_GROWTH;
         self.reduce_at = self.learned.len() + self.reduction_interval;
         old_numbers.into_values().collect()
+    }
+
+    /// Keeps the core clauses and the more active half of the others, as far as half the memory limit
+    /// allows. They end up in the order of the arena.
+    fn retain_most_useful(&self, learned: &mut Vec<Learned>) {
+        let is_core = |clause: &Learned| clause.lbd <= CORE_LBD;
+        // The core comes first, and within each part the most active.
+        learned.sort_unstable_by(|a, b| is_core(b).cmp(&is_core(a)).then(b.activity.total_cmp(&a.activity)));
+        let core = learned.partition_point(is_core);
+        let wanted = core + (learned.len() - core) / 2;
+
+        let mut room = self.memory_limit / 2;
+        let mut fitting = 0;
+        for clause in learned.iter() {
+            let bytes = Self::bytes_of(self.literals(clause.start).len());
+            if bytes > room {
+                break;
+            }
+            room -= bytes;
+            fitting += 1;
+        }
+        learned.truncate(wanted.min(fitting));
+        learned.sort_unstable_by_key(|clause| clause.start);
     }
 }

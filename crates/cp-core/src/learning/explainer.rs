@@ -11,6 +11,10 @@ use crate::context::Store;
 use crate::domain::bits::span;
 use crate::propagator::Stored;
 
+/// Asking a propagator costs this much work, a unit for so many of its watches, and one for each premise.
+const WORK_PER_REASON: u64 = 4;
+const WATCHES_PER_WORK: u64 = 4;
+
 /// How the reasons have gone so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Tally {
@@ -31,7 +35,7 @@ pub(super) struct Explainer<'a> {
     pub(super) tally: &'a mut Tally,
     pub(super) testimony: Option<&'a Testimony>,
     /// Reasons are asked for, however long the journal is.
-    pub(super) insists: bool,
+    pub(super) always_explains: bool,
 }
 
 impl<'a> Explainer<'a> {
@@ -40,6 +44,7 @@ impl<'a> Explainer<'a> {
         self.store.kept_journal()
     }
 
+    /// The domains as they were just before the entry at `position`.
     #[inline]
     fn before(&self, position: u32) -> Past<'a> {
         Past { domains: &self.store.domains, journal: self.journal(), position }
@@ -52,7 +57,7 @@ impl<'a> Explainer<'a> {
     /// Whether reasons would take too long, so that the decisions stand in for them.
     #[inline]
     fn skips_reasons(&self) -> bool {
-        self.journal().has_long_chain() && !self.insists
+        self.journal().has_long_chain() && !self.always_explains
     }
 
     /// Appends premises from which `node` follows, all of earlier entries. It must not be a decision's.
@@ -67,6 +72,7 @@ impl<'a> Explainer<'a> {
                 let literals = self.clauses.literals(start);
                 self.tally.work += literals.len() as u64;
                 let first_premise = premises.len();
+                // The reason is that the other literals were false.
                 for &literal in literals {
                     literal.for_each_refutation(|mut refutation| {
                         // Of the implied literal, only the needed values that it allows are left to excuse.
@@ -79,13 +85,8 @@ impl<'a> Explainer<'a> {
                 if let Some(testimony) = self.testimony
                     && !is_unit_step(literals, exclusion(node.values))
                 {
-                    let state = (past.domains, past.journal);
-                    testimony.report_lemma(
-                        &premises[first_premise..],
-                        Some(exclusion(node.values)),
-                        Grounds::Clause,
-                        state,
-                    );
+                    let conclusion = Some(exclusion(node.values));
+                    testimony.report_lemma(&premises[first_premise..], conclusion, Grounds::Clause, past);
                 }
             }
             (cause, Narrowing::Word { before, after }) => {
@@ -94,6 +95,8 @@ impl<'a> Explainer<'a> {
                 let above = span(63 - i64::from(after.leading_zeros()), 63);
                 for side in [below, above, !below & !above] {
                     let part = node.values.mask() & side;
+                    // The propagator answers for a part of which it removed something. Any other part was
+                    // gone before, and is traced to the entry that removed it.
                     if part & before != 0 {
                         self.ask(cause, past, Some(exclusion(Values::Mask(part))), premises);
                     } else if part != 0 {
@@ -112,15 +115,17 @@ impl<'a> Explainer<'a> {
         match (node.values, entry.narrowing) {
             (Values::Mask(mask), Narrowing::Word { before, .. }) => push(Values::Mask(mask & !before)),
             (Values::Range(first, last), Narrowing::Range { before, low, high }) => {
+                // The needed values on either side of what the entry removed were gone before it.
                 push(Values::Range(first, last.min(low - 1)));
                 push(Values::Range(first.max(high + 1), last));
                 // A bound may have jumped over holes that were made before.
                 let is_bound = low == before.0 || high == before.1;
-                for (_, earlier) in
-                    self.journal().chain(entry.id as usize).filter(|link| link.0 < node.position)
-                {
-                    if is_bound {
-                        push(earlier.narrowing.removed().meet(Values::Range(low.max(first), high.min(last))));
+                if is_bound {
+                    let passed = Values::Range(low.max(first), high.min(last));
+                    for (position, earlier) in self.journal().chain(entry.id as usize) {
+                        if position < node.position {
+                            push(earlier.narrowing.removed().meet(passed));
+                        }
                     }
                 }
             }
@@ -132,7 +137,7 @@ impl<'a> Explainer<'a> {
     pub(super) fn explain_conflict(&mut self, cause: Cause, premises: &mut Vec<Premise>) {
         let cause = if self.skips_reasons() { Cause::Decision } else { cause };
         let Cause::Clause(start) = cause else { return self.ask(cause, self.now(), None, premises) };
-        self.clauses.touch(start);
+        self.clauses.bump_activity(start);
         for &literal in self.clauses.literals(start) {
             self.refute(literal, premises);
         }
@@ -143,7 +148,8 @@ impl<'a> Explainer<'a> {
         atom.for_each_refutation(|refutation| push_located(self.now(), refutation, premises));
     }
 
-    /// Asks a propagator why `exclusion` followed in `past`, or without one why it failed there.
+    /// Asks a propagator why `exclusion` followed in `past`, or without one why it failed there. If
+    /// `cause` is no propagator, or gives no valid reason, the decisions before `past` are the reason.
     fn ask(&mut self, cause: Cause, past: Past, exclusion: Option<Exclusion>, premises: &mut Vec<Premise>) {
         let start = premises.len();
         if let Cause::Propagator { index, hint } = cause {
@@ -152,22 +158,16 @@ impl<'a> Explainer<'a> {
             if let Some(exclusion) = exclusion {
                 reason.suppose_not(exclusion);
             }
-            reason.address(scope, hint, past.journal.wiped_out);
+            reason.set_propagator(scope, hint, past.journal.wiped_out);
             let answer = self.propagators[index as usize].explain(&mut reason);
             let is_spoilt = reason.is_spoilt();
-            self.tally.work += 4 + scope.len() as u64 / 4 + (premises.len() - start) as u64;
+            let premise_count = (premises.len() - start) as u64;
+            self.tally.work += WORK_PER_REASON + scope.len() as u64 / WATCHES_PER_WORK + premise_count;
             if answer.is_ok() && !is_spoilt {
                 if let Some(testimony) = self.testimony {
-                    let grounds = Grounds::Propagator(
-                        index as usize,
-                        self.propagators[index as usize].cited_rows(hint),
-                    );
-                    testimony.report_lemma(
-                        &premises[start..],
-                        exclusion,
-                        grounds,
-                        (past.domains, past.journal),
-                    );
+                    let rows = self.propagators[index as usize].cited_rows(hint);
+                    let grounds = Grounds::Propagator(index as usize, rows);
+                    testimony.report_lemma(&premises[start..], exclusion, grounds, past);
                 }
                 return;
             }
@@ -185,9 +185,9 @@ impl<'a> Explainer<'a> {
 
     /// Notes that the reason of an entry helped to learn a clause.
     #[inline]
-    pub(super) fn credit(&mut self, position: u32) {
+    pub(super) fn bump_reason(&mut self, position: u32) {
         if let Cause::Clause(start) = self.journal().entries[position as usize].cause {
-            self.clauses.touch(start);
+            self.clauses.bump_activity(start);
         }
     }
 

@@ -4,14 +4,14 @@
 //! of a large domain moves one bound or removes one run of members, so one operation may make several.
 //! The entries of a variable are chained, latest first.
 
-use super::atom::{Atom, Kind, Values};
-use crate::context::Store;
-use crate::domain::bits::{realign, runs, span};
-use crate::domain::{Change, Wipeout};
-use crate::{Conflict, Domains};
+use super::atom::Values;
+use crate::Domains;
 
 /// The position of the placeholder that ends every chain. It is before all real entries.
 pub(super) const ROOT: u32 = 0;
+
+/// The position of the first real entry.
+pub(super) const FIRST_ENTRY: usize = 1;
 
 /// The entries beyond which propagation gives up, besides some for each variable. Only bounds that
 /// creep across a wide domain make so many.
@@ -25,28 +25,21 @@ const LONGEST_CHAIN: u32 = 1024;
 /// Why a domain was narrowed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
+    /// A decision, or at the root a fact. It has no reason.
     Decision,
     /// Where the clause starts in the store.
     Clause(u32),
-    Propagator {
-        index: u32,
-        hint: u32,
-    },
+    /// The propagator with this index, and the [hint](crate::Context::hint) that it last gave.
+    Propagator { index: u32, hint: u32 },
 }
 
 /// What an entry did.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Narrowing {
-    Word {
-        before: u64,
-        after: u64,
-    },
+    /// A small domain's word went from `before` to `after`.
+    Word { before: u64, after: u64 },
     /// A large domain with the bounds `before` lost `low..=high`: its bottom, its top or a run of members.
-    Range {
-        before: (i64, i64),
-        low: i64,
-        high: i64,
-    },
+    Range { before: (i64, i64), low: i64, high: i64 },
 }
 
 impl Narrowing {
@@ -61,6 +54,7 @@ impl Narrowing {
     }
 }
 
+/// One narrowing of the variable `id`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entry {
     pub(super) narrowing: Narrowing,
@@ -146,8 +140,11 @@ impl Journal {
         self.root.extend((self.root.len()..domains.var_count()).map(|id| RootDomain::of(domains, id)));
     }
 
+    /// Appends an entry with the current cause, at the head of its variable's chain.
     #[inline(always)]
-    fn record(&mut self, id: usize, narrowing: Narrowing) {
+    pub(super) fn record(&mut self, id: usize, narrowing: Narrowing) {
+        // A small domain has at most 63 entries, so only large ones are counted. A chain becomes long when
+        // its length passes the limit, and `pop_to` undoes that at the same length.
         if let Narrowing::Range { .. } = narrowing {
             self.long_chains += usize::from(self.lengths[id] == LONGEST_CHAIN);
             self.lengths[id] += 1;
@@ -186,10 +183,12 @@ impl Journal {
     /// At the root: takes the entries for facts, which need no reason.
     pub(super) fn absorb(&mut self, domains: &Domains) {
         self.long_chains = 0;
-        for entry in self.entries.drain(1..) {
+        for entry in self.entries.drain(FIRST_ENTRY..) {
             let id = entry.id as usize;
             self.latest[id] = ROOT;
             self.lengths[id] = 0;
+            // Facts below a stand-in root do not hold at the true one, so they are not listed. The domain
+            // is saved instead, at the variable's first entry, before it is overwritten.
             match &mut self.true_root {
                 Some(overwritten) if entry.previous == ROOT => overwritten.push((entry.id, self.root[id])),
                 None if !self.root[id].is_listed => self.narrowed_at_root.push(entry.id),
@@ -217,144 +216,10 @@ impl Journal {
     /// The positions of the entries that decisions made. They come first in their levels.
     pub(super) fn decisions(&self) -> impl Iterator<Item = u32> {
         self.level_starts.iter().zip(1..).flat_map(|(&start, level)| {
+            // A decision that held already makes no entry, so the entries here may be a later level's.
             let is_decided = move |entry: &&Entry| entry.cause == Cause::Decision && entry.level == level;
-            start..start + self.entries[start as usize..].iter().take_while(is_decided).count() as u32
+            let count = self.entries[start as usize..].iter().take_while(is_decided).count();
+            start..start + count as u32
         })
-    }
-}
-
-/// The narrowing operations of a [`Context`](crate::Context) while a journal is kept.
-impl Store {
-    /// Records and announces the result of one narrowing that was not void.
-    #[inline(always)]
-    fn conclude(
-        &mut self,
-        id: usize,
-        result: Result<Change, Wipeout>,
-        narrowing: Narrowing,
-    ) -> Result<(), Conflict> {
-        let Some(journal) = &mut self.journal else { unreachable!("only called while a journal is kept") };
-        let Ok(change) = result else {
-            journal.wiped_out = Some(id as u32);
-            return Err(Conflict::new());
-        };
-        journal.record(id, narrowing);
-        self.queue.wake(id, change);
-        Ok(())
-    }
-
-    #[inline(never)]
-    pub(crate) fn mask_recorded(&mut self, id: usize, mask: u64) -> Result<(), Conflict> {
-        let before = self.domains.stored_words()[id];
-        if before & !mask == 0 {
-            return Ok(());
-        }
-        let result = self.domains.mask_small(id, mask);
-        self.conclude(id, result, Narrowing::Word { before, after: before & mask })
-    }
-
-    fn raise_min(&mut self, id: usize, min: i64) -> Result<(), Conflict> {
-        let before = self.domains.stored_bounds(id);
-        if min <= before.0 {
-            return Ok(());
-        }
-        let result = self.domains.clip(id, min, i64::MAX);
-        let high = self.domains.stored_bounds(id).0 - 1;
-        self.conclude(id, result, Narrowing::Range { before, low: before.0, high })
-    }
-
-    fn lower_max(&mut self, id: usize, max: i64) -> Result<(), Conflict> {
-        let before = self.domains.stored_bounds(id);
-        if max >= before.1 {
-            return Ok(());
-        }
-        let result = self.domains.clip(id, i64::MIN, max);
-        let low = self.domains.stored_bounds(id).1 + 1;
-        self.conclude(id, result, Narrowing::Range { before, low, high: before.1 })
-    }
-
-    /// If the range lies in a hole, the minimum moves before the maximum fails. So the conflict shows
-    /// in the bounds, where a propagator that reads only those can explain it.
-    #[inline(never)]
-    pub(crate) fn clip_recorded(&mut self, id: usize, low: i64, high: i64) -> Result<(), Conflict> {
-        let Some(base) = self.domains.small_base(id) else {
-            self.raise_min(id, low)?;
-            return self.lower_max(id, high);
-        };
-        let from_low = span(low.saturating_sub(base), 63);
-        let up_to_high = span(0, high.saturating_sub(base));
-        if self.domains.stored_words()[id] & from_low & up_to_high == 0 {
-            self.mask_recorded(id, from_low)?;
-        }
-        self.mask_recorded(id, from_low & up_to_high)
-    }
-
-    #[inline(never)]
-    pub(crate) fn cut_recorded(&mut self, id: usize, low: i64, high: i64) -> Result<(), Conflict> {
-        if let Some(base) = self.domains.small_base(id) {
-            return self.mask_recorded(id, !span(low.saturating_sub(base), high.saturating_sub(base)));
-        }
-        let before = self.domains.stored_bounds(id);
-        if low > high {
-            return Ok(());
-        } else if low <= before.0 {
-            return self.raise_min(id, high.saturating_add(1));
-        } else if high >= before.1 {
-            return self.lower_max(id, low - 1);
-        }
-        // Each entry holds members only, so that the past domain can be read off the journal.
-        let mut from = low;
-        while let Some((low, high)) = self.domains.first_run(id, from, high) {
-            let result = self.domains.cut(id, low, high);
-            self.conclude(id, result, Narrowing::Range { before, low, high })?;
-            from = high + 1;
-        }
-        Ok(())
-    }
-
-    #[inline(never)]
-    pub(crate) fn cut_window_recorded(&mut self, id: usize, from: i64, mask: u64) -> Result<(), Conflict> {
-        if let Some(base) = self.domains.small_base(id) {
-            return self.mask_recorded(id, !realign(mask, from, base));
-        }
-        let removed = self.domains.window_within(id, self.domains.stored_bounds(id), from) & mask;
-        runs(removed).try_for_each(|(first, last)| self.cut_recorded(id, from + first, from + last))
-    }
-
-    #[inline(never)]
-    pub(crate) fn clip_window_recorded(&mut self, id: usize, from: i64, mask: u64) -> Result<(), Conflict> {
-        if let Some(base) = self.domains.small_base(id) {
-            return self.mask_recorded(id, realign(mask, from, base));
-        }
-        let kept = self.domains.window_within(id, self.domains.stored_bounds(id), from) & mask;
-        let Some(top) = kept.checked_ilog2() else { return self.raise_min(id, i64::MAX) };
-        self.clip_recorded(id, from + i64::from(kept.trailing_zeros()), from + i64::from(top))?;
-        self.cut_window_recorded(id, from, !mask)
-    }
-
-    /// Makes `atom` true.
-    #[inline]
-    pub(super) fn impose(&mut self, atom: Atom, cause: Cause) -> Result<(), Conflict> {
-        if let Some(journal) = &mut self.journal {
-            journal.cause = cause;
-        }
-        match atom.kind {
-            Kind::In => self.mask_recorded(atom.id(), atom.mask()),
-            Kind::AtLeast => self.raise_min(atom.id(), atom.data),
-            Kind::AtMost => self.lower_max(atom.id(), atom.data),
-            Kind::Within => self.clip_recorded(atom.id(), atom.data, atom.high()),
-            Kind::Outside => self.cut_recorded(atom.id(), atom.data, atom.high()),
-        }
-    }
-
-    /// The journal of an engine that learns.
-    #[inline]
-    pub(super) fn kept_journal(&self) -> &Journal {
-        self.journal.as_ref().expect("an engine that learns keeps a journal")
-    }
-
-    #[inline]
-    pub(super) fn kept_journal_mut(&mut self) -> &mut Journal {
-        self.journal.as_mut().expect("an engine that learns keeps a journal")
     }
 }

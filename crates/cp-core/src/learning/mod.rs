@@ -5,6 +5,7 @@
 //! |---|---|
 //! | `atom` | a statement about one variable: what clauses are made of |
 //! | `journal` | each narrowing, with its cause |
+//! | `recording` | the narrowing operations that write the journal |
 //! | `past` | the domains as they were at an entry of the journal |
 //! | `reason` | what a propagator sees and says when it is asked why |
 //! | `explainer` | gets the reason for an entry, from a clause or a propagator |
@@ -29,6 +30,7 @@ mod learner;
 mod minimise;
 mod past;
 mod reason;
+mod recording;
 mod reformulation;
 mod subject;
 mod watches;

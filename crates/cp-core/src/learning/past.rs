@@ -54,6 +54,7 @@ impl Past<'_> {
         if self.journal.latest[id] < self.position {
             return self.domains.stored_words()[id];
         }
+        // The chain runs latest first, so its last link is the first change since, which saved the word.
         match self.later(id).last() {
             Some(Narrowing::Word { before, .. }) => before,
             _ => 0,
@@ -79,6 +80,8 @@ impl Past<'_> {
             return realign(self.word(id), base, from);
         }
         let mut bounds = self.domains.stored_bounds(id);
+        // The past domain is the present holes within the past bounds, with the later holes filled in
+        // again. Those held only members when they were made.
         let mut holes = 0;
         for narrowing in self.later(id) {
             if let Narrowing::Range { before, low, high } = narrowing {
@@ -97,9 +100,10 @@ impl Past<'_> {
         if value <= bounds.0 {
             return bounds.0;
         }
+        // The answer is either no hole even now, or lies in a hole that was made since.
+        let never_a_hole = self.domains.ceiling_within(id, bounds, value);
         let holes = self.later_holes(id).filter(|&(_, high)| high >= value);
-        holes
-            .fold(self.domains.ceiling_within(id, bounds, value), |least, (low, _)| least.min(low.max(value)))
+        holes.fold(never_a_hole, |least, (low, _)| least.min(low.max(value)))
     }
 
     /// Of a large domain: the largest member up to `value`, which is at least the minimum.
@@ -108,8 +112,9 @@ impl Past<'_> {
         if value >= bounds.1 {
             return bounds.1;
         }
+        let never_a_hole = self.domains.floor_within(id, bounds, value);
         let holes = self.later_holes(id).filter(|&(low, _)| low <= value);
-        holes.fold(self.domains.floor_within(id, bounds, value), |most, (_, high)| most.max(high.min(value)))
+        holes.fold(never_a_hole, |most, (_, high)| most.max(high.min(value)))
     }
 
     /// Of a large domain: the end of some consecutive members that start at `member`.
@@ -127,6 +132,7 @@ impl Past<'_> {
         match exclusion.values {
             Values::Mask(mask) if mask & self.domains.stored_words()[id] != 0 => Since::Never,
             Values::Mask(mask) => {
+                // All the values are gone now, so the latest entry that still found one removed the last.
                 let mut position = self.journal.latest[id];
                 while position != ROOT {
                     let entry = &self.journal.entries[position as usize];
@@ -141,6 +147,7 @@ impl Past<'_> {
         }
     }
 
+    /// The same for a large domain: the latest entry that removed a member in `low..=high`.
     fn locate_range(&self, id: usize, low: i64, high: i64) -> Since {
         let root = self.journal.root[id];
         if low > high || high < root.min || low > root.max {

@@ -7,6 +7,9 @@ use crate::propagator::{Placeholder, Stored};
 use crate::queue::State;
 use crate::{Decision, IntVar, Model, ModelError};
 
+/// How many propagators are reformulated between two looks at the clock.
+const PROPAGATORS_BETWEEN_POLLS: usize = 256;
+
 /// What becomes of a propagator when the engine learns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -53,6 +56,7 @@ impl Reformulation<'_> {
                     Err(ModelError::InvalidArgument(cause.into()))
                 }
             });
+            // A refused clause leaves none of its literals behind.
             spelt.inspect_err(|_| atoms.truncate(start))?;
         }
         self.additions.ends.push(atoms.len());
@@ -108,6 +112,7 @@ impl Model {
 /// rest as they are, which is as right.
 pub(super) fn reformulate(model: &mut Model) -> Result<Additions, ModelError> {
     let mut additions = Additions::default();
+    // A proof knows the constraints as they were posted, so none is replaced.
     if let Some(testimony) = &model.testimony {
         for clause in &testimony.clauses {
             additions.literals.extend(clause);
@@ -116,10 +121,13 @@ pub(super) fn reformulate(model: &mut Model) -> Result<Additions, ModelError> {
         return Ok(additions);
     }
     let mut index = 0;
-    while index < model.propagators.len() && !(index % 256 == 255 && model.store.stop.is_due()) {
-        if model.store.queue.states[index] != State::Entailed
-            && model.unless_learning.binary_search(&index).is_err()
-        {
+    while index < model.propagators.len() {
+        if (index + 1) % PROPAGATORS_BETWEEN_POLLS == 0 && model.store.stop.is_due() {
+            break;
+        }
+        let is_entailed = model.store.queue.states[index] == State::Entailed;
+        if !is_entailed && model.unless_learning.binary_search(&index).is_err() {
+            // The propagator is taken out while it changes the model, and put back even after an error.
             let placeholder: Box<dyn Stored> = Box::new(Placeholder);
             let mut propagator = std::mem::replace(&mut model.propagators[index], placeholder);
             let formulation = propagator.reformulate(&mut Reformulation { model, additions: &mut additions });
@@ -130,8 +138,11 @@ pub(super) fn reformulate(model: &mut Model) -> Result<Additions, ModelError> {
         }
         index += 1;
     }
+    // After a stop, what takes the place of these propagators may not have been posted, so they stay.
     if index == model.propagators.len() {
-        model.unless_learning.iter().for_each(|&index| model.store.queue.entail(index));
+        for &index in &model.unless_learning {
+            model.store.queue.entail(index);
+        }
     }
     model.store.queue.drop_entailed_watches();
     Ok(additions)

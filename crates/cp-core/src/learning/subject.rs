@@ -16,6 +16,7 @@ pub enum Subject {
 }
 
 impl Subject {
+    /// The question that an exclusion answers. A mask is judged among the values of the root.
     pub(super) fn of(Exclusion { id, values }: Exclusion, domains: &Domains, journal: &Journal) -> Self {
         let root = journal.root[id as usize].word;
         let value_of = |bit: u32| domains.small_base(id as usize).unwrap_or(0) + i64::from(bit);
@@ -30,6 +31,7 @@ impl Subject {
                 let (inside, outside) = (root & mask, root & !mask);
                 let lower = if inside.trailing_zeros() < outside.trailing_zeros() { inside } else { outside };
                 let upper = root & !lower;
+                // A side of one value asks for that value. Sides that do not interleave ask for a bound.
                 if let Some(single) = [lower, upper].into_iter().find(|side| side.is_power_of_two()) {
                     Self::Value(value_of(single.trailing_zeros()))
                 } else if upper != 0 && lower.ilog2() < upper.trailing_zeros() {

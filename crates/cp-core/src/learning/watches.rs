@@ -23,6 +23,7 @@ const ON_FIXED: usize = 2;
 /// or any value goes.
 const ON_REMOVAL: usize = 3;
 
+/// Has the clause that starts at `clause` visited when `literal` becomes false.
 #[derive(Clone, Copy)]
 pub(super) struct Watch {
     pub(super) literal: Atom,
@@ -44,6 +45,7 @@ pub(super) struct Watches {
 }
 
 impl Watches {
+    /// Makes room for the variables that are new in `domains`.
     pub(super) fn cover(&mut self, domains: &Domains) {
         let var_count = domains.var_count();
         self.words.extend_from_slice(&domains.stored_words()[self.words.len()..]);
@@ -67,7 +69,9 @@ impl Watches {
 
     /// Drops those of one variable's watches whose clauses start at `first` or later.
     pub(super) fn remove_of(&mut self, id: usize, first: u32) {
-        self.lists[id].iter_mut().for_each(|list| list.retain(|watch| watch.clause < first));
+        for list in &mut self.lists[id] {
+            list.retain(|watch| watch.clause < first);
+        }
     }
 
     /// Drops the watches of the clauses that start at `first` or later.
@@ -86,7 +90,10 @@ impl Watches {
 #[inline]
 fn list_of_mask(mask: u64, root: u64) -> usize {
     let (allowed, forbidden) = (root & mask, root & !mask);
+    // Whether every bit of `low` is below every bit of `high`.
     let is_below = |low: u64, high: u64| u64::BITS - low.leading_zeros() <= high.trailing_zeros();
+    // A mask that amounts to `x <= c` is false only once the minimum has risen, one for `x >= c` once the
+    // maximum has fallen, and one for `x != c` once the variable is fixed.
     if is_below(allowed, forbidden) {
         ON_MIN
     } else if is_below(forbidden, allowed) {
@@ -114,7 +121,9 @@ impl Clauses {
         let id = entry.id as usize;
         match entry.narrowing {
             Narrowing::Word { before, after } => {
-                let falls =
+                // This entry removed the last of the literal's values. If it had none before, an earlier
+                // entry has dealt with it.
+                let is_falsified =
                     |literal: Atom, _: &Store| literal.mask() & after == 0 && literal.mask() & before != 0;
                 let events = [
                     (ON_MIN, before.trailing_zeros() != after.trailing_zeros()),
@@ -124,18 +133,22 @@ impl Clauses {
                 ];
                 for (list, has_happened) in events {
                     if has_happened {
-                        self.scan(store, id, list, work, falls)?;
+                        self.scan(store, id, list, work, is_falsified)?;
                     }
                 }
                 Ok(())
             }
             Narrowing::Range { before: (min, max), low, high } => {
+                // `x <= c` and `x >= c` become false when the opposite bound passes over `c`.
                 let is_passed = |literal: Atom, _: &Store| (low..=high).contains(&literal.data);
                 if low == min {
                     self.scan(store, id, ON_MIN, work, is_passed)?;
                 } else if high == max {
                     self.scan(store, id, ON_MAX, work, is_passed)?;
                 }
+                // A literal that forbids a range is false once both bounds are inside it, which no hole
+                // brings about. This test and the next read the present domains, which may be ahead of the
+                // entry.
                 if low == min || high == max {
                     self.scan(store, id, ON_FIXED, work, |literal, store| literal.is_false(&store.domains))?;
                 }
@@ -146,7 +159,7 @@ impl Clauses {
         }
     }
 
-    /// Revises the clause of each watch in one list whose literal `falls`.
+    /// Revises the clause of each watch in one list whose literal `is_falsified`.
     #[inline(always)]
     fn scan(
         &mut self,
@@ -154,22 +167,25 @@ impl Clauses {
         id: usize,
         list: usize,
         work: &mut u64,
-        falls: impl Fn(Atom, &Store) -> bool,
+        is_falsified: impl Fn(Atom, &Store) -> bool,
     ) -> Result<(), Falsified> {
-        if self.watches.in_use[id] & 1 << list == 0 {
+        if self.watches.in_use[id] & (1 << list) == 0 {
             return Ok(());
         }
+        // The list is taken out, because moving a watch adds to the lists.
         let mut watches = std::mem::take(&mut self.watches.lists[id][list]);
+        // Passing over a watch is far cheaper than visiting its clause, and is charged as such.
         *work += watches.len() as u64 / 8;
         let mut result = Ok(());
         let mut next = 0;
         while let Some(watch) = watches.get_mut(next) {
-            if !falls(watch.literal, store) || watch.blocker.is_true(&store.domains) {
+            if !is_falsified(watch.literal, store) || watch.blocker.is_true(&store.domains) {
                 next += 1;
                 continue;
             }
             *work += 2;
             if !watch.is_binary && self.move_watch(store, watch) {
+                // The last watch takes this place, and is looked at next.
                 watches.swap_remove(next);
                 continue;
             }
@@ -195,12 +211,13 @@ impl Clauses {
     }
 
     /// Watches another literal that is not false, if the clause needs one and has one. Otherwise the
-    /// watch stays, with the other watched literal as its blocker.
+    /// watch stays, with the other watched literal as its blocker. Returns whether it moved.
     #[inline(always)]
     fn move_watch(&mut self, store: &Store, watch: &mut Watch) -> bool {
         let header = watch.clause as usize;
         let length = self.arena[header].id();
         let literals = &mut self.arena[header + 1..][..length];
+        // The watched literals are the first two. The false one goes second, where it can be replaced.
         if literals[0] == watch.literal {
             literals.swap(0, 1);
         }

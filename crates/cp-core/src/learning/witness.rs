@@ -6,8 +6,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::atom::{Atom, Exclusion, Kind, Values};
-use super::journal::Journal;
-use super::past::Premise;
+use super::past::{Past, Premise};
 use crate::{Assignment, Domains, Model};
 
 /// Some values of a stored variable.
@@ -28,14 +27,19 @@ pub struct Literal {
 }
 
 impl Literal {
-    /// That the variable takes one of the excluded values, or that it does not.
-    pub(super) fn of_exclusion(exclusion: Exclusion, is_inside: bool, domains: &Domains) -> Self {
+    /// That the variable takes one of the excluded values: the negation of `exclusion`.
+    fn inside(exclusion: Exclusion, domains: &Domains) -> Self {
         let id = exclusion.id as usize;
         let set = match exclusion.values {
             Values::Mask(bits) => Set::Word { base: domains.small_base(id).unwrap_or(0), bits },
             Values::Range(low, high) => Set::Range(low, high),
         };
-        Self { id, set, is_inside }
+        Self { id, set, is_inside: true }
+    }
+
+    /// That the variable takes none of the excluded values.
+    pub(super) fn outside(exclusion: Exclusion, domains: &Domains) -> Self {
+        Self { is_inside: false, ..Self::inside(exclusion, domains) }
     }
 
     /// The literal that says what `atom` says.
@@ -46,7 +50,8 @@ impl Literal {
             Kind::AtMost => Values::Range(i64::MIN, atom.data),
             Kind::Within | Kind::Outside => Values::Range(atom.data, atom.high()),
         };
-        Self::of_exclusion(Exclusion { id: atom.id, values }, atom.kind != Kind::Outside, domains)
+        let inside = Self::inside(Exclusion { id: atom.id, values }, domains);
+        Self { is_inside: atom.kind != Kind::Outside, ..inside }
     }
 }
 
@@ -87,6 +92,7 @@ pub struct Testimony {
 }
 
 impl Testimony {
+    /// Locks the witness, if there is one.
     pub(super) fn witness(&self) -> Option<MutexGuard<'_, dyn Witness + 'static>> {
         // A panic in the witness has already ended the search.
         Some(self.witness.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
@@ -99,13 +105,14 @@ impl Testimony {
         premises: &[Premise],
         conclusion: Option<Exclusion>,
         grounds: Grounds,
-        (domains, journal): (&Domains, &Journal),
+        Past { domains, journal, .. }: Past,
     ) {
+        // As a clause, the implication says that some premise is false or the conclusion holds.
         let is_false = |premise: &Premise| {
             let id = journal.entries[premise.position as usize].id;
-            Literal::of_exclusion(Exclusion { id, values: premise.values }, true, domains)
+            Literal::inside(Exclusion { id, values: premise.values }, domains)
         };
-        let holds = conclusion.map(|exclusion| Literal::of_exclusion(exclusion, false, domains));
+        let holds = conclusion.map(|exclusion| Literal::outside(exclusion, domains));
         let mut clause: Vec<Literal> = premises.iter().map(is_false).chain(holds).collect();
         if let Some(mut witness) = self.witness() {
             witness.lemma(&mut clause, grounds);

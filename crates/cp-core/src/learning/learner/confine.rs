@@ -1,6 +1,7 @@
 //! Lets a node stand in for the root, as a neighbourhood needs.
 
 use super::Learner;
+use crate::learning::journal::FIRST_ENTRY;
 
 impl Learner {
     /// At a fixpoint above the root: has the current node stand in for the root, until [`release`](Self::release).
@@ -16,11 +17,12 @@ impl Learner {
         self.clauses_outside = self.clauses.learned_count();
         let store = &mut self.engine.model.store;
         if let Some(journal) = &mut store.journal {
+            // The path so far becomes facts of level 0, which analysis leaves out of its clauses.
             journal.true_root = Some(Vec::new());
             journal.level_starts.clear();
             journal.absorb(&store.domains);
         }
-        self.head = 1;
+        self.head = FIRST_ENTRY;
     }
 
     /// Whether a node stands in for the root.
@@ -38,6 +40,7 @@ impl Learner {
         let store = &mut self.engine.model.store;
         if let Some(journal) = &mut store.journal {
             journal.absorb(&store.domains);
+            // Latest first, so that the oldest copy of each domain, the true root's, is the one that stays.
             for (id, domain) in journal.true_root.take().into_iter().flatten().rev() {
                 journal.root[id as usize] = domain;
             }
@@ -45,7 +48,7 @@ impl Learner {
         self.engine.pop_to(0);
         self.clauses.truncate(self.clauses_outside);
         self.base = 0;
-        self.head = 1;
+        self.head = FIRST_ENTRY;
         self.conflict = None;
         self.is_refuted = false;
     }

@@ -25,6 +25,7 @@ pub struct Lesson {
 }
 
 impl Learner {
+    /// Borrows the learner in parts: an explainer, the analysis, and an empty list for premises.
     pub(in crate::learning) fn explainer(&mut self) -> (Explainer<'_>, &mut Analysis, &mut Vec<Premise>) {
         let Model { store, propagators, testimony, .. } = &mut self.engine.model;
         let explainer = Explainer {
@@ -34,7 +35,7 @@ impl Learner {
             summands: &mut self.summands,
             tally: &mut self.tally,
             testimony: testimony.as_deref(),
-            insists: false,
+            always_explains: false,
         };
         self.premises.clear();
         (explainer, &mut self.analysis, &mut self.premises)
@@ -46,6 +47,7 @@ impl Learner {
             self.report_path();
             self.report_conflict();
         }
+        // A refuted model gives no premises, and so the empty clause.
         let conflict = self.conflict.filter(|_| !self.is_refuted);
         let (mut explainer, analysis, premises) = self.explainer();
         if let Some(cause) = conflict {
@@ -53,8 +55,10 @@ impl Learner {
         }
         analysis.learn(premises, &mut explainer);
         let levels = &analysis.levels;
+        // The levels are in falling order, so equal ones are adjacent.
+        let distinct_levels = levels.chunk_by(|a, b| a == b).count();
         // A level of many decisions would otherwise make a long clause look good.
-        let lbd = levels.chunk_by(|a, b| a == b).count().max(levels.len() / LITERALS_PER_LEVEL);
+        let lbd = distinct_levels.max(levels.len() / LITERALS_PER_LEVEL);
         Lesson { level: levels.first().map_or(0, |&level| level as usize), lbd: lbd as u32 }
     }
 
@@ -85,6 +89,7 @@ impl Learner {
                 self.is_refuted = true;
                 return true;
             }
+            // The jump was to the root, where the literal is a fact and needs no reason.
             [only] => (only, Cause::Decision),
             [first, second, ..] => {
                 let start = self.clauses.add(clause, Some(lesson.lbd));

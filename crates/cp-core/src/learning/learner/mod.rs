@@ -13,7 +13,7 @@ use super::analysis::Analysis;
 use super::atom::{Atom, Kind};
 use super::clauses::Clauses;
 use super::explainer::Tally;
-use super::journal::{Cause, Journal};
+use super::journal::{Cause, FIRST_ENTRY, Journal};
 use super::past::Premise;
 use super::reason::Summand;
 use super::reformulation::reformulate;
@@ -22,6 +22,10 @@ use crate::{Domains, Engine, IntVar, Model, ModelError, Propagation};
 
 /// How much work on clauses may pass between two looks at the clock.
 const WORK_BETWEEN_POLLS: u64 = 1 << 15;
+
+/// An entry of the journal costs this much work, and a unit for so many propagators' watches on its variable.
+const WORK_PER_ENTRY: u64 = 4;
+const WATCHES_PER_WORK: u64 = 4;
 
 /// An [`Engine`] that learns.
 #[derive(Clone)]
@@ -42,8 +46,10 @@ pub struct Learner {
     clauses_outside: usize,
     orderings: Vec<[IntVar; 3]>,
     clause_work: u64,
+    /// The `clause_work` at which the clock is next looked at.
     next_poll: u64,
     pub(super) tally: Tally,
+    /// Scratch space for reasons, as is `summands`.
     premises: Vec<Premise>,
     summands: Vec<Summand>,
 }
@@ -61,8 +67,8 @@ impl Learner {
             engine,
             clauses,
             analysis: Analysis::default(),
-            head: 1,
-            unreported: 1,
+            head: FIRST_ENTRY,
+            unreported: FIRST_ENTRY,
             base: 0,
             clauses_outside: 0,
             conflict: None,
@@ -153,11 +159,15 @@ impl Learner {
         self.store_at_root(literals, Some(lbd));
     }
 
+    /// Simplifies a clause by the root's domains, and stores or imposes what is left. Without an `lbd` it
+    /// is the model's, and is never forgotten.
     fn store_at_root(&mut self, literals: &[Atom], lbd: Option<u32>) {
         let store = &mut self.engine.model.store;
         let open = &mut self.analysis.clause;
         open.clear();
         open.extend(literals.iter().filter(|literal| !literal.is_false(&store.domains)));
+        // The two watches must be on different literals. Sorting brings those of a variable together, so
+        // that its masks can be merged and repeats dropped.
         open.sort_unstable_by_key(|literal| (literal.id, literal.kind as u8, literal.data, literal.high()));
         open.dedup_by(|next, kept| {
             let are_masks = next.id == kept.id && kept.kind == Kind::In;
@@ -181,11 +191,13 @@ impl Learner {
         self.engine.push();
         let store = &mut self.engine.model.store;
         store.kept_journal_mut().open_level();
-        let Some(&refused) = atoms.iter().find(|&&atom| store.impose(atom, Cause::Decision).is_err()) else {
-            return Ok(());
-        };
-        self.backjump(self.level() - 1);
-        Err(refused)
+        for &atom in atoms {
+            if store.impose(atom, Cause::Decision).is_err() {
+                self.backjump(self.level() - 1);
+                return Err(atom);
+            }
+        }
+        Ok(())
     }
 
     /// Undoes the decisions above `level`.
@@ -195,6 +207,7 @@ impl Learner {
             self.engine.pop_to(self.base + level);
             let journal = self.engine.model.store.kept_journal_mut();
             journal.pop_to(level);
+            // The level above was opened at a fixpoint, so the clauses have seen every entry that is left.
             self.head = journal.entries.len();
             self.unreported = self.unreported.min(self.head);
             self.conflict = None;
@@ -224,6 +237,8 @@ impl Learner {
         result
     }
 
+    /// Runs the clauses to their fixpoint before each propagator, until nothing is waiting or something
+    /// fails.
     #[inline]
     fn reach_fixpoint(&mut self) -> Propagation {
         loop {
@@ -233,6 +248,7 @@ impl Learner {
             let store = &mut self.engine.model.store;
             let Some(propagator) = store.queue.next() else { return Propagation::Fixpoint };
             let journal = store.kept_journal_mut();
+            // Whatever the propagator narrows is recorded with this cause.
             journal.cause = Cause::Propagator { index: propagator as u32, hint: 0 };
             journal.wiped_out = None;
             if let Some(end) = self.engine.run(propagator) {
@@ -256,7 +272,7 @@ impl Learner {
             }
             let store = &mut self.engine.model.store;
             let id = store.kept_journal().entries[self.head].id as usize;
-            self.clause_work += 4 + store.queue.degree(id) as u64 / 4;
+            self.clause_work += WORK_PER_ENTRY + store.queue.degree(id) as u64 / WATCHES_PER_WORK;
             if let Err(Falsified(clause)) =
                 self.clauses.propagate_entry(store, self.head, &mut self.clause_work)
             {
@@ -265,7 +281,8 @@ impl Learner {
             }
             self.head += 1;
         }
-        if self.level() == 0 && self.head > 1 {
+        if self.level() == 0 && self.head > FIRST_ENTRY {
+            // The root's entries need no reason, so they are dropped once the clauses have seen them.
             if self.is_witnessed() {
                 self.report_facts();
             }
@@ -273,7 +290,7 @@ impl Learner {
             if let Some(journal) = &mut store.journal {
                 journal.absorb(&store.domains);
             }
-            self.head = 1;
+            self.head = FIRST_ENTRY;
         } else if self.must_report_path() {
             self.report_path();
         }
@@ -288,6 +305,7 @@ impl Learner {
         for id in journal.narrowed_at_root.drain(..).map(|id| id as usize) {
             let root = &mut journal.root[id];
             root.is_listed = false;
+            // Only a large domain has an empty word.
             if root.word == 0 {
                 facts.extend([Atom::new(id, Kind::AtLeast, root.min), Atom::new(id, Kind::AtMost, root.max)]);
             } else {
@@ -313,9 +331,7 @@ impl Learner {
         assert!(self.level() == 0 && self.head == self.journal().entries.len(), "not at the root's fixpoint");
         let store = &self.engine.model.store;
         let forgotten = self.clauses.reduce(&store.domains);
-        if let Some(mut witness) =
-            self.engine.model.testimony.as_ref().and_then(|testimony| testimony.witness())
-        {
+        if let Some(mut witness) = self.witness() {
             witness.forget(&forgotten);
         }
     }

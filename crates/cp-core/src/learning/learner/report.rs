@@ -1,10 +1,12 @@
 //! What a learner tells its [witness](crate::learning::Witness), besides the reasons that it asks for.
 
+use std::sync::MutexGuard;
+
 use super::Learner;
 use crate::learning::atom::Exclusion;
-use crate::learning::journal::Cause;
+use crate::learning::journal::{Cause, FIRST_ENTRY};
 use crate::learning::past::Premise;
-use crate::learning::witness::Literal;
+use crate::learning::witness::{Literal, Witness};
 
 impl Learner {
     /// Whether its steps go into a proof. Then a clause or a fact may be added only if the proof has it.
@@ -13,11 +15,15 @@ impl Learner {
         self.engine.model.testimony.is_some()
     }
 
+    /// Locks the witness, if there is one. An explainer locks it too, so ask for no reason while holding it.
+    pub(super) fn witness(&self) -> Option<MutexGuard<'_, dyn Witness + 'static>> {
+        self.engine.model.testimony.as_ref()?.witness()
+    }
+
     /// Reports the solution that it holds, which beats all before it.
     pub fn report_solution(&self) {
-        let witness = self.engine.model.testimony.as_ref().and_then(|testimony| testimony.witness());
-        if let Some((mut witness, assignment)) =
-            witness.and_then(|own| Some((own, self.domains().assignment()?)))
+        if let Some(mut witness) = self.witness()
+            && let Some(assignment) = self.domains().assignment()
         {
             witness.solution(&assignment);
         }
@@ -34,9 +40,11 @@ impl Learner {
     /// Reports the clause of the last analysis, and returns the witness's number for it.
     #[cold]
     pub(super) fn report_learned(&mut self) -> Option<u64> {
-        self.unreported = 1;
+        // The witness keeps its lemmas only until a clause is learned.
+        self.unreported = FIRST_ENTRY;
+        let mut witness = self.witness()?;
         let literals = self.analysis.clause.iter().map(|&atom| Literal::of_atom(atom, self.domains()));
-        Some(self.engine.model.testimony.as_ref()?.witness()?.learned(&literals.collect::<Vec<_>>()))
+        Some(witness.learned(&literals.collect::<Vec<_>>()))
     }
 
     /// Reports the reasons that the witness lacks for the entries of the journal.
@@ -45,10 +53,12 @@ impl Learner {
         let end = self.journal().entries.len();
         let start = std::mem::replace(&mut self.unreported, end);
         let (mut explainer, _, premises) = self.explainer();
-        explainer.insists = true;
+        explainer.always_explains = true;
         for (entry, position) in explainer.journal().entries[start..].iter().zip(start as u32..) {
             // At the root, such an entry is a clause of one literal, which the proof has.
             if entry.cause != Cause::Decision {
+                // The explainer reports each reason that it gets, so the premises themselves are not
+                // needed.
                 explainer.explain(Premise { position, values: entry.narrowing.removed() }, premises);
                 premises.clear();
             }
@@ -60,7 +70,7 @@ impl Learner {
     pub(super) fn report_conflict(&mut self) {
         let Some(cause) = self.conflict else { return };
         let (mut explainer, _, premises) = self.explainer();
-        explainer.insists = true;
+        explainer.always_explains = true;
         explainer.explain_conflict(cause, premises);
     }
 
@@ -68,13 +78,11 @@ impl Learner {
     #[cold]
     pub(super) fn report_facts(&mut self) {
         self.report_path();
-        self.unreported = 1;
-        let Some(mut witness) = self.engine.model.testimony.as_ref().and_then(|own| own.witness()) else {
-            return;
-        };
-        for entry in &self.journal().entries[1..] {
+        self.unreported = FIRST_ENTRY;
+        let Some(mut witness) = self.witness() else { return };
+        for entry in &self.journal().entries[FIRST_ENTRY..] {
             let exclusion = Exclusion { id: entry.id, values: entry.narrowing.removed() };
-            witness.fact(Literal::of_exclusion(exclusion, false, self.domains()));
+            witness.fact(Literal::outside(exclusion, self.domains()));
         }
         witness.settled();
     }
@@ -85,6 +93,7 @@ impl Learner {
         // The proof has the cut-off in another form, from which it derives the fact.
         self.report_facts();
         self.report_conflict();
+        // The empty clause ends the proof.
         self.analysis.clause.clear();
         self.report_learned();
     }

@@ -85,7 +85,7 @@ impl<'a> Reason<'a> {
 
     /// Says whose reason it is, and which variable a conflict would have left empty.
     #[inline]
-    pub(super) fn address(&mut self, scope: &'a [u32], hint: u32, wiped_out: Option<u32>) {
+    pub(super) fn set_propagator(&mut self, scope: &'a [u32], hint: u32, wiped_out: Option<u32>) {
         self.scope = scope;
         self.hint = hint;
         self.narrowed = self.narrowed.or(wiped_out);
@@ -101,6 +101,7 @@ impl<'a> Reason<'a> {
         self.supposition.as_ref().filter(|supposition| supposition.id == id)
     }
 
+    /// Adds the premise for a statement, or spoils the reason if the statement did not hold in `past`.
     #[inline]
     fn exclude(&mut self, mut exclusion: Exclusion) {
         // The values outside the supposition need no other excuse.
@@ -175,6 +176,7 @@ impl<'a> Reason<'a> {
     fn exclude_window(&mut self, id: usize, from: i64, bits: u64) {
         let Past { domains, journal, position: limit } = self.past;
         let mut bits = bits & self.supposed_window(id, from);
+        // A value that is a member even now was one then.
         self.is_spoilt |= bits & domains.window_within(id, domains.stored_bounds(id), from) != 0;
         for (position, entry) in journal.chain(id) {
             let Narrowing::Range { before, low, high } = entry.narrowing else { continue };
@@ -186,6 +188,7 @@ impl<'a> Reason<'a> {
             if removed != 0 {
                 // What lies between these values is gone after the entry too.
                 let (first, last) = bounds_of_word(removed, from);
+                // An entry from the one being explained onwards cannot be part of its reason.
                 self.is_spoilt |= position >= limit;
                 self.premises.push(Premise { position, values: journal.root[id].opened(first, last) });
                 bits &= !removed;

@@ -15,6 +15,7 @@ fn outward(var: IntVar, (min, max): (i64, i64)) -> (i64, i64) {
 }
 
 impl Reason<'_> {
+    /// The past bounds of a stored variable, or those of its supposed values.
     #[inline]
     pub(super) fn stored_bounds(&self, id: usize) -> (i64, i64) {
         self.supposition_on(id).map_or_else(|| self.past.bounds(id), |supposition| supposition.bounds)
@@ -52,14 +53,17 @@ impl Reason<'_> {
     /// Whether `value` is in the domain.
     #[inline]
     pub fn contains(&self, var: IntVar, value: i64) -> bool {
-        let (id, stored) = (var.id(), var.inward(value));
+        let id = var.id();
+        let stored = var.inward(value);
+        // Bit 0 of a window that starts at the value stands for the value.
         self.past.window(id, stored) & self.supposed_window(id, stored) & 1 == 1
     }
 
     /// The domain as a machine word: bit `i` is set when `from + i` is in it.
     #[inline]
     pub fn word(&self, var: IntVar, from: i64) -> u64 {
-        let (id, from) = (var.id(), var.window(from));
+        let id = var.id();
+        let from = var.window(from);
         var.orient(self.past.window(id, from) & self.supposed_window(id, from))
     }
 
@@ -115,7 +119,8 @@ impl Reason<'_> {
     /// other values among `from..from + 64`.
     #[inline]
     pub fn free_word(&self, var: IntVar, from: i64) -> u64 {
-        let (id, from) = (var.id(), var.window(from));
+        let id = var.id();
+        let from = var.window(from);
         let root = self.past.journal.root[id];
         let at_root = match self.past.domains.small_base(id) {
             Some(base) => realign(root.word, base, from),

@@ -28,7 +28,8 @@ impl Reason<'_> {
         self.summands.clear();
         let mut total = 0i128;
         for (weight, var) in terms {
-            let (weight, min): (i128, _) = (weight.into(), self.min(var));
+            let weight: i128 = weight.into();
+            let min = self.min(var);
             let weighted =
                 |value: i64| weight.checked_mul(value.into()).filter(|_| weight >= 0).ok_or(Unexplained);
             total = total.checked_add(weighted(min)?).ok_or(Unexplained)?;
@@ -40,7 +41,9 @@ impl Reason<'_> {
         if total <= limit {
             return Err(Unexplained);
         }
-        self.state_summands(total.saturating_sub(limit) - 1);
+        // The sum can lose this much and still exceed the limit.
+        let slack = total.saturating_sub(limit) - 1;
+        self.state_summands(slack);
         Ok(())
     }
 
@@ -49,6 +52,7 @@ impl Reason<'_> {
         let mut summands = std::mem::take(self.summands);
         if slack > 0 {
             // The variable that was narrowed goes first: all that it could add is a hole.
+            // Then come the smallest rises, which lets the slack pay for the most summands.
             summands.sort_unstable_by_key(|summand| (!self.is_about(summand.var), summand.rise));
             summands.retain(|summand| {
                 let is_affordable = summand.rise <= slack;
