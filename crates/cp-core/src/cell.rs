@@ -94,6 +94,7 @@ impl<T> Cells<T> {
     }
 }
 
+/// A cell's value, and the stamp of the level that last saved it.
 #[derive(Clone, Copy)]
 struct Slot {
     word: u64,

@@ -32,6 +32,9 @@ pub(crate) struct Store {
     pub(crate) journal: Option<Box<Journal>>,
 }
 
+/// The propagator of a [detached](Context::detached) context, which only narrows and never looks it up.
+const NO_PROPAGATOR: usize = usize::MAX;
+
 /// What a propagator sees while it runs. It reads like the current [`Domains`].
 ///
 /// Each narrowing method takes any `i64`, does nothing if there is nothing to remove, and returns a
@@ -52,7 +55,7 @@ impl<'a> Context<'a> {
     /// For narrowing from outside any propagator.
     #[inline]
     pub(crate) fn detached(store: &'a mut Store) -> Self {
-        Self::new(store, usize::MAX)
+        Self::new(store, NO_PROPAGATOR)
     }
 
     /// Applies one operation to a stored variable: in its `plain` form, or in the one that is `recorded`.
@@ -152,6 +155,7 @@ impl<'a> Context<'a> {
         match &set.0 {
             Repr::Word { from, bits } => self.keep_word(var, *from, *bits),
             Repr::Ranges(ranges) => {
+                // The bounds move first, and then each gap between two ranges goes.
                 self.keep_range(var, ranges[0].0, ranges[ranges.len() - 1].1)?;
                 ranges.windows(2).try_for_each(|pair| self.remove_range(var, pair[0].1 + 1, pair[1].0 - 1))
             }
@@ -229,6 +233,7 @@ impl<'a> Context<'a> {
     pub fn next_changed(&mut self) -> Option<usize> {
         let start = self.block;
         let blocks = self.changed_blocks();
+        // The search resumes where it last found one, and wraps round for watches that have fired since.
         let block = (start..blocks.len()).chain(0..start).find(|&block| blocks[block] != 0)?;
         let bit = blocks[block].trailing_zeros() as usize;
         blocks[block] &= blocks[block] - 1;

@@ -108,6 +108,7 @@ impl Decision {
     #[inline]
     pub fn truth(&self, domains: &Domains) -> Option<bool> {
         let var = self.var;
+        // Its arguments say whether all the values are allowed, and whether none is.
         let known = |all: bool, none: bool| (all || none).then_some(all);
         match &self.restriction {
             Restriction::Equal(value) => {

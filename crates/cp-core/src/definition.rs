@@ -35,6 +35,7 @@ impl Model {
         for (coefficient, var) in parts {
             self.check_vars(&[var])?;
             let weight = coefficient.checked_abs().ok_or(ModelError::Overflow)?;
+            // A negative coefficient moves its sign into a view, so that every weight is positive.
             terms.push((weight, if coefficient < 0 { -var } else { var }));
         }
         let (min, max) = value_range(self.domains(), &terms, constant).ok_or(ModelError::Overflow)?;
@@ -61,6 +62,7 @@ impl Model {
 
 /// The least and the greatest value of `Σ weight · var + constant`, if a variable can take both.
 fn value_range(domains: &Domains, terms: &[(i64, IntVar)], constant: i128) -> Option<(i64, i64)> {
+    // The sum of the absolute values bounds every partial sum, in any order and in any later domains.
     let mut magnitude = constant.checked_abs()?;
     for &(weight, var) in terms {
         let farthest = domains.max(var).max(-domains.min(var));
@@ -100,12 +102,15 @@ impl Propagator for Definition {
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         let (low, high) = bounds_of_sum(ctx, &self.terms);
         // How far any one term may rise above its minimum, and fall below its maximum.
-        let (rise, fall) = (self.total - low, high - self.total);
+        let rise = self.total - low;
+        let fall = high - self.total;
         if rise < 0 || fall < 0 {
             return ctx.fail();
         }
+        // Narrowing a term only shrinks the room of the others, so `rise` and `fall` stay sound throughout.
         for &(weight, var) in &self.terms {
-            let (weight, min, max) = (i128::from(weight), ctx.min(var), ctx.max(var));
+            let weight = i128::from(weight);
+            let (min, max) = (ctx.min(var), ctx.max(var));
             let span = weight * i128::from(max - min);
             if span > rise {
                 ctx.set_max(var, min + (rise / weight) as i64)?;
@@ -118,6 +123,7 @@ impl Propagator for Definition {
     }
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        // Either the minima add up to too much, or the maxima to too little.
         let negated = self.terms.iter().map(|&(weight, var)| (weight, -var));
         reason
             .sum_exceeds(self.terms.iter().copied(), self.total)

@@ -63,9 +63,12 @@ impl Differences {
             self.arcs.iter().enumerate().map(|(index, arc)| first[arc.from].replace(index)).collect();
         let mut is_queued: Vec<bool> = first.iter().map(Option::is_some).collect();
         let mut queue: VecDeque<usize> = (0..self.nodes).filter(|&node| is_queued[node]).collect();
+        // Every node starts at distance 0, as if from a source with an arc to each, so any cycle is
+        // reached.
         let mut distances = vec![0i128; self.nodes];
         let mut parents = vec![None; self.nodes];
-        let (mut work, mut next_look) = (0, self.nodes);
+        let mut work = 0;
+        let mut next_look = self.nodes;
         while let Some(from) = queue.pop_front() {
             is_queued[from] = false;
             for index in std::iter::successors(first[from], |&index| next[index]) {
@@ -104,19 +107,28 @@ fn arcs_of(
     for (factor, variable, low, high) in terms.filter(|term| term.0 != 0) {
         match variable.filter(|_| Differences::is_wide(low, high)) {
             Some(variable) => {
-                *wide.iter_mut().find(|slot| slot.is_none())? =
-                    Some((2 * variable + usize::from(factor < 0), factor.abs()))
+                // A third wide term finds no slot.
+                let slot = wide.iter_mut().find(|slot| slot.is_none())?;
+                let node = 2 * variable + usize::from(factor < 0);
+                *slot = Some((node, factor.abs()));
             }
-            None => room = room.checked_sub(factor.checked_mul(if factor > 0 { low } else { high })?)?,
+            None => {
+                let least = factor.checked_mul(if factor > 0 { low } else { high })?;
+                room = room.checked_sub(least)?;
+            }
         }
     }
     let ((x, weight), (y, other_weight)) = wide[0].zip(wide[1])?;
+    // `weight · (x + y) <= room` bounds the integer `x + y` by the quotient, rounded down.
     let length = i64::try_from(room.div_euclid(weight)).ok().filter(|_| weight == other_weight)?;
+    // That is `x <= -y + length` and `y <= -x + length`. Flipping a node's lowest bit negates it.
     Some([(y, x), (x, y)].map(|(negated, to)| Arc { from: negated ^ 1, to, length, source }))
 }
 
 /// The sources of a cycle among the arcs by which the nodes were last reached.
 fn cycle_of(parents: &[Option<&Arc>]) -> Option<Vec<usize>> {
+    // From each node, a walk follows the parents and marks what it passes. Meeting its own mark closes a
+    // cycle. Meeting an earlier walk's ends it, so each node is passed once.
     let mut walk_of = vec![None; parents.len()];
     let on_cycle = (0..parents.len()).find_map(|start| {
         let mut next = Some(start);
@@ -126,6 +138,7 @@ fn cycle_of(parents: &[Option<&Arc>]) -> Option<Vec<usize>> {
         }
         next.filter(|&node| walk_of[node] == Some(start))
     })?;
+    // Once round the cycle, backwards, until the arc that leaves `on_cycle`.
     let earlier = |arc: &&Arc| parents[arc.from].filter(|_| arc.from != on_cycle);
     Some(std::iter::successors(parents[on_cycle], earlier).map(|arc| arc.source).collect())
 }
@@ -135,15 +148,16 @@ impl Engine {
     pub(crate) fn has_negative_cycle(&self) -> bool {
         let domains = self.domains();
         // This failure has no reason, which a proof would need.
-        if self.model.testimony.is_some()
-            || !domains
-                .vars()
-                .any(|var| Differences::is_wide(domains.min(var).into(), domains.max(var).into()))
-        {
+        if self.model.testimony.is_some() {
+            return false;
+        }
+        let is_wide = |var| Differences::is_wide(domains.min(var).into(), domains.max(var).into());
+        if !domains.vars().any(is_wide) {
             return false;
         }
         let mut differences = Differences::new(domains.var_count());
         for row in self.rows().rows.iter().filter(|row| row.guard.is_none()) {
+            // An equation is an inequality in each direction.
             for direction in [1, -1].into_iter().take(1 + usize::from(row.is_equation)) {
                 // A view is its stored variable and a constant.
                 let parts = row.terms.iter().flat_map(|&(coefficient, quantity)| {

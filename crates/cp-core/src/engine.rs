@@ -10,7 +10,10 @@ use crate::queue::{State, WORK_BETWEEN_POLLS};
 use crate::{Cell, CellValue, Context, Decision, Domains, Model, ModelError, Propagator, Stop};
 
 /// The looks at the clock in one propagation, at the least, before it is suspected of creeping.
-const PATIENT_POLLS: u64 = 32;
+const POLLS_BEFORE_CYCLE_CHECK: u64 = 32;
+
+/// It gets one more look for so many propagators, since a large model takes longer to settle.
+const PROPAGATORS_PER_EXTRA_POLL: u64 = 16;
 
 /// How propagation ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,9 +39,11 @@ impl<P> Clone for PropagatorId<P> {
 
 impl<P> Copy for PropagatorId<P> {}
 
+/// What popping a level restores.
 #[derive(Clone, Copy)]
 struct Level {
     domains: Mark,
+    /// The number of propagators that were entailed.
     entailed: usize,
     failed: bool,
     /// Propagators were waiting when the level was pushed.
@@ -58,6 +63,7 @@ pub struct Engine {
     work_granted: u64,
     work_until_poll: i64,
     work_limit: u64,
+    /// The looks at the clock since the current propagation began.
     pub(crate) polls_in_call: u64,
 }
 
@@ -124,12 +130,16 @@ impl Engine {
         let Some(&Level { domains, entailed, failed, unsettled }) = self.levels.get(level) else { return };
         self.levels.truncate(level);
         let store = &mut self.model.store;
+        // The queue is emptied first, so that no propagator that is revived as asleep is still in it.
         store.queue.clear();
         store.queue.undo(entailed);
         store.domains.restore(domains);
         self.model.failed = failed;
         if unsettled {
-            (0..self.model.propagators.len()).for_each(|propagator| store.queue.schedule_afresh(propagator));
+            // Who was waiting, and for which changes, was not saved. Waking everyone covers it.
+            for propagator in 0..self.model.propagators.len() {
+                store.queue.schedule_afresh(propagator);
+            }
         }
     }
 
@@ -170,6 +180,8 @@ impl Engine {
     pub(crate) fn run(&mut self, propagator: usize) -> Option<Propagation> {
         let Model { store, propagators, failed, .. } = &mut self.model;
         let entry = store.queue.entries[propagator];
+        // Only a propagator that is asleep is queued by a change. An idempotent one stays awake while it
+        // runs, so that its own changes do not queue it again.
         if !entry.idempotent {
             store.queue.states[propagator] = State::Asleep;
         }
@@ -180,6 +192,8 @@ impl Engine {
         if entry.idempotent && *state == State::Awake {
             *state = State::Asleep;
         }
+        // This comes before the result, since an interrupted propagator's conflict proves nothing. It may
+        // have taken changes that it has not dealt with, so it is shown all of them again.
         if std::mem::take(&mut store.interrupted) {
             store.queue.schedule_afresh(propagator);
             return Some(Propagation::Stopped);
@@ -200,13 +214,15 @@ impl Engine {
         if self.model.store.stop.is_due() || self.work() >= self.work_limit {
             return Some(Propagation::Stopped);
         }
+        // The grant also covers the overdraft, so that `work` is the same before and after.
         self.work_granted += (WORK_BETWEEN_POLLS - self.work_until_poll) as u64;
         self.work_until_poll = WORK_BETWEEN_POLLS;
         self.polls_in_call += 1;
         // A look for a cycle reads the whole model, so it comes at doubling intervals.
-        let patience = PATIENT_POLLS + self.model.propagators.len() as u64 / 16;
-        if self.polls_in_call >= patience && self.polls_in_call.is_power_of_two() && self.has_negative_cycle()
-        {
+        let patience =
+            POLLS_BEFORE_CYCLE_CHECK + self.model.propagators.len() as u64 / PROPAGATORS_PER_EXTRA_POLL;
+        let is_check_due = self.polls_in_call >= patience && self.polls_in_call.is_power_of_two();
+        if is_check_due && self.has_negative_cycle() {
             self.model.failed = true;
             self.culprit = None;
             self.model.store.blamed.clear();
@@ -224,6 +240,7 @@ impl Engine {
     #[inline]
     #[doc(hidden)]
     pub fn work(&self) -> u64 {
+        // What is left may be negative, and wrapping then adds the overdraft.
         self.work_granted.wrapping_sub(self.work_until_poll as u64)
     }
 

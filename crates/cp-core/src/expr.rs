@@ -49,7 +49,8 @@ pub fn weighted_sum(
     weights: impl IntoIterator<Item: Borrow<i64>>,
     items: impl IntoIterator<Item: Into<LinearExpr>>,
 ) -> LinearExpr {
-    let (mut weights, mut items) = (weights.into_iter(), items.into_iter());
+    let mut weights = weights.into_iter();
+    let mut items = items.into_iter();
     let mut total = LinearExpr::default();
     loop {
         match (weights.next(), items.next()) {
@@ -93,11 +94,13 @@ impl LinearExpr {
         if is_uneven {
             return Err(ModelError::InvalidArgument("a weighted sum needs one weight for each item".into()));
         }
+        // A view gives its offset to the constant and its sign to the coefficient, so that all the views of
+        // one variable can be merged.
         for (coefficient, var) in &mut terms {
             let shift = i128::from(*coefficient) * i128::from(var.offset);
-            constant = noting(constant.overflowing_add(shift), &mut overflowed);
+            constant = note_overflow(constant.overflowing_add(shift), &mut overflowed);
             if var.is_negated() {
-                *coefficient = noting(coefficient.overflowing_neg(), &mut overflowed);
+                *coefficient = note_overflow(coefficient.overflowing_neg(), &mut overflowed);
             }
             *var = IntVar::stored(var.id(), var.model);
         }
@@ -105,16 +108,18 @@ impl LinearExpr {
         terms.dedup_by(|next, kept| {
             let repeated = next.1 == kept.1;
             if repeated {
-                kept.0 = noting(kept.0.overflowing_add(next.0), &mut overflowed);
+                kept.0 = note_overflow(kept.0.overflowing_add(next.0), &mut overflowed);
             }
             repeated
         });
+        // Stored variable 0 is always 0: all that a constant adds was in its offset.
         terms.retain(|&(coefficient, var)| coefficient != 0 && var.id() != 0);
         if overflowed { Err(ModelError::Overflow) } else { Ok((terms, constant)) }
     }
 }
 
-fn noting<T>((value, overflow): (T, bool), overflowed: &mut bool) -> T {
+/// The value of an `overflowing_` operation, whose flag is added to `overflowed`.
+fn note_overflow<T>((value, overflow): (T, bool), overflowed: &mut bool) -> T {
     *overflowed |= overflow;
     value
 }
@@ -148,14 +153,14 @@ operand!([IntVar], |sum, var, sign| sum.terms.push((sign, var)));
 operand!(for<'a> [&'a IntVar], |sum, var, sign| sum.terms.push((sign, *var)));
 operand!([i64], |sum, value, sign| {
     let value = if sign < 0 { -i128::from(value) } else { i128::from(value) };
-    sum.constant = noting(sum.constant.overflowing_add(value), &mut sum.overflowed);
+    sum.constant = note_overflow(sum.constant.overflowing_add(value), &mut sum.overflowed);
 });
 operand!([LinearExpr], |sum, other, sign| {
     let other = other * sign;
     sum.terms.extend(other.terms);
     sum.overflowed |= other.overflowed;
     sum.is_uneven |= other.is_uneven;
-    sum.constant = noting(sum.constant.overflowing_add(other.constant), &mut sum.overflowed);
+    sum.constant = note_overflow(sum.constant.overflowing_add(other.constant), &mut sum.overflowed);
 });
 
 /// `left + right` and `left - right`, for each pair of types.
@@ -199,9 +204,9 @@ macro_rules! multiples {
             fn mul(self, factor: i64) -> LinearExpr {
                 let LinearExpr { mut terms, constant, mut overflowed, is_uneven } = LinearExpr::from(self);
                 for (coefficient, _) in &mut terms {
-                    *coefficient = noting(coefficient.overflowing_mul(factor), &mut overflowed);
+                    *coefficient = note_overflow(coefficient.overflowing_mul(factor), &mut overflowed);
                 }
-                let constant = noting(constant.overflowing_mul(factor.into()), &mut overflowed);
+                let constant = note_overflow(constant.overflowing_mul(factor.into()), &mut overflowed);
                 LinearExpr { terms, constant, overflowed, is_uneven }
             }
         }

@@ -49,16 +49,19 @@ impl Constraint for Decision {
 pub struct Model {
     pub(crate) store: Store,
     pub(crate) propagators: Vec<Box<dyn Stored>>,
+    /// There is no solution in the current domains.
     pub(crate) failed: bool,
     /// The propagators that an engine which learns does without, in rising order.
     pub(crate) unless_learning: Vec<usize>,
-    /// Scratch space for the watches of the propagator being posted.
+    /// Scratch space for the watches of the propagator being posted: a variable's id, and the flags of
+    /// the changes that wake it.
     watches: Vec<(u32, u8)>,
     pub(crate) named: NamedConstraints,
     /// The Boolean for `x = v`, by the id of the stored variable and its value. Clones share the map.
     value_flags: Arc<HashMap<(usize, i64), IntVar>>,
     warnings: Vec<String>,
     pub(crate) recorder: Recorder,
+    /// Present while a proof is being written.
     pub(crate) testimony: Option<Arc<Testimony>>,
 }
 
@@ -98,12 +101,14 @@ impl Model {
     /// A new variable with the values in `range`. A wide range costs no more than a narrow one, and an
     /// open end reaches to [`MIN_VALUE`] or [`MAX_VALUE`].
     pub fn int_var(&mut self, range: impl RangeBounds<i64>) -> Result<IntVar, ModelError> {
+        // An excluded end lies one step `inward`, and a missing one at `open`.
         let end = |bound: Bound<&i64>, inward: i64, open: i64| match bound {
             Bound::Included(&value) => value,
             Bound::Excluded(&value) => value.saturating_add(inward),
             Bound::Unbounded => open,
         };
-        let (min, max) = (end(range.start_bound(), 1, MIN_VALUE), end(range.end_bound(), -1, MAX_VALUE));
+        let min = end(range.start_bound(), 1, MIN_VALUE);
+        let max = end(range.end_bound(), -1, MAX_VALUE);
         if min > max {
             return Err(ModelError::EmptyDomain);
         }
@@ -254,6 +259,7 @@ impl Model {
         self.store.domains.allocate(count, initial)
     }
 
+    /// Attaches a propagator and queues its first run. It records no statement.
     pub(crate) fn add_propagator(&mut self, mut propagator: Box<dyn Stored>) -> Result<(), ModelError> {
         let Store { domains, queue, .. } = &mut self.store;
         self.watches.clear();

@@ -51,6 +51,7 @@ impl NamedConstraints {
         }
     }
 
+    /// The position of `name`, which is added if it is new.
     fn position_of(&mut self, name: String) -> usize {
         *self.positions.entry(name).or_insert_with_key(|name| {
             self.names.push(name.clone());
@@ -76,6 +77,7 @@ impl Model {
         }
         let first_propagator = self.propagators.len();
         let first_statement = self.recorder.len();
+        // The flag starts clear, so that afterwards it tells whether this constraint failed.
         let had_failed = std::mem::take(&mut self.failed);
         let mark = self.store.domains.open_level();
         self.named.recording = Some(Vec::new());
@@ -120,6 +122,7 @@ impl Model {
         }
     }
 
+    /// Puts placeholders in the place of some propagators, so that all others keep their numbers.
     fn disable(&mut self, propagators: Range<usize>) {
         self.propagators[propagators].fill_with(|| Box::new(Placeholder));
     }

@@ -18,10 +18,12 @@ struct Watch {
     propagator: u32,
     /// Its position in `Queue::changed`.
     bit: u32,
+    /// The flags of [`Change`] that wake it.
     flags: u8,
     priority: u8,
 }
 
+/// Whether a propagator is to run. [`Queue::wake`] relies on the order of the variants.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum State {
     Asleep,
@@ -52,10 +54,12 @@ struct Ring {
     slots: Vec<u32>,
     head: usize,
     tail: usize,
+    /// The number of propagators of its priority, waiting or not.
     members: usize,
 }
 
 impl Ring {
+    /// Makes room for one more propagator, and keeps the order of those that are waiting.
     fn add_member(&mut self) {
         self.members += 1;
         if self.members >= self.slots.len() {
@@ -66,15 +70,21 @@ impl Ring {
         }
     }
 
+    /// Appends `member` if `condition` holds, without a branch.
     #[inline(always)]
     fn push_if(&mut self, condition: bool, member: u32) {
+        // The slot at the tail is always spare, so writing it does no harm if the tail then stays. The
+        // length is a power of two, so the mask wraps the index.
         self.slots[self.tail] = member;
         self.tail = (self.tail + usize::from(condition)) & (self.slots.len() - 1);
     }
 
     #[inline]
     fn pop(&mut self) -> Option<u32> {
-        let member = (!self.is_empty()).then(|| self.slots[self.head])?;
+        if self.is_empty() {
+            return None;
+        }
+        let member = self.slots[self.head];
         self.head = (self.head + 1) & (self.slots.len() - 1);
         Some(member)
     }
@@ -87,12 +97,16 @@ impl Ring {
 
 #[derive(Clone, Default)]
 pub(crate) struct Queue {
+    /// By variable.
     watches: Vec<Vec<Watch>>,
     pub(crate) entries: Vec<Entry>,
     pub(crate) states: Vec<State>,
+    /// A bit for each watch. Each propagator's bits start a new word.
     pub(crate) changed: Vec<u64>,
+    /// The variable of each watch, one propagator after another.
     scopes: Vec<u32>,
     waiting: [Ring; PRIORITIES],
+    /// The trail of entailed propagators, oldest first.
     entailed: Vec<u32>,
 }
 
@@ -101,6 +115,7 @@ impl Queue {
         self.watches.push(Vec::new());
     }
 
+    /// Whether the bits of so many more watches can be numbered in a `u32`.
     pub(crate) fn has_room(&self, watches: usize) -> bool {
         (self.changed.len() + 1) * 64 + watches < u32::MAX as usize
     }
@@ -108,12 +123,17 @@ impl Queue {
     /// Registers the next propagator, awake. A watch with no flags only takes up its number.
     pub(crate) fn add_propagator(&mut self, watches: &[(u32, u8)], priority: Priority, mut idempotent: bool) {
         let propagator = self.entries.len() as u32;
-        let (first_word, first_watch) = (self.changed.len() as u32, self.scopes.len() as u32);
+        let first_word = self.changed.len() as u32;
+        let first_watch = self.scopes.len() as u32;
         for (bit, &(var, flags)) in (first_word * 64..).zip(watches) {
             self.scopes.push(var);
             if flags != 0 {
                 let list = &mut self.watches[var as usize];
-                let (split, end) = (list.partition_point(|watch| watch.flags != Change::FIXED), list.len());
+                // The watches from `split` on wait only for the variable to be fixed.
+                let split = list.partition_point(|watch| watch.flags != Change::FIXED);
+                let end = list.len();
+                // A propagator that watches a variable twice does not count as idempotent, since narrowing
+                // one occurrence changes the other. Its first watch would be the last of either part.
                 let newest = [list[..split].last(), list.last()];
                 idempotent &= newest.into_iter().flatten().all(|watch| watch.propagator != propagator);
                 list.push(Watch { propagator, bit, flags, priority: priority as u8 });
@@ -137,6 +157,8 @@ impl Queue {
         self.schedule_afresh(propagator as usize);
     }
 
+    /// Marks the watches of `var` that `change` fires, and queues those of their propagators that are
+    /// asleep.
     #[inline(always)]
     pub(crate) fn wake(&mut self, var: usize, change: Change) {
         for watch in &self.watches[var] {
@@ -144,10 +166,13 @@ impl Queue {
                 self.changed[watch.bit as usize / 64] |= 1 << (watch.bit % 64);
                 // Whether it is asleep cannot be foreseen, so nothing branches on that.
                 let state = &mut self.states[watch.propagator as usize];
+                // The maximum wakes a sleeper and leaves an entailed propagator as it is.
                 let was = std::mem::replace(state, State::Awake.max(*state));
-                self.waiting[usize::from(watch.priority) % PRIORITIES]
-                    .push_if(was == State::Asleep, watch.propagator);
+                // The remainder changes no priority. It spares a bounds check.
+                let ring = &mut self.waiting[usize::from(watch.priority) % PRIORITIES];
+                ring.push_if(was == State::Asleep, watch.propagator);
             } else if watch.flags == Change::FIXED {
+                // The variable is not fixed, and all the other watches wait for that too.
                 break;
             }
         }
@@ -164,8 +189,9 @@ impl Queue {
     pub(crate) fn schedule_afresh(&mut self, propagator: usize) {
         let Entry { first_word, watch_count, .. } = self.entries[propagator];
         for block in 0..watch_count.div_ceil(64) {
-            self.changed[(first_word + block) as usize] =
-                u64::MAX >> 64u32.saturating_sub(watch_count - 64 * block);
+            // The bits beyond the last watch stay clear, or they would be reported as watches.
+            let unused_bits = 64u32.saturating_sub(watch_count - 64 * block);
+            self.changed[(first_word + block) as usize] = u64::MAX >> unused_bits;
         }
         self.schedule(propagator);
     }
@@ -227,6 +253,7 @@ impl Queue {
         &self.scopes[entry.first_watch as usize..][..entry.watch_count as usize]
     }
 
+    /// The number of watches on a variable.
     pub(crate) fn degree(&self, var: usize) -> usize {
         self.watches[var].len()
     }

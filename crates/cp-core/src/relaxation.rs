@@ -9,6 +9,9 @@ use std::ops::Deref;
 use crate::queue::State;
 use crate::{Domains, Engine, IntVar};
 
+/// How many propagators are asked for rows between two looks at the clock.
+const PROPAGATORS_BETWEEN_POLLS: usize = 1024;
+
 /// A number that a solution determines, and that a row can hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -112,6 +115,7 @@ impl Relaxation<'_> {
     /// Under two open guards at once, nothing is added.
     pub fn when(&mut self, guard: impl Into<Quantity>, add: impl FnOnce(&mut Self)) {
         let guard = guard.into();
+        // A guard that is 1 already is not needed. Leaving rows out is always sound.
         match guard.bounds(self.domains) {
             (1, 1) => add(self),
             (0, 1) if self.guard.is_none() => {
@@ -155,7 +159,7 @@ impl Engine {
         let store = &self.model.store;
         let mut rows = Rows::default();
         for (index, propagator) in self.model.propagators.iter().enumerate() {
-            if index % 1024 == 1023 && store.stop.is_due() {
+            if (index + 1) % PROPAGATORS_BETWEEN_POLLS == 0 && store.stop.is_due() {
                 break;
             }
             if store.queue.states[index] != State::Entailed {

@@ -25,6 +25,7 @@ impl Rng {
     /// A number in `0..count`, or 0 when `count` is 0. The bias is at most `count / 2^64`.
     #[inline]
     pub fn below(&mut self, count: usize) -> usize {
+        // The bits are a fraction of 2^64, and the high word of the product is that fraction of `count`.
         ((u128::from(self.bits()) * count as u128) >> 64) as usize
     }
 
@@ -38,6 +39,7 @@ impl Rng {
     /// A number in `[0, 1)`.
     #[inline]
     pub fn unit(&mut self) -> f64 {
+        // An `f64` holds 53 bits exactly, so nothing is rounded up to 1.
         (self.bits() >> 11) as f64 / (1u64 << 53) as f64
     }
 

@@ -141,6 +141,7 @@ pub struct Posted {
 #[must_use]
 pub struct Stated(Option<Statement>);
 
+/// Keeps what is [`Posted`] while a model is built.
 #[derive(Clone)]
 pub(crate) struct Recorder {
     /// Shared with the model's clones until one of them adds to it. `None` if nothing is recorded.
@@ -193,6 +194,7 @@ impl Recorder {
     /// Takes back the statements at these positions.
     pub(crate) fn retract(&mut self, positions: Range<usize>) {
         if let Some(posted) = &mut self.posted {
+            // They are overwritten, not removed, so that later statements keep their positions.
             Arc::make_mut(posted).statements[positions].fill(Statement::Implied);
         }
     }
@@ -215,7 +217,8 @@ impl Model {
     #[doc(hidden)]
     #[inline]
     pub fn state(&self, statement: impl FnOnce() -> Statement) -> Stated {
-        Stated((self.recorder.posted.is_some() && !self.recorder.is_enforcing).then(statement))
+        let is_recorded = self.recorder.posted.is_some() && !self.recorder.is_enforcing;
+        Stated(is_recorded.then(statement))
     }
 
     /// Records a statement, and lets `post` enforce it.
@@ -246,6 +249,7 @@ impl Model {
     pub fn unconstrained(&self, posted: &Posted) -> Self {
         let mut model = Self::around(self.domains().without_vars());
         model.forgo_proofs();
+        // The new model has the constant, variable 0, already.
         for declared in &posted.vars[1..] {
             model.store.queue.add_var();
             model.store.domains.add(declared.min, declared.max);

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Debug, Default)]
 pub struct Stop {
     own: Arc<AtomicBool>,
+    /// The flags of other signals, which stop this one but which it never sets.
     inherited: Vec<Arc<AtomicBool>>,
     deadline: Option<Instant>,
 }

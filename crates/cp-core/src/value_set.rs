@@ -30,17 +30,20 @@ impl ValueSet {
             .filter(|range| !range.is_empty())
             .map(|range| (MIN_VALUE.max(*range.start()), MAX_VALUE.min(*range.end())))
             .filter(|(low, high)| low <= high);
+        // The set is built as a word for as long as it fits one, so that a small set allocates nothing.
         let (mut from, mut bits) = (0, 0u64);
         while let Some((low, high)) = ranges.next() {
             if bits == 0 {
                 from = low;
             }
-            let (start, end) = (from.min(low), high.max(from + 63 - i64::from(bits.leading_zeros())));
+            let highest_so_far = from + 63 - i64::from(bits.leading_zeros());
+            let (start, end) = (from.min(low), high.max(highest_so_far));
             if end - start >= 64 {
                 let so_far = runs(bits).map(|(first, last)| (from + first, from + last));
                 return Self::merge(so_far.chain([(low, high)]).chain(ranges).collect());
             }
-            bits = bits << (from - start) | span(low - start, high - start);
+            // A range below `from` moves the word's origin down, which keeps bit 0 the smallest value.
+            bits = (bits << (from - start)) | span(low - start, high - start);
             from = start;
         }
         Self(Repr::Word { from, bits })
@@ -57,6 +60,7 @@ impl ValueSet {
         }
     }
 
+    /// The union of ranges that together span more than 64 values.
     fn merge(mut ranges: Vec<(i64, i64)>) -> Self {
         ranges.sort_unstable();
         ranges.dedup_by(|next, kept| {
@@ -71,6 +75,7 @@ impl ValueSet {
 
     /// The maximal runs of consecutive values, in rising order.
     pub fn ranges(&self) -> impl Iterator<Item = RangeInclusive<i64>> + '_ {
+        // One of the two parts is empty. Chaining them gives both representations one iterator type.
         let (from, bits, list) = match &self.0 {
             Repr::Word { from, bits } => (*from, *bits, &[][..]),
             Repr::Ranges(list) => (0, 0, &list[..]),
@@ -122,6 +127,7 @@ impl ValueSet {
     /// All the values that are not in the set.
     #[must_use]
     pub fn complement(&self) -> Self {
+        // Each gap runs from after one range to before the next. An empty one at either end is dropped.
         let starts = [MIN_VALUE].into_iter().chain(self.ranges().map(|range| range.end() + 1));
         let ends = self.ranges().map(|range| range.start() - 1).chain([MAX_VALUE]);
         Self::from_ranges(starts.zip(ends).map(|(low, high)| low..=high))

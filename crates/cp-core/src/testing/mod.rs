@@ -36,6 +36,13 @@ pub enum Claim {
     Domain,
 }
 
+/// Whether a propagator may leave something unexplained.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reasons {
+    Optional,
+    Required,
+}
+
 /// One random case under construction.
 pub struct Case {
     rng: Rng,
@@ -44,6 +51,7 @@ pub struct Case {
     /// The values that each variable was made with.
     declared: Vec<Vec<i64>>,
     may_repeat: bool,
+    /// Some variable is a view of an earlier one.
     repeats: bool,
 }
 
@@ -88,6 +96,7 @@ impl Case {
         self.model.post(constraint).expect("the constraint under test was refused");
     }
 
+    /// Now and then, an earlier variable that fits `range`: mirrored, shifted or as it is.
     fn repeat(&mut self, range: &RangeInclusive<i64>) -> Option<IntVar> {
         if !self.may_repeat || self.vars.is_empty() || !self.rng.chance(0.15) {
             return None;
@@ -104,15 +113,18 @@ impl Case {
         fits.then_some(view)
     }
 
+    /// A constant, or a view of a new variable, with some of the values in `range`.
     fn fresh(&mut self, range: RangeInclusive<i64>) -> IntVar {
         const IN_RANGE: &str = "the range of a test variable is out of range";
         let (low, high) = range.clone().into_inner();
+        // This value is always kept, so that the domain is not empty.
         let sure = self.rng.between(low, high);
         if self.rng.chance(0.05) {
             return self.model.constant(sure).expect(IN_RANGE);
         }
         let density = [1.0, 0.8, 0.5][self.rng.below(3)];
         let values: ValueSet = range.filter(|&value| value == sure || self.rng.chance(density)).collect();
+        // The width that a variable is made with picks its representation: a word, a bitset or a list.
         let margin = [0, 0, 0, 100, 1_000_000_000][self.rng.below(5)];
         let shift = if self.rng.chance(0.3) { self.rng.between(-70, 70) } else { 0 };
         let (low, high) = (low - shift - margin, high - shift + margin);
@@ -132,7 +144,7 @@ impl Case {
 /// # Panics
 /// At the first fault, with the seed and the domains.
 pub fn check<P: Fn(&[i64]) -> bool>(cases: u64, consistency: Claim, build: impl FnMut(&mut Case) -> P) {
-    run_cases(cases, consistency, false, build);
+    run_cases(cases, consistency, Reasons::Optional, build);
 }
 
 /// Like [`check`], and it is also a fault if a propagator leaves anything [`Unexplained`](crate::Unexplained).
@@ -144,18 +156,25 @@ pub fn check_explained<P: Fn(&[i64]) -> bool>(
     consistency: Claim,
     build: impl FnMut(&mut Case) -> P,
 ) {
-    run_cases(cases, consistency, true, build);
+    run_cases(cases, consistency, Reasons::Required, build);
 }
 
 fn run_cases<P: Fn(&[i64]) -> bool>(
     cases: u64,
     consistency: Claim,
-    requires_reasons: bool,
+    reasons: Reasons,
     mut build: impl FnMut(&mut Case) -> P,
 ) {
+    let requires_reasons = reasons == Reasons::Required;
     for seed in 0..cases {
-        let (model, vars, declared) = Default::default();
-        let mut case = Case { rng: Rng::new(seed), model, vars, declared, may_repeat: false, repeats: false };
+        let mut case = Case {
+            rng: Rng::new(seed),
+            model: Model::new(),
+            vars: Vec::new(),
+            declared: Vec::new(),
+            may_repeat: false,
+            repeats: false,
+        };
         let holds = build(&mut case);
         let Case { rng, model, vars, declared, repeats, .. } = case;
         let consistency = if repeats { Claim::Checking } else { consistency };
@@ -181,6 +200,8 @@ fn run_cases<P: Fn(&[i64]) -> bool>(
     }
 }
 
+/// Visits every choice of one value from each domain, counting like an odometer with the first digit
+/// fastest.
 fn for_each_tuple(domains: &[Vec<i64>], mut visit: impl FnMut(&[i64])) {
     let mut positions = vec![0; domains.len()];
     let mut tuple: Vec<i64> = domains.iter().map(|domain| domain[0]).collect();
@@ -204,6 +225,7 @@ fn respects_views(vars: &[IntVar], tuple: &[i64]) -> bool {
     (0..vars.len()).all(|a| (0..a).all(|b| vars[a].id() != vars[b].id() || agree(a, b)))
 }
 
+/// The search of one case by an engine that does not learn.
 struct Walk<'a> {
     seed: u64,
     rng: Rng,
@@ -255,6 +277,7 @@ impl Walk<'_> {
             .iter()
             .map(|&index| random_split(&mut self.rng, self.vars[index], &domains[index]))
             .collect();
+        // Each bit of `sides` picks the side of one split, so together the children cover the node.
         for sides in 0..1 << splits.len() {
             let mut allowed = solutions.to_vec();
             self.engine.push();
@@ -286,6 +309,7 @@ impl Walk<'_> {
         }
     }
 
+    /// Whether the predicate holds for `value` at `index` and some integers within the other bounds.
     fn has_hull_support(&self, domains: &[Vec<i64>], index: usize, value: i64) -> bool {
         let mut hull: Vec<Vec<i64>> =
             domains.iter().map(|left| (left[0]..=left[left.len() - 1]).collect()).collect();

@@ -8,8 +8,11 @@ use crate::domain::bits::realign;
 use crate::learning::{Atom, Exclusion, Learner, Values};
 use crate::{Domains, Engine, IntVar, Model, Propagation, Quantity, Rng, Row};
 
-/// How many times a case is searched from the root, each to a leaf or a conflict.
-const DIVES: usize = 8;
+/// How many fresh learners search a case.
+const LEARNERS: usize = 8;
+
+/// How many times each searches it from where it stands, to a leaf or a conflict.
+const DIVES_PER_LEARNER: usize = 3;
 
 /// The most values for the variables that a constraint made itself that are tried for one solution.
 const COMPLETIONS: usize = 4;
@@ -44,10 +47,10 @@ impl ReasonWalk<'_> {
             let is_valid = witnesses.iter().all(|witness| meets(row, witness));
             self.require(is_valid, &format!("{row:?} rules out a solution"), &learner);
         }
-        for _ in 0..DIVES {
+        for _ in 0..LEARNERS {
             // Clauses soon do all the propagator's work, so most dives start without them.
             let mut diver = learner.clone();
-            for _ in 0..3 {
+            for _ in 0..DIVES_PER_LEARNER {
                 self.dive(&mut diver, &witnesses);
             }
         }
@@ -71,16 +74,14 @@ impl ReasonWalk<'_> {
             if has_helpers {
                 let atoms: Vec<Atom> =
                     assignments.map(|(&var, &value)| Atom::equals(learner.domains(), var, value)).collect();
-                let enough = witnesses.len() + COMPLETIONS;
-                complete(learner, &atoms, &mut witnesses, enough);
-                self.require(
-                    witnesses.len() + COMPLETIONS > enough,
-                    "the reformulation lost a solution",
-                    learner,
-                );
+                let before = witnesses.len();
+                complete(learner, &atoms, &mut witnesses, before + COMPLETIONS);
+                self.require(witnesses.len() > before, "the reformulation lost a solution", learner);
             } else {
                 let mut stored = at_root.clone();
-                assignments.for_each(|(var, &value)| stored[var.id()] = var.inward(value));
+                for (var, &value) in assignments {
+                    stored[var.id()] = var.inward(value);
+                }
                 witnesses.push(stored);
             }
         }
@@ -123,6 +124,7 @@ impl ReasonWalk<'_> {
         }
     }
 
+    /// Requires of each reason on the current level that no solution meets it and breaks its conclusion.
     fn check_deductions(&mut self, learner: &mut Learner, witnesses: &[Vec<i64>]) {
         for (conclusion, premises) in learner.audit_level(|| self.rng.bits()) {
             let domains = learner.domains();
@@ -140,6 +142,7 @@ impl ReasonWalk<'_> {
         self.check_tally(learner);
     }
 
+    /// Requires that no solution meets the conflict's reason or breaks its clause, and learns that clause.
     fn check_conflict(&mut self, learner: &mut Learner, witnesses: &[Vec<i64>]) {
         let premises = learner.audit_conflict();
         if let Some(witness) =
@@ -174,6 +177,7 @@ fn holds(domains: &Domains, exclusion: Exclusion, witness: &[i64]) -> bool {
     }
 }
 
+/// Whether a solution satisfies `row`, as it does when the guard is 0.
 fn meets(row: &Row, witness: &[i64]) -> bool {
     let value = |quantity: Quantity| match quantity {
         Quantity::Value(var) => var.outward(witness[var.id()]),
