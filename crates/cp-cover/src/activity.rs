@@ -24,6 +24,7 @@ pub(crate) struct Activity {
 
 impl Activity {
     pub(crate) fn new(problem: &Problem, decay: f32, rng: &mut Rng) -> Self {
+        // A little noise breaks the ties between items, differently for each seed.
         let items = (0..problem.item_count()).map(|_| 1.0 + 0.01 * rng.unit() as f32).collect();
         Self { options: vec![0.0; problem.option_count()], items, weight: 1.0, decay }
     }
@@ -32,13 +33,16 @@ impl Activity {
     pub(crate) fn bump(&mut self, problem: &Problem, options: &[usize]) {
         for &option in options {
             self.options[option] += self.weight;
-            problem.slots(option).for_each(|slot| self.items[slot.item()] += self.weight);
+            for slot in problem.slots(option) {
+                self.items[slot.item()] += self.weight;
+            }
         }
         self.weight /= self.decay;
         if self.weight > CEILING {
             // The floor keeps the arithmetic away from subnormal numbers, which are slow.
-            let all = self.options.iter_mut().chain(&mut self.items);
-            all.for_each(|activity| *activity = (*activity / CEILING).max(1.0 / CEILING));
+            for activity in self.options.iter_mut().chain(&mut self.items) {
+                *activity = (*activity / CEILING).max(1.0 / CEILING);
+            }
             self.weight /= CEILING;
         }
     }
@@ -51,14 +55,18 @@ impl Activity {
 
     /// The uncovered item with the most activity for the square of its number of live options.
     pub(crate) fn busiest_item(&self, live: &[u64]) -> Option<usize> {
-        let (mut best, mut best_score) = (None, 0.0);
+        let mut best = None;
+        let mut best_score = 0.0;
         for (item, (&live, &activity)) in live.iter().zip(&self.items).enumerate() {
-            // Two options is the fewest, so most items are passed over without counting.
-            let open_activity = if live & live.wrapping_sub(1) == 0 { 0.0 } else { activity };
+            let has_no_choice = live & live.wrapping_sub(1) == 0;
+            let open_activity = if has_no_choice { 0.0 } else { activity };
+            // Two options is the fewest, so a score is at most a quarter of the activity. Most items are
+            // passed over by that, without counting.
             if open_activity > 4.0 * best_score {
                 let score = activity / live.count_ones().pow(2) as f32;
                 if score > best_score {
-                    (best, best_score) = (Some(item), score);
+                    best = Some(item);
+                    best_score = score;
                 }
             }
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cp_core::IntVar;
 use cp_search::subproblem::{Goal, SubProblem, Verdict};
 
-use crate::encode::Encoding;
+use crate::encode::{Encoding, Meaning};
 use crate::portfolio::Portfolio;
 use crate::solver::{Pause, Solver};
 
@@ -14,6 +14,7 @@ const MOST_REJECTED: u64 = 64;
 
 /// After this many, solutions that outnumber the conflicts tenfold are left for labelling to list.
 const PLENTY: u64 = 1000;
+const SOLUTIONS_PER_CONFLICT: u64 = 10;
 
 /// The search keeps each solution that is submitted. This many values of them take 256 MiB.
 const MOST_VALUES_KEPT: u64 = 1 << 25;
@@ -22,7 +23,7 @@ const MOST_VALUES_KEPT: u64 = 1 << 25;
 pub struct Attempt {
     portfolio: Portfolio,
     vars: Vec<IntVar>,
-    meanings: Vec<(usize, i64)>,
+    meanings: Vec<Meaning>,
     is_total: bool,
     accepted: u64,
     rejected: u64,
@@ -55,24 +56,30 @@ impl Attempt {
         self.verdict
     }
 
+    /// Hands the leader's solution to the search and leaves its branch. Returns a verdict if that ends the
+    /// attempt.
     fn submit(&mut self, sub: &mut SubProblem) -> Option<Verdict> {
         let mut values = vec![0; self.vars.len()];
-        for &(index, value) in self.portfolio.leader().chosen().filter_map(|option| self.meanings.get(option))
-        {
-            values[index] = value;
+        for option in self.portfolio.leader().chosen() {
+            // Slack options come after all the others, and have no meaning.
+            if let Some(&Meaning { var, value }) = self.meanings.get(option) {
+                values[var] = value;
+            }
         }
         match sub.submit(&self.vars, &values) {
             Some(_) if sub.goal() == Goal::First => return Some(Verdict::Incomplete),
             Some(_) => self.accepted += 1,
             None => self.rejected += 1,
         }
-        if !self.portfolio.leader().move_on() {
+        if !self.portfolio.leader().flip_last_decision() {
             return Some(self.exhausted());
         }
-        let gives_up = self.rejected >= MOST_REJECTED
-            || self.accepted >= PLENTY.max(10 * self.conflicts)
-            || self.accepted * sub.var_count() as u64 >= MOST_VALUES_KEPT
-            || self.accepted > 0 && !self.is_total;
+        let is_often_rejected = self.rejected >= MOST_REJECTED;
+        let is_plentiful = self.accepted >= PLENTY.max(SOLUTIONS_PER_CONFLICT * self.conflicts);
+        let is_memory_full = self.accepted * sub.var_count() as u64 >= MOST_VALUES_KEPT;
+        // The solutions that differ only in the model's other variables cannot be listed here.
+        let misses_solutions = self.accepted > 0 && !self.is_total;
+        let gives_up = is_often_rejected || is_plentiful || is_memory_full || misses_solutions;
         gives_up.then_some(Verdict::Descend)
     }
 

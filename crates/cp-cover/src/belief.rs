@@ -21,6 +21,7 @@ const RANGE: f32 = 1e12;
 struct Layer {
     /// Counted from the layer's first. Options that cover none share an extra item, which sends nothing.
     items: Vec<u32>,
+    /// What its item in this layer tells each option.
     messages: Vec<f32>,
     item_count: usize,
 }
@@ -30,12 +31,15 @@ pub(crate) struct Beliefs {
     layers: Vec<Layer>,
     /// The open options, then the assigned ones from newest to oldest.
     options: Vec<u32>,
+    /// By option: where it is in `options`.
     positions: Vec<u32>,
+    /// The number of open options.
     open: usize,
     /// By position; an option's probability after a sweep.
     weights: Vec<f32>,
     /// By position: the total of the option's item in the layer being swept.
     shares: Vec<f32>,
+    /// By item of the layer being swept: the sum of its options' weights.
     totals: Vec<f32>,
 }
 
@@ -62,11 +66,14 @@ impl Beliefs {
 
     /// To be called when the trail has shrunk to `assigned` literals.
     pub(crate) fn rewind(&mut self, assigned: usize) {
+        // The newest assignments lie right after the open options, so moving the boundary reopens them.
         self.open = self.open.max(self.options.len() - assigned);
     }
 
     /// Brings the beliefs up to date with `trail` by `sweeps` rounds of messages. Returns the work done.
     pub(crate) fn update(&mut self, trail: &[Literal], sweeps: u32, gamma: f32) -> u64 {
+        // Each option that was assigned since the last update swaps places with the last open one, in all
+        // the arrays that outlive a sweep.
         for literal in &trail[self.options.len() - self.open..] {
             self.open -= 1;
             let position = self.positions[literal.option()] as usize;
@@ -78,7 +85,9 @@ impl Beliefs {
             }
         }
         for _ in 0..sweeps {
-            (0..self.layers.len()).for_each(|layer| self.send(layer, gamma));
+            for layer in 0..self.layers.len() {
+                self.send(layer, gamma);
+            }
         }
         // The last layer swept is that of the variables, which every option but a slack one is in.
         for (weight, total) in self.weights[..self.open].iter_mut().zip(&self.shares) {
@@ -90,6 +99,8 @@ impl Beliefs {
     /// Renews the messages of one layer's items.
     fn send(&mut self, index: usize, gamma: f32) {
         let (weights, shares) = (&mut self.weights[..self.open], &mut self.shares[..self.open]);
+        // An option's weight leaves out what this layer told it, so that no item hears its own message
+        // back.
         weights.fill(1.0);
         for (_, other) in self.layers.iter().enumerate().filter(|&(other, _)| other != index) {
             for (weight, message) in weights.iter_mut().zip(&other.messages) {
@@ -103,6 +114,8 @@ impl Beliefs {
         for (&item, weight) in items.iter().zip(&*weights) {
             totals[item as usize] += weight;
         }
+        // The totals are looked up in a loop of their own, so that the one that divides reads only flat
+        // arrays.
         for (share, &item) in shares.iter_mut().zip(&*items) {
             *share = totals[item as usize];
         }
@@ -110,6 +123,7 @@ impl Beliefs {
         for (((message, weight), total), &item) in
             messages.iter_mut().zip(&*weights).zip(&*shares).zip(&*items)
         {
+            // The total includes this weight, and γ is below 1, so the divisor is positive.
             let sent = 1.0 / (total - gamma * weight);
             *message = if item == none { 1.0 } else { sent };
         }

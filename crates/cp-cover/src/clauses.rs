@@ -9,11 +9,12 @@ use crate::problem::Problem;
 use crate::trail::{Literal, Reason, Trail};
 
 /// Clauses that span no more levels than this are the last to be forgotten.
-const TIGHT: u32 = 3;
+const CORE_LBD: u32 = 3;
 
 #[derive(Clone)]
 struct Clause {
     literals: Range<u32>,
+    /// The number of decision levels that it spanned when it was learned.
     lbd: u32,
     /// It has explained a conflict since the last reduction.
     used: bool,
@@ -40,12 +41,17 @@ pub(crate) struct Clauses {
     /// By literal: the clauses to visit when it turns false.
     watches: Vec<Vec<Watch>>,
     /// How much of the trail has been propagated.
-    done: usize,
+    propagated: usize,
 }
 
 impl Clauses {
     pub(crate) fn new(options: usize) -> Self {
-        Self { clauses: Vec::new(), literals: Vec::new(), watches: vec![Vec::new(); 2 * options], done: 0 }
+        Self {
+            clauses: Vec::new(),
+            literals: Vec::new(),
+            watches: vec![Vec::new(); 2 * options],
+            propagated: 0,
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -77,6 +83,7 @@ impl Clauses {
     }
 
     /// Keeps a clause whose first literal is unassigned and whose others are false, and makes it hold.
+    /// A clause of one literal is not stored: the literal is taken as given.
     pub(crate) fn assert(&mut self, literals: &[Literal], lbd: u32, problem: &Problem, trail: &mut Trail) {
         let reason =
             if literals.len() > 1 { Reason::Clause(self.add(literals, lbd)) } else { Reason::Decision };
@@ -103,7 +110,7 @@ impl Clauses {
 
     /// To be called when the trail has shrunk to `assigned` literals.
     pub(crate) fn rewind(&mut self, assigned: usize) {
-        self.done = self.done.min(assigned);
+        self.propagated = self.propagated.min(assigned);
     }
 
     /// Propagates the items and the clauses to their fixpoint, or returns the one that fails.
@@ -113,22 +120,25 @@ impl Clauses {
         trail: &mut Trail,
         work: &mut u64,
     ) -> Result<(), Reason> {
-        trail.settle(problem)?;
-        while let Some(&literal) = trail.literals().get(self.done) {
-            self.done += 1;
+        trail.propagate_items(problem)?;
+        while let Some(&literal) = trail.literals().get(self.propagated) {
+            self.propagated += 1;
             let watch_count = self.watches[(!literal).index()].len();
             if watch_count > 0 {
                 *work += 4 * watch_count as u64;
+                // The list is taken out, because moving a watch adds to the other lists.
                 let mut watches = std::mem::take(&mut self.watches[(!literal).index()]);
                 let result = self.visit(!literal, &mut watches, problem, trail);
                 self.watches[(!literal).index()] = watches;
                 result?;
-                trail.settle(problem)?;
+                // The items run to their fixpoint again before the next literal's clauses are read.
+                trail.propagate_items(problem)?;
             }
         }
         Ok(())
     }
 
+    /// Moves each watch of `falsified` to a literal that is not false, or else propagates its clause.
     fn visit(
         &mut self,
         falsified: Literal,
@@ -138,21 +148,25 @@ impl Clauses {
     ) -> Result<(), Reason> {
         let mut result = Ok(());
         watches.retain_mut(|watch| {
+            // After a conflict, the remaining watches are kept as they are.
             if trail.holds(watch.blocker) || result.is_err() {
                 return true;
             }
             let literals = &mut self.literals[self.clauses[watch.clause as usize].range()];
+            // One of the first two literals is `falsified`, so the exclusive or leaves the other.
             let other = Literal(literals[0].0 ^ literals[1].0 ^ falsified.0);
             watch.blocker = other;
             if trail.holds(other) {
                 return true;
             }
+            // The false literal goes second, to be replaced. If it cannot be, the forced one is first.
             literals[..2].copy_from_slice(&[other, falsified]);
             if let Some(spare) = literals[2..].iter().position(|&literal| !trail.holds(!literal)) {
                 literals.swap(1, 2 + spare);
                 self.watches[literals[1].index()].push(*watch);
                 return false;
             }
+            // All the literals but `other` are false.
             if trail.holds(!other) {
                 result = Err(Reason::Clause(watch.clause));
             } else {
@@ -168,12 +182,17 @@ impl Clauses {
         trail.forget_clauses();
         let mut clauses = std::mem::take(&mut self.clauses);
         let literals = std::mem::take(&mut self.literals);
-        clauses.sort_by_key(|clause| (clause.lbd > TIGHT && !clause.used, clause.lbd, clause.literals.len()));
-        self.watches.iter_mut().for_each(Vec::clear);
-        let is_settled =
+        // Core clauses and those in use come first, and within each part the fewest levels and literals.
+        clauses
+            .sort_by_key(|clause| (clause.lbd > CORE_LBD && !clause.used, clause.lbd, clause.literals.len()));
+        for watches in &mut self.watches {
+            watches.clear();
+        }
+        let is_true_at_root =
             |&literal: &Literal| trail.holds(literal) && trail.origin(literal.option()).level == 0;
+        // Each clause keeps the order of its literals, and so is watched by the same two as before.
         for clause in &clauses[..clauses.len() / 2] {
-            if !literals[clause.range()].iter().any(is_settled) {
+            if !literals[clause.range()].iter().any(is_true_at_root) {
                 self.add(&literals[clause.range()], clause.lbd);
             }
         }

@@ -41,22 +41,34 @@ const OPTIONS_PER_DECISION: usize = 2000;
 const HASTE: u64 = 500;
 const HASTY_BATCH: usize = 16;
 
+/// An option that may be decided next.
+#[derive(Clone, Copy)]
+struct Candidate {
+    score: f32,
+    option: usize,
+}
+
+/// The branching heuristic and the restart policy of one solver.
 #[derive(Clone)]
 pub(crate) struct Guide {
     /// That of the current mode.
     pub(crate) activity: Activity,
+    /// That of the other mode.
     resting_activity: Activity,
     beliefs: Beliefs,
     rng: Rng,
     seeking: bool,
+    /// The work of a turn of proving. It grows by half after each pair of turns.
     turn_length: u64,
     /// The work at which the turn is over.
     turn_end: u64,
+    /// Until the next restart.
     conflicts_left: u64,
     gamma: f32,
+    /// How many the next update of the beliefs gets.
     sweeps: u32,
-    /// The decisions that the last beliefs suggest, with their scores, best last.
-    batch: Vec<(f32, usize)>,
+    /// The decisions that the last beliefs suggest, best last.
+    batch: Vec<Candidate>,
 }
 
 impl Guide {
@@ -93,6 +105,7 @@ impl Guide {
         if self.conflicts_left > 0 {
             return None;
         }
+        // The restart that ends a turn is a full one, so that the other mode takes its own decisions.
         let is_partial = self.seeking && work < self.turn_end && self.rng.chance(PARTIAL_CHANCE);
         if work >= self.turn_end {
             self.seeking = !self.seeking;
@@ -119,29 +132,34 @@ impl Guide {
                 .options_in(item, trail.live()[item])
                 .max_by(|a, b| activity(a).total_cmp(&activity(b)));
         }
-        while let Some((_, option)) = self.batch.pop() {
+        // Propagation may have assigned a candidate since the batch was made.
+        while let Some(Candidate { option, .. }) = self.batch.pop() {
             if trail.is_open(option) {
                 return Some(option);
             }
         }
-        *work +=
-            self.beliefs.update(trail.literals(), std::mem::replace(&mut self.sweeps, SWEEPS), self.gamma);
+        let sweeps = std::mem::replace(&mut self.sweeps, SWEEPS);
+        *work += self.beliefs.update(trail.literals(), sweeps, self.gamma);
         let count = problem.option_count();
         let least = if *work < HASTE * count as u64 { HASTY_BATCH } else { BATCH };
-        self.fill_batch(least + (count - trail.literals().len()) / OPTIONS_PER_DECISION);
-        self.batch.pop().map(|(_, option)| option)
+        let open = count - trail.literals().len();
+        self.fill_batch(least + open / OPTIONS_PER_DECISION);
+        self.batch.pop().map(|candidate| candidate.option)
     }
 
+    /// Puts the `size` best open options in the batch, scored by activity times the fourth power of belief.
     fn fill_batch(&mut self, size: usize) {
+        // The score that was last pushed out of the batch. Until there is one, every score beats this.
         let mut worst = -1.0;
         for (option, belief) in self.beliefs.iter() {
             // The floor keeps the fourth power away from subnormal numbers, which are slow.
             let square = (belief * belief).max(1e-9);
             let score = square * square * self.activity.of_option(option);
             if score > worst {
-                self.batch.insert(self.batch.partition_point(|entry| entry.0 < score), (score, option));
+                let position = self.batch.partition_point(|candidate| candidate.score < score);
+                self.batch.insert(position, Candidate { score, option });
                 if self.batch.len() > size {
-                    worst = self.batch.remove(0).0;
+                    worst = self.batch.remove(0).score;
                 }
             }
         }

@@ -12,15 +12,28 @@ use crate::trail::{Literal, Reason, Trail};
 /// How deep the search for a literal's implication goes.
 const MAX_DEPTH: u32 = 30;
 
+/// Stands for the forced option of a conflict, which forces none. No option has this number.
+const NO_OPTION: usize = usize::MAX;
+
+/// What is known of a clause that has just been learned.
+pub(crate) struct Lesson {
+    /// The level at which it forces its first literal.
+    pub(crate) backjump_level: u32,
+    /// The number of levels that it spans.
+    pub(crate) lbd: u32,
+}
+
+/// What the current analysis knows of an option.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
     Unseen,
     /// In the clause, or implied by it.
     Implied,
+    /// Minimisation could not show that the clause implies it.
     Independent,
 }
 
-/// Who implied what.
+/// The implication graph, which is read off the reasons on the trail.
 #[derive(Clone, Copy)]
 struct Graph<'a> {
     problem: &'a Problem,
@@ -36,11 +49,14 @@ impl Graph<'_> {
             let origin = self.trail.origin(literal.option());
             match origin.reason {
                 _ if origin.level == 0 || literal.option() == forced => true,
+                // The rival was chosen on the same level as the ban, so the levels of the clause stay the
+                // same.
                 Reason::Rival(rival) => test(!Literal::chosen(rival as usize)),
                 _ => test(literal),
             }
         };
         match reason {
+            // A decision has no causes, and must not pass for implied.
             Reason::Decision => false,
             Reason::Rival(rival) => cause(!Literal::chosen(rival as usize)),
             Reason::Item(item) => self
@@ -55,7 +71,9 @@ impl Graph<'_> {
 
 #[derive(Clone)]
 pub(crate) struct Learner {
+    /// By option. Between analyses, all are `Unseen`.
     marks: Vec<Mark>,
+    /// The options whose marks are to be cleared.
     marked: Vec<usize>,
     clause: Vec<Literal>,
     levels: Vec<u32>,
@@ -76,8 +94,7 @@ impl Learner {
         &self.clause
     }
 
-    /// Learns from a conflict whose level holds one decision and what follows from it. Returns the level
-    /// at which the clause forces its first literal, and the number of levels that it spans.
+    /// Learns from a conflict whose level holds one decision and what follows from it.
     pub(crate) fn learn(
         &mut self,
         conflict: Reason,
@@ -85,24 +102,30 @@ impl Learner {
         trail: &Trail,
         clauses: &mut Clauses,
         activity: &mut Activity,
-    ) -> (u32, u32) {
+    ) -> Lesson {
         self.resolve(conflict, problem, trail, clauses);
+        // This comes before minimisation, which marks options that took no part in the conflict.
         activity.bump(problem, &self.marked);
         self.minimise(Graph { problem, trail, clauses });
-        self.marked.drain(..).for_each(|option| self.marks[option] = Mark::Unseen);
+        for option in self.marked.drain(..) {
+            self.marks[option] = Mark::Unseen;
+        }
 
         let level_of = |literal: &Literal| trail.origin(literal.option()).level;
+        // The forced literal comes first and one of the next highest level second, as the watches need.
         self.clause.sort_unstable_by_key(|literal| std::cmp::Reverse((level_of(literal), literal.0)));
         self.levels.clear();
         self.levels.extend(self.clause.iter().map(level_of));
         self.levels.dedup();
-        (self.levels.get(1).copied().unwrap_or(0), self.levels.len() as u32)
+        Lesson { backjump_level: self.levels.get(1).copied().unwrap_or(0), lbd: self.levels.len() as u32 }
     }
 
     /// Resolves until one literal of the current level is left, which it puts last.
     fn resolve(&mut self, mut reason: Reason, problem: &Problem, trail: &Trail, clauses: &mut Clauses) {
         self.clause.clear();
-        let (mut unresolved, mut forced) = (0, usize::MAX);
+        // The marked literals of the current level that have not been replaced by their reasons.
+        let mut unresolved = 0;
+        let mut forced = NO_OPTION;
         let mut newest_first = trail.literals().iter().rev();
         loop {
             if let Reason::Clause(clause) = reason {
@@ -119,6 +142,7 @@ impl Learner {
                 }
                 true
             });
+            // Causes are older than what they force, so one pass back along the trail meets them all.
             let &literal = newest_first
                 .find(|literal| self.marks[literal.option()] == Mark::Implied)
                 .expect("a conflict involves the current level");
@@ -131,6 +155,7 @@ impl Learner {
         }
     }
 
+    /// Drops the literals that the others imply. The one of the current level stays.
     fn minimise(&mut self, graph: Graph) {
         let mut clause = std::mem::take(&mut self.clause);
         let asserted = clause.last().copied();
@@ -138,6 +163,7 @@ impl Learner {
         self.clause = clause;
     }
 
+    /// Whether every cause of `option` is in the clause or implied by it. The marks remember the answers.
     fn is_implied(&mut self, option: usize, depth: u32, graph: Graph) -> bool {
         let reason = graph.trail.origin(option).reason;
         depth < MAX_DEPTH

@@ -19,13 +19,13 @@ const LONE_CONFLICTS: u64 = 1;
 pub(crate) struct Portfolio {
     solvers: Vec<Solver>,
     /// The helpers that have yet to join.
-    awaited: usize,
+    pending_helpers: usize,
     seed: u64,
 }
 
 impl Portfolio {
     pub(crate) fn new(solver: Solver, helpers: usize, seed: u64) -> Self {
-        Self { solvers: vec![solver], awaited: helpers, seed }
+        Self { solvers: vec![solver], pending_helpers: helpers, seed }
     }
 
     /// The solver that found the last solution.
@@ -35,8 +35,8 @@ impl Portfolio {
 
     /// Runs one round. Returns the work that it took, and the conflicts and decisions of all together.
     pub(crate) fn round(&mut self, stop: &Stop) -> (Pause, Effort) {
-        if self.awaited > 0 && self.solvers[0].spent.work >= ROUND {
-            self.recruit();
+        if self.pending_helpers > 0 && self.solvers[0].spent.work >= ROUND {
+            self.add_helpers();
         }
         let before = self.spent();
         let (index, pause) = match &mut self.solvers[..] {
@@ -47,28 +47,39 @@ impl Portfolio {
         if pause == Pause::Solution {
             self.solvers.swap(0, index);
             self.solvers.truncate(1);
-            (self.awaited, self.solvers[0].outbox) = (0, None);
+            self.pending_helpers = 0;
+            self.solvers[0].outbox = None;
         }
-        let (work, conflicts) = (after.work - before.work, after.conflicts - before.conflicts);
-        (pause, Effort { work, conflicts, decisions: after.decisions - before.decisions })
+        let spent = Effort {
+            work: after.work - before.work,
+            conflicts: after.conflicts - before.conflicts,
+            decisions: after.decisions - before.decisions,
+        };
+        (pause, spent)
     }
 
+    /// The conflicts and decisions of all, and the work of the first alone, since they run side by side.
     fn spent(&self) -> Effort {
         let total = |count: fn(&Effort) -> u64| self.solvers.iter().map(|solver| count(&solver.spent)).sum();
-        let (conflicts, decisions) = (total(|spent| spent.conflicts), total(|spent| spent.decisions));
+        let conflicts = total(|spent| spent.conflicts);
+        let decisions = total(|spent| spent.decisions);
         Effort { work: self.solvers[0].spent.work, conflicts, decisions }
     }
 
-    fn recruit(&mut self) {
+    fn add_helpers(&mut self) {
         // More solvers than cores would only share out the same time, and take memory.
         let spare_cores = thread::available_parallelism().map_or(1, NonZero::get).max(2) - 1;
-        for helper in 1..=std::mem::take(&mut self.awaited).min(spare_cores) {
-            self.solvers.push(self.solvers[0].rival(self.seed.wrapping_add(helper as u64)));
+        let helpers = std::mem::take(&mut self.pending_helpers).min(spare_cores);
+        for helper in 1..=helpers {
+            self.solvers.push(self.solvers[0].with_seed(self.seed.wrapping_add(helper as u64)));
         }
-        self.solvers.iter_mut().for_each(|solver| solver.outbox = Some(Vec::new()));
+        for solver in &mut self.solvers {
+            solver.outbox = Some(Vec::new());
+        }
     }
 
-    /// The first solver that has news, and its news.
+    /// Runs every solver for a round, and passes on their clauses. Returns the first that paused for
+    /// something other than its budget, and why.
     fn run_together(&mut self, stop: &Stop) -> (usize, Pause) {
         let mut pauses = vec![Pause::Budget; self.solvers.len()];
         thread::scope(|scope| {
@@ -79,15 +90,20 @@ impl Portfolio {
                 .map(|(solver, pause)| move || *pause = solver.run(ROUND, u32::MAX.into(), stop));
             let own = runs.next();
             // A solver that gets no thread sits the round out.
-            runs.for_each(|run| _ = thread::Builder::new().spawn_scoped(scope, run));
-            own.into_iter().for_each(|mut run| run());
+            for run in runs {
+                _ = thread::Builder::new().spawn_scoped(scope, run);
+            }
+            if let Some(mut run) = own {
+                run();
+            }
         });
+        // Clauses are passed on only after all have stopped, and in a fixed order, so timing plays no part.
         for sender in 0..self.solvers.len() {
             let clauses = self.solvers[sender].outbox.replace(Vec::new()).unwrap_or_default();
-            for (_, receiver) in
-                self.solvers.iter_mut().enumerate().filter(|&(receiver, _)| receiver != sender)
-            {
-                receiver.inbox.extend_from_slice(&clauses);
+            for (index, receiver) in self.solvers.iter_mut().enumerate() {
+                if index != sender {
+                    receiver.inbox.extend_from_slice(&clauses);
+                }
             }
         }
         pauses

@@ -9,6 +9,7 @@ use std::ops::Range;
 pub(crate) const MAX_OPTIONS: usize = 64;
 
 /// An option's place in an item: the item, and the option's bit in that item's word.
+/// It is stored as `item * MAX_OPTIONS + position`, where the position counts among the item's options.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Slot(u32);
 
@@ -35,12 +36,15 @@ pub(crate) struct Problem {
     slots: Vec<Slot>,
     /// Where each item's options start in `options`, and where the last item's end.
     starts: Vec<u32>,
+    /// The options of each item, in the order of their bits.
     options: Vec<u32>,
 }
 
 impl Problem {
     /// `covers` holds, for each option, its item in each layer. `None` if an item has too many options.
     pub(crate) fn new(layers: Vec<Range<usize>>, covers: &[Option<u32>]) -> Option<Self> {
+        // A counting sort by item. The first pass counts each item's options, one place to the right, and
+        // the count so far is the option's position in the item.
         let mut starts = vec![0; layers.last()?.end + 1];
         let mut slot = |item: u32| {
             let count = &mut starts[item as usize + 1];
@@ -49,13 +53,15 @@ impl Problem {
         };
         let slots: Vec<Slot> =
             covers.iter().map(|item| item.map_or(Some(Slot::NONE), &mut slot)).collect::<Option<_>>()?;
+        // Prefix sums turn the counts into starts.
         for item in 1..starts.len() {
             starts[item] += starts[item - 1];
         }
         let mut options = vec![0; starts[starts.len() - 1] as usize];
         for (option, slots) in slots.chunks_exact(layers.len()).enumerate() {
             for slot in slots.iter().filter(|&&slot| slot != Slot::NONE) {
-                options[(starts[slot.item()] + slot.bit().ilog2()) as usize] = option as u32;
+                let position = slot.bit().ilog2();
+                options[(starts[slot.item()] + position) as usize] = option as u32;
             }
         }
         Some(Self { layers, slots, starts, options })
@@ -95,7 +101,10 @@ impl Problem {
     pub(crate) fn options_in(&self, item: usize, mut bits: u64) -> impl Iterator<Item = usize> {
         let start = self.starts[item] as usize;
         std::iter::from_fn(move || {
-            let position = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+            if bits == 0 {
+                return None;
+            }
+            let position = bits.trailing_zeros() as usize;
             bits &= bits - 1;
             Some(self.options[start + position] as usize)
         })

@@ -1,13 +1,13 @@
 //! The partial choice of options, each with its reason, and what the items force.
 //!
 //! Choosing an option bans its rivals at once, so a chosen option is the only live one of its items.
-//! An item that is down to one live option or none waits in `scarce`.
+//! An item that is down to one live option or none waits in `unit_items`.
 
 use std::ops::Not;
 
 use crate::problem::Problem;
 
-/// Says that an option is chosen, or that it is banned.
+/// Says that an option is chosen, or that it is banned: twice the option, plus one for a ban.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Literal(pub(crate) u32);
 
@@ -55,6 +55,7 @@ pub(crate) enum Reason {
     Clause(u32),
 }
 
+/// When and why an option was assigned.
 #[derive(Clone, Copy)]
 pub(crate) struct Origin {
     pub(crate) level: u32,
@@ -72,20 +73,23 @@ pub(crate) struct Trail {
     literals: Vec<Literal>,
     /// Where each decision is in `literals`.
     decisions: Vec<usize>,
-    scarce: Vec<u32>,
+    /// The items that are down to one live option or none, and have not been propagated.
+    unit_items: Vec<u32>,
 }
 
 impl Trail {
     pub(crate) fn new(problem: &Problem) -> Self {
-        let (items, options) = (0..problem.item_count(), problem.option_count());
+        let items = 0..problem.item_count();
+        let options = problem.option_count();
         let size = |item| problem.options(item).len() as u32;
         Self {
             holds: vec![false; 2 * options],
             origins: vec![Origin { level: 0, reason: Reason::Decision }; options],
+            // The lowest `size` bits. An item with no option takes a shift by the whole word.
             live: items.clone().map(|item| u64::MAX.unbounded_shr(64 - size(item))).collect(),
             literals: Vec::with_capacity(options),
             decisions: Vec::new(),
-            scarce: items.filter(|&item| size(item) < 2).map(|item| item as u32).collect(),
+            unit_items: items.filter(|&item| size(item) < 2).map(|item| item as u32).collect(),
         }
     }
 
@@ -134,6 +138,7 @@ impl Trail {
         }
     }
 
+    /// Opens a level on which `option` is chosen.
     pub(crate) fn decide(&mut self, problem: &Problem, option: usize) {
         self.decisions.push(self.literals.len());
         self.choose(problem, option, Reason::Decision);
@@ -162,8 +167,9 @@ impl Trail {
         for slot in problem.slots(option) {
             let live = &mut self.live[slot.item()];
             *live &= !slot.bit();
+            // Clearing the lowest set bit leaves nothing of a word with at most one.
             if *live & live.wrapping_sub(1) == 0 {
-                self.scarce.push(slot.item() as u32);
+                self.unit_items.push(slot.item() as u32);
             }
         }
     }
@@ -179,9 +185,10 @@ impl Trail {
 
     /// Chooses each option that is the last of an item. Returns an item that has none, if one turns up.
     #[inline]
-    pub(crate) fn settle(&mut self, problem: &Problem) -> Result<(), Reason> {
+    pub(crate) fn propagate_items(&mut self, problem: &Problem) -> Result<(), Reason> {
+        // Choosing an option bans its rivals, which may add to the list while it is read.
         let mut next = 0;
-        while let Some(&item) = self.scarce.get(next) {
+        while let Some(&item) = self.unit_items.get(next) {
             next += 1;
             let mut last = problem.options_in(item as usize, self.live[item as usize]);
             let option = last.next().ok_or(Reason::Item(item))?;
@@ -189,7 +196,7 @@ impl Trail {
                 self.choose(problem, option, Reason::Item(item));
             }
         }
-        self.scarce.clear();
+        self.unit_items.clear();
         Ok(())
     }
 
@@ -198,9 +205,13 @@ impl Trail {
         let Some(&kept) = self.decisions.get(level as usize) else { return };
         for literal in self.literals.drain(kept..) {
             self.holds[literal.index()] = false;
-            problem.slots(literal.option()).for_each(|slot| self.live[slot.item()] |= slot.bit());
+            // A chosen option never lost its bits, so it needs no case of its own.
+            for slot in problem.slots(literal.option()) {
+                self.live[slot.item()] |= slot.bit();
+            }
         }
         self.decisions.truncate(level as usize);
-        self.scarce.clear();
+        // The level that is kept was fully propagated, so any item still waiting is from an undone one.
+        self.unit_items.clear();
     }
 }
