@@ -22,6 +22,7 @@ use cp_core::Stop;
 
 use self::clusters::Clusters;
 use self::sparse::{Edge, Sparse};
+use crate::effort::Stopped;
 use crate::graph::candidates::{Adjacency, Candidates, Lowest};
 use crate::graph::edges;
 use crate::graph::weights::Penalised;
@@ -35,6 +36,9 @@ const MOST_SURPLUS: f64 = 2.0;
 
 /// Limits a node's stride to this many times the gap per node, in case its few edges include a huge one.
 const MOST_SPREAD: f64 = 50.0;
+
+/// A node's spread is the range of the weights of this many of its lightest candidate edges.
+const SPREAD_EDGES: usize = 4;
 
 /// A proof looks at every pair of nodes. For this many, that takes some ten seconds.
 const MOST_NODES_OF_A_PROOF: u32 = 50_000;
@@ -57,12 +61,15 @@ impl Estimate {
         if graph.len() > MOST_NODES_OF_A_PROOF {
             return None;
         }
-        let (penalties, star) = (&self.penalties, Star::new(graph));
-        let tree = with_costs(graph, complete::prim(Penalised { graph, penalties }, star.centre, stop)?)?;
+        let penalties = &self.penalties;
+        let star = Star::new(graph);
+        let pairs = complete::prim(Penalised { graph, penalties }, star.centre, stop)?;
+        let tree = with_costs(graph, pairs)?;
         Some(graph.unscale_bound(star.one_tree_value(graph, penalties, &tree)))
     }
 }
 
+/// The edges between these pairs of nodes, if the graph has them all.
 fn with_costs(graph: &Graph, pairs: Vec<(u32, u32)>) -> Option<Vec<Edge>> {
     pairs.into_iter().map(|(a, b)| Some(Edge { a, b, cost: graph.cost(a, b)? })).collect()
 }
@@ -75,6 +82,7 @@ struct Star {
 
 impl Star {
     fn new(graph: &Graph) -> Self {
+        // A hub has no point, so it must be the node that the spanning tree leaves out.
         let centre = graph.hub().unwrap_or(0);
         let edges =
             (0..graph.len()).filter_map(|b| Some(Edge { a: centre, b, cost: graph.cost(centre, b)? }));
@@ -83,6 +91,7 @@ impl Star {
 
     /// The two edges of a 1-tree: fixed ones first, and then the lightest.
     fn lightest_two(&self, graph: &Graph, penalties: &[i64]) -> [Edge; 2] {
+        // The weights and the indices of the best two so far, the lighter first.
         let mut lightest = [(i64::MAX, 0); 2];
         for (index, edge) in self.edges.iter().enumerate() {
             let is_fixed = graph.fixed.joins(self.centre, edge.b);
@@ -98,6 +107,7 @@ impl Star {
     fn one_tree_value(&self, graph: &Graph, penalties: &[i64], tree: &[Edge]) -> i128 {
         let edges = tree.iter().copied().chain(self.lightest_two(graph, penalties));
         let weight: i128 = edges.map(|edge| i128::from(edge.weight(penalties))).sum();
+        // A tour has two edges at each node, so its weight is its cost plus twice the penalties.
         weight - 2 * penalties.iter().copied().map(i128::from).sum::<i128>()
     }
 }
@@ -108,8 +118,10 @@ pub(crate) struct Ascent<'a> {
     star: Star,
     sparse: Sparse,
     penalties: Vec<i64>,
-    /// The best value on all edges, in the graph's units, and its penalties.
-    best: (i128, Vec<i64>),
+    /// The best value on all edges, in the graph's units.
+    best_value: i128,
+    /// The penalties that gave it.
+    best_penalties: Vec<i64>,
     /// For each of the first tree's clusters: the next larger one, and the length of its own step.
     parents: Vec<u32>,
     strides: Vec<f64>,
@@ -119,15 +131,15 @@ pub(crate) struct Ascent<'a> {
 
 impl<'a> Ascent<'a> {
     /// Starts from `penalties`, on the edges of `near` and of `tour`, which must be legal.
-    /// Gives nothing if stopped.
     pub(crate) fn new(
         graph: &'a Graph<'a>,
         penalties: &[i64],
         near: &Candidates,
         tour: &[u32],
         stop: &Stop,
-    ) -> Option<Self> {
+    ) -> Result<Self, Stopped> {
         let len = graph.len();
+        // The tour's edges keep the sparse graph connected, even without the special node.
         let neighbours = (0..len).flat_map(|a| near.of(a).map(move |(b, _)| (a, b)));
         let pairs = neighbours.chain(edges(tour)).map(|(a, b)| (a.min(b), a.max(b))).collect();
         let star = Star::new(graph);
@@ -136,39 +148,43 @@ impl<'a> Ascent<'a> {
             sparse: Sparse::new(graph, star.centre, pairs, stop)?,
             star,
             penalties: penalties.to_vec(),
-            best: (i128::MIN, penalties.to_vec()),
+            best_value: i128::MIN,
+            best_penalties: penalties.to_vec(),
             parents: Vec::new(),
             strides: Vec::new(),
             momentum: vec![0.0; len as usize],
         };
         ascent.set_strides(near, tour, stop)?;
-        Some(ascent)
+        Ok(ascent)
     }
 
     /// Strides are differences of weights, so they follow the local scale and ignore a common offset.
-    fn set_strides(&mut self, near: &Candidates, tour: &[u32], stop: &Stop) -> Option<()> {
+    fn set_strides(&mut self, near: &Candidates, tour: &[u32], stop: &Stop) -> Result<(), Stopped> {
         let len = self.graph.len();
         let (clusters, tree) = self.clusters(stop)?;
         let tour_cost: i128 = edges(tour).filter_map(|(a, b)| self.graph.cost(a, b)).map(i128::from).sum();
-        let gap = (tour_cost - self.star.one_tree_value(self.graph, &self.penalties, &tree)).max(0) as f64
-            / f64::from(len);
+        let tree_value = self.star.one_tree_value(self.graph, &self.penalties, &tree);
+        let gap = (tour_cost - tree_value).max(0) as f64 / f64::from(len);
         let spread = |node| {
             let others = near.of(node).filter(|&(other, _)| Some(other) != self.graph.hub());
-            let mut weights = others.map(|(_, weight)| weight).take(4);
+            let mut weights = others.map(|(_, weight)| weight).take(SPREAD_EDGES);
             let lightest = weights.next().unwrap_or(0);
             (weights.last().unwrap_or(lightest) - lightest) as f64
         };
+        // A node's stride is its share of the gap between tour and 1-tree, plus its spread.
         self.strides = (0..len).map(|node| gap + spread(node).min(MOST_SPREAD * gap)).collect();
+        // A cluster's stride is how much heavier the edge that merges it into the next is than the edge that
+        // formed it. One that a fixed edge formed has no such measure, and takes no step of its own.
         let height = |cluster: u32| clusters.heights[(cluster - len) as usize];
         self.strides.extend((len..).zip(&clusters.parents[len as usize..]).map(|(cluster, &parent)| {
             if height(cluster) == i64::MIN { 0.0 } else { (height(parent) - height(cluster)) as f64 }
         }));
         self.parents = clusters.parents;
-        Some(())
+        Ok(())
     }
 
     /// The clusters and the edges of the sparse tree, in which fixed edges are the lightest.
-    fn clusters(&mut self, stop: &Stop) -> Option<(Clusters, Vec<Edge>)> {
+    fn clusters(&mut self, stop: &Stop) -> Result<(Clusters, Vec<Edge>), Stopped> {
         let tree = self.sparse.span(&self.penalties, stop)?;
         let weighed = tree.iter().map(|&index| {
             let edge = self.sparse.edges[index as usize];
@@ -176,15 +192,15 @@ impl<'a> Ascent<'a> {
             (if is_fixed { i64::MIN } else { edge.weight(&self.penalties) }, edge.a, edge.b)
         });
         let clusters = Clusters::new(self.graph.len(), weighed.collect(), stop)?;
-        Some((clusters, tree.iter().map(|&index| self.sparse.edges[index as usize]).collect()))
+        Ok((clusters, tree.iter().map(|&index| self.sparse.edges[index as usize]).collect()))
     }
 
     fn special_edges(&self) -> [Edge; 2] {
         self.star.lightest_two(self.graph, &self.penalties)
     }
 
-    /// Takes a step of each of these lengths. Gives nothing if stopped.
-    pub(crate) fn climb(&mut self, steps: impl Iterator<Item = f64>, stop: &Stop) -> Option<()> {
+    /// Takes a step of each of these lengths.
+    pub(crate) fn climb(&mut self, steps: impl Iterator<Item = f64>, stop: &Stop) -> Result<(), Stopped> {
         let len = self.penalties.len();
         let mut moves = vec![0.0f64; self.parents.len()];
         for step in steps {
@@ -192,15 +208,17 @@ impl<'a> Ascent<'a> {
             // First each cluster's surplus of edge ends; then its move, with those of the clusters round it.
             moves[..len].fill(-2.0);
             moves[len..].fill(0.0);
-            for edge in
-                tree.iter().map(|&index| self.sparse.edges[index as usize]).chain(self.special_edges())
-            {
+            let tree_edges = tree.iter().map(|&index| self.sparse.edges[index as usize]);
+            for edge in tree_edges.chain(self.special_edges()) {
                 moves[edge.a as usize] += 1.0;
                 moves[edge.b as usize] += 1.0;
             }
+            // A 1-tree with two edges at every node is a tour, and the subgradient is zero.
             if moves[..len].iter().all(|&surplus| surplus == 0.0) {
                 break;
             }
+            // A cluster comes before its parent, so a pass forwards sums the surpluses up the hierarchy, and
+            // a pass backwards hands the moves down.
             // The largest cluster is its own parent, and has no surplus; nor has the special node.
             for (cluster, &parent) in self.parents.iter().enumerate() {
                 moves[parent as usize] += moves[cluster];
@@ -209,17 +227,19 @@ impl<'a> Ascent<'a> {
                 let surplus = moves[cluster].clamp(-MOST_SURPLUS, MOST_SURPLUS);
                 moves[cluster] = surplus * self.strides[cluster] + moves[parent as usize];
             }
+            // A node with more than two edges gets dearer, and a leaf cheaper. The clamp keeps every weight
+            // within the size that the sums rely on.
             for ((penalty, momentum), &fresh) in self.penalties.iter_mut().zip(&mut self.momentum).zip(&moves)
             {
                 *momentum = MOMENTUM * *momentum + (1.0 - MOMENTUM) * fresh;
                 *penalty = penalty.saturating_add((step * *momentum) as i64).clamp(-LARGEST, LARGEST);
             }
         }
-        Some(())
+        Ok(())
     }
 
     /// The best bound so far on the cost of every tour, after trying the current penalties. Gives nothing
-    /// if stopped.
+    /// if stopped, or if there is no spanning tree.
     pub(crate) fn evaluate(&mut self, stop: &Stop) -> Option<Bound> {
         let source = Penalised { graph: self.graph, penalties: &self.penalties };
         let points = complete::many_points(self.graph);
@@ -229,26 +249,29 @@ impl<'a> Ascent<'a> {
         };
         let tree = with_costs(self.graph, pairs)?;
         let value = self.star.one_tree_value(self.graph, &self.penalties, &tree);
-        if value > self.best.0 {
-            self.best = (value, self.penalties.clone());
+        if value > self.best_value {
+            self.best_value = value;
+            self.best_penalties = self.penalties.clone();
         }
-        let (clusters, _) = self.clusters(stop)?;
+        let (clusters, _) = self.clusters(stop).ok()?;
+        // An edge that is lighter than the heaviest on the path between its ends would improve the sparse
+        // tree, so the sparse graph gains it.
         for edge in tree.into_iter().filter(|edge| !self.graph.fixed.joins(edge.a, edge.b)) {
             if edge.weight(&self.penalties) < clusters.heaviest_between(edge.a, edge.b) {
                 self.sparse.edges.push(edge);
             }
         }
-        let value = self.graph.unscale_bound(self.best.0);
+        let value = self.graph.unscale_bound(self.best_value);
         Some(match points {
-            Some(_) => Bound::Estimated(Estimate { value, penalties: self.best.1.clone() }),
+            Some(_) => Bound::Estimated(Estimate { value, penalties: self.best_penalties.clone() }),
             None => Bound::Proved(value),
         })
     }
 
     /// The best penalties, and for each node the `count` edges that add least to their 1-tree when forced
-    /// into it (Helsgaun's α-nearness). Gives nothing if stopped.
-    pub(crate) fn finish(mut self, count: usize, stop: &Stop) -> Option<(Vec<i64>, Candidates)> {
-        self.penalties = std::mem::take(&mut self.best.1);
+    /// into it (Helsgaun's α-nearness).
+    pub(crate) fn finish(mut self, count: usize, stop: &Stop) -> Result<(Vec<i64>, Candidates), Stopped> {
+        self.penalties = std::mem::take(&mut self.best_penalties);
         let (clusters, _) = self.clusters(stop)?;
         let source = Penalised { graph: self.graph, penalties: &self.penalties };
         let replaced = self.special_edges()[1].weight(&self.penalties);
@@ -257,12 +280,15 @@ impl<'a> Ascent<'a> {
         let mut nearest = Lowest::new(count);
         let candidates = Candidates::build(self.graph.len(), stop, |a, list| {
             for (b, weight) in around.of(a).filter_map(|b| source.candidate(a, b)) {
+                // Forcing an edge in drops the heaviest edge of the cycle that it closes, or at the special
+                // node the second of the two there. The difference is α, and the weight breaks ties.
                 let is_special = a == self.star.centre || b == self.star.centre;
                 let saved = if is_special { replaced } else { clusters.heaviest_between(a, b) };
-                nearest.offer((weight.saturating_sub(saved).max(0), weight), b);
+                let alpha = weight.saturating_sub(saved).max(0);
+                nearest.offer((alpha, weight), b);
             }
             list.extend(nearest.take().map(|((_, weight), b)| (b, weight)));
         })?;
-        Some((self.penalties, candidates))
+        Ok((self.penalties, candidates))
     }
 }

@@ -2,7 +2,7 @@
 
 use cp_core::Stop;
 
-use crate::effort::is_due_at;
+use crate::effort::{Stopped, poll_at};
 
 /// A list of neighbours for each node, lightest first, with the weights of the edges to them.
 pub(crate) struct Candidates {
@@ -13,26 +13,23 @@ pub(crate) struct Candidates {
 
 impl Candidates {
     /// The lists that `fill` gives, for each of the nodes `0..len` in turn. It may repeat an entry.
-    /// Gives nothing if stopped.
     pub(crate) fn build(
         len: u32,
         stop: &Stop,
         mut fill: impl FnMut(u32, &mut Vec<(u32, i64)>),
-    ) -> Option<Self> {
+    ) -> Result<Self, Stopped> {
         let mut lists = Self { starts: Vec::with_capacity(len as usize + 1), entries: Vec::new() };
         let mut list = Vec::new();
         lists.starts.push(0);
         for node in 0..len {
-            if is_due_at(node as usize, stop) {
-                return None;
-            }
+            poll_at(node as usize, stop)?;
             fill(node, &mut list);
             list.sort_unstable_by_key(|&(other, weight)| (weight, other));
             list.dedup();
             lists.entries.append(&mut list);
             lists.starts.push(lists.entries.len() as u32);
         }
-        Some(lists)
+        Ok(lists)
     }
 
     /// The neighbours of `node` and the weights of the edges to them.
@@ -45,32 +42,42 @@ impl Candidates {
 
 /// The neighbours of each node along some edges, as linked lists.
 pub(crate) struct Adjacency {
-    /// For each node, one more than the index of its newest entry.
+    /// For each node, one more than the index of its newest entry, or zero if it has none.
     heads: Vec<u32>,
-    /// A neighbour, and the head that it displaced.
-    entries: Vec<(u32, u32)>,
+    entries: Vec<Entry>,
+}
+
+/// One link of a list in an [`Adjacency`].
+struct Entry {
+    neighbour: u32,
+    /// The head that this entry displaced.
+    next: u32,
 }
 
 impl Adjacency {
-    /// Lists each edge at both its ends. Gives nothing if stopped.
-    pub(crate) fn new(len: u32, edges: impl Iterator<Item = (u32, u32)>, stop: &Stop) -> Option<Self> {
-        let (mut heads, mut entries) = (vec![0; len as usize], Vec::new());
+    /// Lists each edge at both its ends.
+    pub(crate) fn new(
+        len: u32,
+        edges: impl Iterator<Item = (u32, u32)>,
+        stop: &Stop,
+    ) -> Result<Self, Stopped> {
+        let mut heads = vec![0; len as usize];
+        let mut entries = Vec::new();
         for (turn, (a, b)) in edges.enumerate() {
-            if is_due_at(turn, stop) {
-                return None;
-            }
+            poll_at(turn, stop)?;
             for (node, other) in [(a, b), (b, a)] {
-                entries.push((other, heads[node as usize]));
+                entries.push(Entry { neighbour: other, next: heads[node as usize] });
                 heads[node as usize] = entries.len() as u32;
             }
         }
-        Some(Self { heads, entries })
+        Ok(Self { heads, entries })
     }
 
     /// The neighbours of `node`.
     pub(crate) fn of(&self, node: u32) -> impl Iterator<Item = u32> {
         let entry = |head: u32| self.entries.get((head as usize).checked_sub(1)?);
-        std::iter::successors(entry(self.heads[node as usize]), move |last| entry(last.1)).map(|last| last.0)
+        let newest = entry(self.heads[node as usize]);
+        std::iter::successors(newest, move |link| entry(link.next)).map(|link| link.neighbour)
     }
 }
 
@@ -92,10 +99,12 @@ impl<K: Copy + PartialOrd> Lowest<K> {
         self.items.get(self.room - 1).is_none_or(|&(highest, _)| key < highest)
     }
 
+    /// Keeps `item` if its key is among the lowest, and drops the highest if there is no room for both.
     #[inline]
     pub(crate) fn offer(&mut self, key: K, item: u32) {
         if self.admits(key) {
             self.items.truncate(self.room - 1);
+            // One pass of insertion sort. The strict comparison leaves the new item behind its equals.
             let mut at = self.items.len();
             self.items.push((key, item));
             while at > 0 && key < self.items[at - 1].0 {

@@ -5,9 +5,17 @@
 
 use cp_core::Stop;
 
+use crate::effort::{Stopped, poll};
 use crate::instance::{Geometry, Norm};
 
+/// The most sites in a cell that is not halved.
 const LEAF: usize = 8;
+
+/// A cell of up to this many sites is built without a look at the clock.
+const UNPOLLED_SITES: usize = 1000;
+
+/// Stands for the gap to the half that holds the site searched from, and is below every distance.
+const OWN_HALF: f64 = -1.0;
 
 /// A city and where it lies.
 #[derive(Clone, Copy)]
@@ -24,6 +32,13 @@ pub(crate) struct Cell {
     end: u32,
     /// The cell of the second half, or zero in a leaf.
     second: u32,
+}
+
+impl Cell {
+    #[inline]
+    fn is_leaf(&self) -> bool {
+        self.second == 0
+    }
 }
 
 /// Guides a search from one site.
@@ -43,30 +58,36 @@ pub(crate) struct KdTree {
 }
 
 impl KdTree {
-    /// The tree on `cities`. Gives nothing if stopped.
-    pub(crate) fn new(geometry: &Geometry, cities: impl Iterator<Item = u32>, stop: &Stop) -> Option<Self> {
+    /// The tree on `cities`.
+    pub(crate) fn new(
+        geometry: &Geometry,
+        cities: impl Iterator<Item = u32>,
+        stop: &Stop,
+    ) -> Result<Self, Stopped> {
         let sites = cities.map(|city| Site { point: geometry.points[city as usize], city }).collect();
         let mut tree = Self { sites, cells: Vec::new(), norm: geometry.norm };
         tree.halve(0, tree.sites.len(), stop)?;
-        Some(tree)
+        Ok(tree)
     }
 
-    fn halve(&mut self, start: usize, end: usize, stop: &Stop) -> Option<()> {
+    /// Appends the cell of the sites `start..end` and the cells within it, in pre-order.
+    fn halve(&mut self, start: usize, end: usize, stop: &Stop) -> Result<(), Stopped> {
         let sites = &mut self.sites[start..end];
-        if sites.len() > 1000 && stop.is_due() {
-            return None;
+        if sites.len() > UNPOLLED_SITES {
+            poll(stop)?;
         }
         let (low, high) = bounding_box(sites.iter().map(|site| &site.point));
         let index = self.cells.len();
         self.cells.push(Cell { low, high, start: start as u32, end: end as u32, second: 0 });
         if sites.len() > LEAF {
-            let ([axis, _], half) = (widest_axes(low, high), sites.len() / 2);
+            let [axis, _] = widest_axes(low, high);
+            let half = sites.len() / 2;
             sites.select_nth_unstable_by(half, |a, b| a.point[axis].total_cmp(&b.point[axis]));
             self.halve(start, start + half, stop)?;
             self.cells[index].second = self.cells.len() as u32;
             self.halve(start + half, end, stop)?;
         }
-        Some(())
+        Ok(())
     }
 
     /// The two axes along which the sites spread most.
@@ -81,8 +102,9 @@ impl KdTree {
         merge: impl Fn(T, T) -> T,
     ) -> Vec<T> {
         let mut summaries = vec![T::default(); self.cells.len()];
+        // A cell comes before its halves, so going backwards finds both of them summarised.
         for (index, cell) in self.cells.iter().enumerate().rev() {
-            summaries[index] = if cell.second == 0 {
+            summaries[index] = if cell.is_leaf() {
                 let sites = &self.sites[cell.start as usize..cell.end as usize];
                 sites.iter().map(|site| value(site.city)).reduce(&merge).unwrap_or_default()
             } else {
@@ -98,8 +120,9 @@ impl KdTree {
     }
 
     fn search_cell(&self, index: usize, from: usize, visitor: &mut impl Visitor) {
-        let (cell, point) = (&self.cells[index], &self.sites[from].point);
-        if cell.second == 0 {
+        let cell = &self.cells[index];
+        let point = &self.sites[from].point;
+        if cell.is_leaf() {
             for slot in (cell.start as usize..cell.end as usize).filter(|&slot| slot != from) {
                 visitor.visit(&self.sites[slot], self.norm.distance(point, &self.sites[slot].point));
             }
@@ -109,14 +132,17 @@ impl KdTree {
         let mut halves = [index + 1, cell.second as usize].map(|half| {
             let Cell { low, high, start, end, .. } = &self.cells[half];
             if (*start..*end).contains(&(from as u32)) {
-                return (half, -1.0);
+                return (half, OWN_HALF);
             }
+            // Clamping each coordinate gives the point of the box that is nearest to the site.
             let closest = [0, 1, 2].map(|axis| point[axis].clamp(low[axis], high[axis]));
             (half, self.norm.distance(point, &closest))
         });
         if halves[1].1 < halves[0].1 {
             halves.reverse();
         }
+        // The visitor is asked about the farther half only after it has seen the nearer, which may rule the
+        // farther out.
         for (half, gap) in halves {
             if visitor.enters(half, &self.cells[half], gap.max(0.0)) {
                 self.search_cell(half, from, visitor);

@@ -36,11 +36,13 @@ pub(crate) struct Graph<'a> {
 impl<'a> Graph<'a> {
     /// The graph of `instance`, unless no tour can hold all its fixed edges.
     pub(crate) fn new(instance: &'a Instance) -> Option<Self> {
-        let (cities, split) = (instance.len() as u32, !instance.is_symmetric());
+        let cities = instance.len() as u32;
+        let split = !instance.is_symmetric();
         let given = instance.fixed_edges().iter().map(|&(from, to)| (from as u32, to as u32));
         let fixed = if split {
             let arcs = given.map(|(from, to)| (2 * from + 1, 2 * to));
-            Links::forced(2 * cities, (0..cities).map(|city| (2 * city, 2 * city + 1)).chain(arcs))?
+            let within_cities = (0..cities).map(|city| (2 * city, 2 * city + 1));
+            Links::forced(2 * cities, within_cities.chain(arcs))?
         } else {
             Links::forced(cities, given)?
         };
@@ -76,10 +78,13 @@ impl<'a> Graph<'a> {
         let (from, to) = if !self.split {
             (a, b)
         } else if a ^ b == 1 {
+            // The two nodes of one city differ in their last bit only.
             return Some(0);
         } else if a % 2 == b % 2 {
+            // No edge joins two arrivals, or two departures.
             return None;
         } else if a % 2 == 1 {
+            // The arc leaves by the odd node.
             (a / 2, b / 2)
         } else {
             (b / 2, a / 2)
@@ -95,6 +100,8 @@ impl<'a> Graph<'a> {
 
     /// The least cost of a tour whose scaled cost is at least `bound`.
     pub(crate) fn unscale_bound(&self, bound: i128) -> i64 {
+        // A shift rounds down, so shifting the negation rounds up. That is valid because the cost of a tour
+        // is an integer.
         let rounded_up = -(-bound >> self.up);
         (rounded_up << self.down).clamp(i64::MIN.into(), i64::MAX.into()) as i64
     }
@@ -112,6 +119,8 @@ impl<'a> Graph<'a> {
         } else {
             order.iter().map(|&node| node as usize).collect()
         };
+        // A tour passes each city from its arrival to its departure. If `order` does not go from node 0 to
+        // node 1, it lists the tour backwards.
         if self.split && !edges(order).any(|edge| edge == (0, 1)) {
             cities.reverse();
         }

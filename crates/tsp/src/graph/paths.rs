@@ -1,5 +1,6 @@
 //! Sets of edges in which no node has more than two: fixed edges, and tours in the making.
 
+/// Marks an empty slot in [`Links`]. The first slot of a node is filled before its second.
 const NONE: u32 = u32::MAX;
 
 /// Up to two neighbours for each node.
@@ -17,8 +18,13 @@ impl Links {
         let mut paths = Paths::new(len);
         for (a, b) in edges {
             if !paths.links.joins(a, b) && !paths.join(a, b) {
+                // An edge that joins no two paths gives a node three edges or makes a cycle. The only cycle
+                // allowed is the one that closes a path through every node.
                 let closes = paths.count == 1 && paths.is_end(a) && paths.other_end[a as usize] == b;
-                closes.then(|| paths.links.add(a, b))?;
+                if !closes {
+                    return None;
+                }
+                paths.links.add(a, b);
             }
         }
         Some(paths.links)
@@ -92,6 +98,8 @@ impl Paths {
     /// Adds `a-b` if it joins the ends of two paths, and says whether it did.
     pub(crate) fn join(&mut self, a: u32, b: u32) -> bool {
         let (far_a, far_b) = (self.other_end[a as usize], self.other_end[b as usize]);
+        // `other_end` is stale at an inner node, but then `is_end` fails. If `far_a` is `b`, the edge would
+        // close a cycle.
         let joins = a != b && far_a != b && self.is_end(a) && self.is_end(b);
         if joins {
             self.links.add(a, b);
@@ -106,7 +114,9 @@ impl Paths {
     pub(crate) fn chain(&self, order: impl Iterator<Item = u32>, split: bool) -> Vec<u32> {
         let mut tour = Vec::with_capacity(self.other_end.len());
         let mut done = vec![false; self.other_end.len()];
-        for start in order.filter(|&node| self.is_end(node) && !(split && node % 2 == 1)) {
+        let is_entrance = |node: u32| self.is_end(node) && !(split && node % 2 == 1);
+        for start in order.filter(|&node| is_entrance(node)) {
+            // The path may already have been walked from its other end.
             let mut next = Some(start).filter(|&node| !done[node as usize]);
             while let Some(node) = next {
                 done[node as usize] = true;

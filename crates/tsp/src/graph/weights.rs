@@ -14,6 +14,9 @@ const TABLE_NODES: u32 = 256;
 /// A larger graph remembers this many weights for each node.
 const SLOTS: usize = 16;
 
+/// Close to 2^32 over the golden ratio: the multiplier of Fibonacci hashing.
+const HASH_MULTIPLIER: u32 = 0x9E37_79B1;
+
 /// Gives each pair of different nodes a weight, the same either way round: [`MISSING`], or at most
 /// three times [`LARGEST`](crate::graph::LARGEST) in size.
 pub(crate) trait Weigh {
@@ -37,6 +40,7 @@ impl Penalised<'_> {
     /// `b` and the weight of `a-b`, if that is an edge which a move could add.
     pub(crate) fn candidate(&self, a: u32, b: u32) -> Option<(u32, i64)> {
         let fixed = &self.graph.fixed;
+        // A fixed edge is in every tour already, and a node with two fixed edges has no room for another.
         let is_free = !(fixed.joins(a, b) || fixed.is_full(a) || fixed.is_full(b));
         Some((b, self.weight(a, b).filter(|_| is_free)?))
     }
@@ -87,16 +91,20 @@ impl<'a> Cache<'a> {
         Self { source, keys: vec![0; slots], weights: vec![0; slots] }
     }
 
+    /// Handles a miss: the weight of `a-b` displaces whatever `slot` held.
     #[inline(never)]
     fn fill(&mut self, slot: usize, a: u32, b: u32) {
-        (self.keys[slot], self.weights[slot]) = (b + 1, self.source.weight(a, b).unwrap_or(MISSING));
+        self.weights[slot] = self.source.weight(a, b).unwrap_or(MISSING);
+        self.keys[slot] = b + 1;
     }
 }
 
 impl Weigh for Cache<'_> {
     #[inline(always)]
     fn weigh(&mut self, a: u32, b: u32) -> i64 {
-        let slot = a as usize * SLOTS + (b.wrapping_mul(0x9E37_79B1) >> 16) as usize % SLOTS;
+        // The low bits of the product depend only on the low bits of `b`, so they are shifted out.
+        let hash = (b.wrapping_mul(HASH_MULTIPLIER) >> 16) as usize;
+        let slot = a as usize * SLOTS + hash % SLOTS;
         if self.keys[slot] != b + 1 {
             self.fill(slot, a, b);
         }

@@ -14,6 +14,8 @@ pub(super) fn curve(geometry: &Geometry) -> impl Iterator<Item = usize> {
     let (low, high) = bounding_box(geometry.points.iter());
     let plane = widest_axes(low, high);
     let squares_per_unit = f64::from(1 << BITS) / (high[plane[0]] - low[plane[0]]);
+    // The distance along the curve is in the high half of a key and the city in the low, so plain integers
+    // are sorted. The cast saturates, which puts the far edge in the last square.
     let key = |(city, point): (u64, &[f64; 3])| {
         let [x, y] = plane.map(|axis| ((point[axis] - low[axis]) * squares_per_unit) as u16);
         u64::from(distance_along(x, y)) << 32 | city
@@ -28,9 +30,12 @@ fn distance_along(mut x: u16, mut y: u16) -> u32 {
     let mut distance = 0;
     for bit in (0..BITS).rev() {
         let (right, up) = (x >> bit & 1, y >> bit & 1);
+        // The quarters come in the order lower left, upper left, upper right, lower right: 0 to 3.
         distance = distance << 2 | u32::from((3 * right) ^ up);
         // The lower quarters are turned, and the lower right one mirrored. Masks spare the branches.
         let lower = up.wrapping_sub(1);
+        // `lower` is all ones in a lower quarter. There `x ^ y` swaps the coordinates, and the negation of
+        // `right` complements both.
         let change = (x ^ y ^ right.wrapping_neg()) & lower;
         (x, y) = (x ^ change, y ^ change);
     }

@@ -17,10 +17,16 @@ use crate::found::Found;
 pub(crate) use crate::local::Outcome;
 use crate::local::graph_unless_trivial;
 use crate::local::incumbent::{Incumbent, Listener};
-use crate::local::stages::Stages;
+use crate::local::stages::{Ended, Stages, Until};
 
 /// Each thread takes about 250 bytes a node, so this holds them all to a gigabyte.
 const NODES_ON_ALL_THREADS: usize = 4_000_000;
+
+/// The ascent's steps times the nodes, as far as the limits on the steps allow.
+const ASCENT_WORK: usize = 6_000_000;
+
+/// The steps of the ascent between two evaluations on all edges, as far as the limits on the rounds allow.
+const STEPS_PER_ROUND: usize = 50;
 
 /// How to run.
 #[derive(Clone, Debug)]
@@ -50,32 +56,42 @@ pub(crate) fn solve(
     Outcome { best: best.as_ref().map(restore), bound }
 }
 
+/// As [`solve`], with the cities numbered as they are.
 fn run(instance: &Instance, plan: &Plan, progress: Listener) -> Outcome {
     let mut incumbent = Incumbent::new(plan.target, progress);
     if let Some(graph) = graph_unless_trivial(instance, &mut incumbent) {
-        let enough = (50 * instance.len()).min(200_000 + instance.len() / 2);
-        let (stop, kicks) = (&plan.stop, plan.stop.time_left().map_or(enough, |_| usize::MAX));
+        // With a deadline, it is the clock that ends the kicks.
+        let kicks =
+            if plan.stop.time_left().is_some() { usize::MAX } else { kicks_without_deadline(instance.len()) };
         let rng = Rng::new(plan.seed);
-        search(Stages { graph: &graph, stop, incumbent: &mut incumbent, rng, kicks }, plan.threads);
+        let stages = Stages { graph: &graph, stop: &plan.stop, incumbent: &mut incumbent, rng, kicks };
+        // However the stages end, the incumbent holds the result.
+        let _ = search(stages, plan.threads);
     }
     incumbent.into_outcome()
 }
 
-fn search(mut stages: Stages, threads: usize) -> Option<()> {
+/// The kicks after which more effort would gain little.
+fn kicks_without_deadline(cities: usize) -> usize {
+    (50 * cities).min(200_000 + cities / 2)
+}
+
+fn search(mut stages: Stages, threads: usize) -> Result<(), Ended> {
     let graph = stages.graph;
+    // Points are numbered along the curve already, so their own order is the quick tour.
     let first = match graph.geometry() {
         Some(_) => (0..graph.len()).collect(),
         None => graph.nodes(&nearest_first(graph.instance, stages.stop)),
     };
     stages.offer(&graph.along(first.into_iter()))?;
     let mut guided = stages.begin(None)?;
-    stages.improve(&mut guided, false)?;
+    stages.improve(&mut guided, Until::Legal)?;
     // The ascent's last gains are small, and on a large instance they would take the time of many kicks.
-    let steps = (6_000_000 / graph.len() as usize).clamp(60, 600);
-    let rounds = (steps / 50).clamp(2, 8);
+    let steps = (ASCENT_WORK / graph.len() as usize).clamp(60, 600);
+    let rounds = (steps / STEPS_PER_ROUND).clamp(2, 8);
     stages.ascend(&mut guided, rounds, steps / rounds)?;
     match threads.min(NODES_ON_ALL_THREADS / graph.len() as usize) {
-        0 | 1 => stages.improve(&mut guided, true),
+        0 | 1 => stages.improve(&mut guided, Until::OutOfKicks),
         threads => parallel::improve(&mut stages, guided, threads),
     }
 }

@@ -8,19 +8,19 @@ use std::{panic, thread};
 
 use crate::graph::weights::Penalised;
 use crate::local::merge::merge;
-use crate::local::stages::{Guided, Stages};
+use crate::local::stages::{Ended, Guided, Stages};
 
 /// Each thread's kicks in a round: enough to pay for copying and merging the tours.
 const ROUND: usize = 4000;
 
 /// Kicks until the run should end.
-pub(super) fn improve(stages: &mut Stages, mut guided: Guided, threads: usize) -> Option<()> {
-    let (graph, stop) = (stages.graph, stages.stop);
+pub(super) fn improve(stages: &mut Stages, mut guided: Guided, threads: usize) -> Result<(), Ended> {
+    let Stages { graph, stop, .. } = *stages;
     while stages.kicks > 0 {
         let kicks = ROUND.min(stages.kicks.div_ceil(threads));
         stages.kicks = stages.kicks.saturating_sub(kicks * threads);
         let run = |seed| {
-            let mut search = guided.improver(graph, seed);
+            let mut search = guided.iterated_search(graph, seed);
             search.kick(kicks, stop);
             search.best()
         };
@@ -30,12 +30,17 @@ pub(super) fn improve(stages: &mut Stages, mut guided: Guided, threads: usize) -
             let spawn = |&seed| thread::Builder::new().spawn_scoped(scope, move || run(seed)).ok();
             let others: Vec<_> = seeds[1..].iter().filter_map(spawn).collect();
             let source = Penalised { graph, penalties: &guided.penalties };
-            others.into_iter().fold(run(seeds[0]), |best, other| {
+            let mut best = run(seeds[0]);
+            // Tours are merged in the order of their seeds, whichever thread finishes first.
+            for other in others {
                 let other = other.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
-                if stop.is_due() { best } else { merge(source, &best, &other, stop) }
-            })
+                if !stop.is_due() {
+                    best = merge(source, &best, &other, stop);
+                }
+            }
+            best
         });
         stages.offer(&guided.order)?;
     }
-    Some(())
+    Ok(())
 }

@@ -7,6 +7,7 @@
 use cp_core::Stop;
 use cp_globals::LinearAssignment;
 
+use crate::effort::{Stopped, poll};
 use crate::graph::{Graph, LARGEST};
 
 /// The rows that may be scanned, for each city.
@@ -25,6 +26,7 @@ fn arcs<'a>(graph: &'a Graph, row: usize) -> impl Iterator<Item = (usize, i64)> 
     (row + 1..graph.instance.len()).chain(0..row).filter_map(move |column| {
         let (from, to) = graph.edge(row as u32, column as u32);
         let fixed = &graph.fixed;
+        // A node with two fixed edges can have no other.
         if (fixed.is_full(from) || fixed.is_full(to)) && !fixed.joins(from, to) {
             return None;
         }
@@ -32,14 +34,17 @@ fn arcs<'a>(graph: &'a Graph, row: usize) -> impl Iterator<Item = (usize, i64)> 
     })
 }
 
-/// Solves the relaxation, as far as it can. Gives nothing if stopped.
-pub(crate) fn assign(graph: &Graph, stop: &Stop) -> Option<Assigned> {
+/// Solves the relaxation, as far as it can.
+pub(crate) fn assign(graph: &Graph, stop: &Stop) -> Result<Assigned, Stopped> {
     let cities = graph.instance.len();
     let mut assignment = LinearAssignment::new(cities);
+    // Column reduction: each column's dual starts at its cheapest arc, so no reduced cost is negative.
     assignment.column_duals.fill(LARGEST);
     for row in (0..cities).take_while(|_| !stop.is_due()) {
         let duals = &mut assignment.column_duals;
-        arcs(graph, row).for_each(|(column, cost)| duals[column] = cost.min(duals[column]));
+        for (column, cost) in arcs(graph, row) {
+            duals[column] = cost.min(duals[column]);
+        }
     }
     let mut scans = 0;
     for row in 0..cities {
@@ -56,14 +61,14 @@ pub(crate) fn assign(graph: &Graph, stop: &Stop) -> Option<Assigned> {
     let mut penalties = Vec::new();
     let duals = &assignment.column_duals;
     for city in 0..cities {
-        if stop.is_due() {
-            return None;
-        }
+        poll(stop)?;
         // The row's own dual is still zero if it was never assigned.
         let least = arcs(graph, city).map(|(column, cost)| cost - duals[column]).min().unwrap_or(0);
+        // With the negated duals as penalties, the weight of an arc is its reduced cost. A city that is one
+        // node takes the mean of its two.
         let [arrive, leave] = [duals[city], least].map(|dual| (-dual).clamp(-LARGEST, LARGEST));
         if graph.split { penalties.extend([arrive, leave]) } else { penalties.push(arrive.midpoint(leave)) }
     }
     let arcs = (0..cities).filter_map(|row| Some(graph.edge(row as u32, assignment.column(row)? as u32)));
-    Some(Assigned { penalties, arcs: arcs.filter(|_| graph.split).collect() })
+    Ok(Assigned { penalties, arcs: arcs.filter(|_| graph.split).collect() })
 }

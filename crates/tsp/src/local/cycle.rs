@@ -40,6 +40,7 @@ pub(crate) trait Cycle {
 /// A cycle in an array: a reversal takes time in proportion to its shorter side.
 pub(crate) struct ArrayCycle {
     nodes: Vec<u32>,
+    /// Each node's index in `nodes`.
     positions: Vec<u32>,
 }
 
@@ -70,9 +71,11 @@ impl Cycle for ArrayCycle {
         // `low` is the first index to move, and `high` is one past the last.
         let (mut low, mut high) = (self.position(first) as usize, self.position(last) as usize + 1);
         let mut count = if low < high { high - low } else { high + len - low };
+        // Reversing the rest of the tour gives the same edges, so the shorter side is the one to move.
         if 2 * count > len {
             (low, high, count) = (high, low, len - count);
         }
+        // The two indices move towards each other, and either may wrap round the end of the array.
         for _ in 0..count / 2 {
             low = if low == len { 0 } else { low };
             high = if high == 0 { len } else { high } - 1;

@@ -6,18 +6,23 @@
 use cp_core::Stop;
 
 use super::neighbours::{self, Wanted};
-use crate::effort::{is_due_at, sort};
+use crate::effort::{Stopped, is_due_at, poll_at, sort};
 use crate::graph::candidates::Candidates;
 use crate::graph::weights::Penalised;
 
-/// A tour of the fixed edges, then of as many of `preferred` as fit, then of light ones. Gives nothing
-/// if stopped.
+/// The edges that each node, or each end of a path, offers in a round.
+const EDGES_PER_NODE: usize = 5;
+
+/// A later round that removes less than one path in this many is the last.
+const LEAST_PROGRESS: u32 = 16;
+
+/// A tour of the fixed edges, then of as many of `preferred` as fit, then of light ones.
 pub(crate) fn greedy(
     source: Penalised,
     preferred: &[(u32, u32)],
     candidates: &Candidates,
     stop: &Stop,
-) -> Option<Vec<u32>> {
+) -> Result<Vec<u32>, Stopped> {
     let graph = source.graph;
     let mut paths = graph.paths();
     for &(a, b) in preferred {
@@ -25,29 +30,30 @@ pub(crate) fn greedy(
     }
     let mut edges = Vec::new();
     for a in (0..graph.len()).take_while(|&a| !is_due_at(a as usize, stop)) {
-        edges.extend(candidates.of(a).take(5).map(|(b, weight)| (weight, a, b)));
+        edges.extend(candidates.of(a).take(EDGES_PER_NODE).map(|(b, weight)| (weight, a, b)));
     }
     // The hub's edges are free, so they are best saved for the ends that nothing else suits.
-    let is_stop = |node| Some(node) != graph.hub();
+    let is_not_hub = |node| Some(node) != graph.hub();
     for round in 0.. {
         let before = paths.count();
         sort(&mut edges, stop)?;
         for (turn, (_, a, b)) in edges.drain(..).enumerate() {
-            if is_due_at(turn / 16, stop) {
-                return None;
-            }
-            if is_stop(a) && is_stop(b) {
+            poll_at(turn / 16, stop)?;
+            if is_not_hub(a) && is_not_hub(b) {
                 paths.join(a, b);
             }
         }
         // Rounds that shrink the work geometrically keep the whole within a constant of the first.
-        if paths.count() == 1 || (round > 0 && 16 * (before - paths.count()) < before) {
+        let has_stalled = round > 0 && LEAST_PROGRESS * (before - paths.count()) < before;
+        if paths.count() == 1 || has_stalled {
             break;
         }
-        let ends: Vec<u32> = (0..graph.len()).filter(|&node| paths.is_end(node) && is_stop(node)).collect();
-        neighbours::find(source, &ends, Wanted { nearest: 5, per_quadrant: 0 }, stop, |a, b| {
+        let ends: Vec<u32> =
+            (0..graph.len()).filter(|&node| paths.is_end(node) && is_not_hub(node)).collect();
+        let wanted = Wanted { nearest: EDGES_PER_NODE, per_quadrant: 0 };
+        neighbours::find(source, &ends, wanted, stop, |a, b| {
             edges.extend(source.weight(a, b).map(|weight| (weight, a, b)));
         })?;
     }
-    Some(paths.chain(0..graph.len(), graph.split))
+    Ok(paths.chain(0..graph.len(), graph.split))
 }

@@ -20,6 +20,7 @@ pub(crate) type Listener<'a> = &'a mut dyn FnMut(&Found, Option<i64>);
 /// What a run has achieved.
 pub(crate) struct Incumbent<'a> {
     pub(crate) best: Option<Found>,
+    /// The best bound from integers alone.
     proved: Option<i64>,
     estimate: Option<Estimate>,
     /// A cost that is good enough.
@@ -42,12 +43,17 @@ impl<'a> Incumbent<'a> {
 
     /// An estimate counts one less than it says, and never as much as the best tour.
     fn bound(&self) -> Option<i64> {
-        self.proved.max(self.estimated().min(self.cost()).map(|value| value - 1))
+        // `None` is less than any value, so the minimum needs both sides and the maximum either.
+        let discounted = self.estimated().min(self.cost()).map(|value| value - 1);
+        self.proved.max(discounted)
     }
 
+    /// Tells the listener of the best tour and bound, once there is a tour.
     fn notify(&mut self) {
         let bound = self.bound();
-        self.best.iter().for_each(|best| (self.listener)(best, bound));
+        if let Some(best) = &self.best {
+            (self.listener)(best, bound);
+        }
     }
 
     /// Keeps `tour` if it is the best so far.
@@ -84,6 +90,7 @@ impl<'a> Incumbent<'a> {
 
     /// Whether the best tour meets the target or a bound.
     pub(crate) fn is_enough(&self) -> bool {
-        self.cost().is_some_and(|cost| Some(cost) <= self.target.max(self.proved).max(self.estimated()))
+        let enough = self.target.max(self.proved).max(self.estimated());
+        self.cost().is_some_and(|cost| Some(cost) <= enough)
     }
 }

@@ -17,8 +17,16 @@ use crate::graph::weights::{Cache, Penalised, Table, Weigh};
 /// Tours of more nodes than this are kept in segments.
 const ARRAY_NODES: u32 = 1500;
 
+/// An escape is due after one fruitless kick for this many nodes.
+const NODES_PER_IDLE_KICK: usize = 3;
+
+/// An escape makes one double bridge for this many nodes, within the two limits that follow.
+const NODES_PER_ESCAPE_BRIDGE: usize = 8;
+const FEWEST_ESCAPE_BRIDGES: usize = 3;
+const MOST_ESCAPE_BRIDGES: usize = 30;
+
 /// A search for better tours that can be run a little at a time.
-pub(crate) trait Improver {
+pub(crate) trait IteratedSearch {
     /// Has the descent try every node.
     fn wake_all(&mut self);
 
@@ -33,23 +41,19 @@ pub(crate) trait Improver {
 }
 
 /// A search from `order`, on the structures that suit the graph's size.
-pub(crate) fn improver<'a>(
+pub(crate) fn iterated_search<'a>(
     order: &[u32],
     source: Penalised<'a>,
     candidates: &'a Candidates,
     rng: Rng,
-) -> Box<dyn Improver + 'a> {
+) -> Box<dyn IteratedSearch + 'a> {
     let fixed = &source.graph.fixed;
     if source.is_small() {
-        Box::new(Iterated::<ArrayCycle, _>::new(
-            Descent::new(order, Table::new(source), candidates, fixed),
-            rng,
-        ))
+        let descent = Descent::new(order, Table::new(source), candidates, fixed);
+        Box::new(Iterated::<ArrayCycle, _>::new(descent, rng))
     } else if source.graph.len() <= ARRAY_NODES {
-        Box::new(Iterated::<ArrayCycle, _>::new(
-            Descent::new(order, Cache::new(source), candidates, fixed),
-            rng,
-        ))
+        let descent = Descent::new(order, Cache::new(source), candidates, fixed);
+        Box::new(Iterated::<ArrayCycle, _>::new(descent, rng))
     } else {
         let descent = Descent::new(order, Cache::new(source), candidates, fixed);
         Box::new(Iterated::<SegmentCycle, _>::new(descent, rng))
@@ -82,7 +86,9 @@ impl<'a, C: Cycle, W: Weigh> Iterated<'a, C, W> {
         let mut turn = 0;
         while let Some(node) = self.descent.next_awake() {
             turn += 1;
-            if (self.descent.improve(node) && self.descent.weight == before) || is_due_at(turn, stop) {
+            let is_back = self.descent.improve(node) && self.descent.weight == before;
+            if is_back || is_due_at(turn, stop) {
+                // Every node goes back to sleep, so that the next kick starts with none awake.
                 while self.descent.next_awake().is_some() {}
             }
         }
@@ -93,10 +99,12 @@ impl<'a, C: Cycle, W: Weigh> Iterated<'a, C, W> {
         let Some(ends @ [a, b, c, d]) = self.sites.choose(&mut self.descent, &mut self.rng) else { return };
         let descent = &mut self.descent;
         let nexts @ [after_a, after_b, after_c, after_d] = ends.map(|end| descent.cycle.next(end));
+        // B C D is reversed as a whole, and then D, C and B are each turned back.
         descent.exchange([a, after_a, d, after_d]);
         descent.exchange([a, d, after_c, c]);
         descent.exchange([d, c, after_b, b]);
         descent.exchange([c, b, after_a, after_d]);
+        // Each end is joined to the node that followed the end two places on.
         for (index, end) in ends.into_iter().enumerate() {
             let (old, new) = (nexts[index], nexts[(index + 2) % 4]);
             descent.weight += i128::from(descent.weights.weigh(end, new) - descent.weights.weigh(end, old));
@@ -105,12 +113,14 @@ impl<'a, C: Cycle, W: Weigh> Iterated<'a, C, W> {
         }
     }
 
+    /// Kicks and repairs, and keeps the result unless it is worse.
     fn try_kick(&mut self, stop: &Stop) {
         let before = self.descent.weight;
         self.double_bridge();
         self.repair(before, stop);
         self.idle = if self.descent.weight < before { 0 } else { self.idle + 1 };
         if self.descent.weight > before {
+            // The journal was empty before the kick, so this undoes the kick and its repair.
             self.descent.undo_to(0);
             self.descent.weight = before;
         }
@@ -120,10 +130,14 @@ impl<'a, C: Cycle, W: Weigh> Iterated<'a, C, W> {
     /// Leaves a tour that single kicks no longer improve, starting from the best one.
     fn escape(&mut self, stop: &Stop) {
         match &self.saved {
-            Some((order, weight)) => (self.descent.cycle, self.descent.weight) = (C::new(order), *weight),
+            Some((order, weight)) => {
+                self.descent.cycle = C::new(order);
+                self.descent.weight = *weight;
+            }
             None => self.saved = Some((self.descent.cycle.order(), self.descent.weight)),
         }
-        for _ in 0..(self.descent.len() / 8).clamp(3, 30) {
+        let bridges = self.descent.len() / NODES_PER_ESCAPE_BRIDGE;
+        for _ in 0..bridges.clamp(FEWEST_ESCAPE_BRIDGES, MOST_ESCAPE_BRIDGES) {
             self.double_bridge();
         }
         self.descend(usize::MAX, stop);
@@ -132,9 +146,11 @@ impl<'a, C: Cycle, W: Weigh> Iterated<'a, C, W> {
     }
 }
 
-impl<C: Cycle, W: Weigh> Improver for Iterated<'_, C, W> {
+impl<C: Cycle, W: Weigh> IteratedSearch for Iterated<'_, C, W> {
     fn wake_all(&mut self) {
-        self.descent.cycle.order().into_iter().for_each(|node| self.descent.wake(node));
+        for node in self.descent.cycle.order() {
+            self.descent.wake(node);
+        }
     }
 
     fn descend(&mut self, turns: usize, stop: &Stop) -> bool {
@@ -151,11 +167,12 @@ impl<C: Cycle, W: Weigh> Improver for Iterated<'_, C, W> {
     fn kick(&mut self, kicks: usize, stop: &Stop) -> bool {
         let before = self.best_weight();
         for _ in (0..kicks).take_while(|_| !stop.is_due()) {
-            if self.idle > self.descent.len() / 3 {
+            if self.idle > self.descent.len() / NODES_PER_IDLE_KICK {
                 self.escape(stop);
             } else {
                 self.try_kick(stop);
             }
+            // Once the current tour has caught up with the saved one, it is the best itself.
             self.saved.take_if(|(_, weight)| self.descent.weight <= *weight);
         }
         self.best_weight() < before

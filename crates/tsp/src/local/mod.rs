@@ -22,14 +22,19 @@ use cp_core::{Rng, Stop};
 
 use self::incumbent::Incumbent;
 pub(crate) use self::incumbent::Outcome;
-use self::stages::{Guided, Stages};
+use self::stages::{Ended, Guided, Stages, Until};
 pub use self::sub_solver::LocalSearch;
 use crate::Instance;
 use crate::bound::Bound;
+use crate::effort::Stopped;
 use crate::found::Found;
 use crate::graph::Graph;
 use crate::graph::candidates::{Adjacency, Candidates};
 use crate::graph::weights::Penalised;
+
+/// The ascent of a search that was given no candidates: its rounds, and the steps in each.
+const ASCENT_ROUNDS: usize = 2;
+const ASCENT_STEPS: usize = 30;
 
 /// A search for a good tour.
 pub(crate) struct Improver<'a> {
@@ -79,25 +84,34 @@ impl<'a> Improver<'a> {
         let mut incumbent = Incumbent::new(self.good_enough, &mut progress);
         incumbent.offer(self.start.and_then(|tour| Found::checked(self.instance, tour.to_vec())));
         if let Some(graph) = graph_unless_trivial(self.instance, &mut incumbent) {
-            let (stop, rng, kicks) = (self.stop, Rng::new(self.seed), self.kicks);
-            self.search(Stages { graph: &graph, stop, incumbent: &mut incumbent, rng, kicks });
+            let rng = Rng::new(self.seed);
+            let stages =
+                Stages { graph: &graph, stop: self.stop, incumbent: &mut incumbent, rng, kicks: self.kicks };
+            // However the stages end, the incumbent holds the result.
+            let _ = self.search(stages);
         }
         incumbent.into_outcome()
     }
 
-    fn search(&self, mut stages: Stages) -> Option<()> {
+    fn search(&self, mut stages: Stages) -> Result<(), Ended> {
         let start = stages.incumbent.best.as_ref().map(|tour| stages.graph.nodes(&tour.order));
         let mut guided = stages.begin(start)?;
         if let Some(lists) = self.candidates {
-            self.follow_caller(stages.graph, lists, &mut guided)?;
+            self.use_given_candidates(stages.graph, lists, &mut guided)?;
         } else {
-            stages.improve(&mut guided, false)?;
-            stages.ascend(&mut guided, 2, 30)?;
+            stages.improve(&mut guided, Until::Legal)?;
+            stages.ascend(&mut guided, ASCENT_ROUNDS, ASCENT_STEPS)?;
         }
-        stages.improve(&mut guided, true)
+        stages.improve(&mut guided, Until::OutOfKicks)
     }
 
-    fn follow_caller(&self, graph: &Graph, lists: &[Vec<usize>], guided: &mut Guided) -> Option<()> {
+    /// Replaces the candidates of `guided` by the edges in `lists`, each listed at both its ends.
+    fn use_given_candidates(
+        &self,
+        graph: &Graph,
+        lists: &[Vec<usize>],
+        guided: &mut Guided,
+    ) -> Result<(), Stopped> {
         let source = Penalised { graph, penalties: &guided.penalties };
         let pairs = (0..).zip(lists).flat_map(|(from, list)| list.iter().map(move |&to| (from, to as u32)));
         let edges = pairs.map(|(from, to)| graph.edge(from, to));
@@ -105,7 +119,7 @@ impl<'a> Improver<'a> {
         guided.candidates = Candidates::build(graph.len(), self.stop, |a, list| {
             list.extend(around.of(a).filter_map(|b| source.candidate(a, b)));
         })?;
-        Some(())
+        Ok(())
     }
 }
 
@@ -118,6 +132,7 @@ pub(crate) fn graph_unless_trivial<'a>(
     if instance.len() > 3 {
         return Graph::new(instance);
     }
+    // Up to three cities have one tour in each direction, so the better of the two is optimal.
     incumbent.offer(Found::checked(instance, (0..instance.len()).collect()));
     incumbent.offer(Found::checked(instance, (0..instance.len()).rev().collect()));
     incumbent.raise(Bound::Proved(incumbent.best.as_ref()?.cost));

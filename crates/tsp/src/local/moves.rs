@@ -29,6 +29,30 @@ enum Shape {
     TurnBoth,
 }
 
+/// One of a node's two neighbours, in the direction that leads from `t1` to `t2`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Before,
+    After,
+}
+
+/// The ways to finish a step so that closing it gives one tour, each with the side of `t5` on which `t6`
+/// lies. `t5_is_inside` says that `t5` is on the path from `t2` to `t3`.
+#[inline(always)]
+fn reconnections(t4_side: Side, t5_is_inside: bool, t5_is_t2: bool) -> &'static [(Shape, Side)] {
+    match (t4_side, t5_is_inside) {
+        // A second 2-opt move needs `t6` before `t5` once the first has reversed the path `t2…t4`.
+        (Side::Before, true) => &[(Shape::TwoReversals, Side::After)],
+        (Side::Before, false) => &[(Shape::TwoReversals, Side::Before)],
+        // The edge `t2-t3` has closed `t2…t3` into a sub-tour, and `t5-t6` must open it again. The edge
+        // before `t2` is gone already.
+        (Side::After, true) if t5_is_t2 => &[(Shape::Swap, Side::After)],
+        (Side::After, true) => &[(Shape::Swap, Side::After), (Shape::TurnBoth, Side::Before)],
+        (Side::After, false) => &[],
+    }
+}
+
+/// A sequential 3-opt move: one link of a chain.
 #[derive(Clone, Copy)]
 struct Step {
     shape: Shape,
@@ -38,12 +62,15 @@ struct Step {
     gain: i64,
 }
 
+/// What a chain does next.
 enum Choice {
     /// A 2-opt move through `t3` and `t4` gains this much.
     TwoOpt([u32; 2], i64),
     /// Closing the tour after the step gains this much.
     Close(Step, i64),
+    /// No step gains yet, and this one leaves most to spend.
     Continue(Step),
+    /// No step gains, and none leaves enough to go on with.
     GiveUp,
 }
 
@@ -55,11 +82,13 @@ pub(crate) struct Descent<'a, C, W> {
     pub(super) weights: W,
     pub(super) candidates: &'a Candidates,
     pub(super) fixed: &'a Links,
+    /// The exchanges since the last [`commit`](Self::commit), oldest first.
     journal: Vec<[u32; 4]>,
     /// The edges that the current chain has added, which it may not remove again.
     added: Vec<[u32; 2]>,
     /// The nodes from which a chain might gain.
     queue: VecDeque<u32>,
+    /// Whether each node is in `queue`. The others have their "don't look" bit set, and are said to sleep.
     queued: Vec<bool>,
 }
 
@@ -126,7 +155,9 @@ impl<'a, C: Cycle, W: Weigh> Descent<'a, C, W> {
             if let Some(gain) = self.chain(t1, t2) {
                 self.weight -= i128::from(gain);
                 for entry in start..self.journal.len() {
-                    self.journal[entry].into_iter().for_each(|node| self.wake(node));
+                    for node in self.journal[entry] {
+                        self.wake(node);
+                    }
                 }
                 return true;
             }
@@ -135,10 +166,13 @@ impl<'a, C: Cycle, W: Weigh> Descent<'a, C, W> {
         false
     }
 
+    /// Runs a chain that starts by removing `t1-t2`, and returns its gain. A chain that fails leaves its
+    /// exchanges in the journal, for the caller to undo.
     fn chain(&mut self, t1: u32, mut t2: u32) -> Option<i64> {
         let mut gain = self.weights.weigh(t1, t2);
         self.added.clear();
         for depth in 1..=DEPTH {
+            // An exchange may turn the whole tour round, so the direction is looked up at every step.
             let choice = if self.cycle.next(t1) == t2 {
                 self.choose::<true>(t1, t2, gain)
             } else {
@@ -157,7 +191,9 @@ impl<'a, C: Cycle, W: Weigh> Descent<'a, C, W> {
                     self.take(t1, t2, step);
                     let [t3, t4, t5, t6] = step.nodes;
                     self.added.extend([[t2, t3], [t4, t5]]);
-                    (t2, gain) = (t6, step.gain);
+                    // The step closed the tour with `t6-t1`, which is the edge that the next one removes.
+                    t2 = t6;
+                    gain = step.gain;
                 }
                 Choice::Continue(_) | Choice::GiveUp => break,
             }
@@ -165,6 +201,7 @@ impl<'a, C: Cycle, W: Weigh> Descent<'a, C, W> {
         None
     }
 
+    /// Makes a step as a series of 2-opt exchanges, each of which leaves a tour.
     fn take(&mut self, t1: u32, t2: u32, Step { shape, nodes: [t3, t4, t5, t6], .. }: Step) {
         match shape {
             Shape::TwoReversals => {
@@ -172,6 +209,7 @@ impl<'a, C: Cycle, W: Weigh> Descent<'a, C, W> {
                 self.exchange([t1, t4, t6, t5]);
             }
             Shape::Swap => {
+                // Both paths are reversed as one, and then each is turned back.
                 self.exchange([t1, t2, t3, t4]);
                 self.exchange([t1, t3, t6, t5]);
                 self.exchange([t3, t5, t2, t4]);
@@ -187,62 +225,67 @@ impl<'a, C: Cycle, W: Weigh> Descent<'a, C, W> {
     /// direction `FORWARD`.
     fn choose<const FORWARD: bool>(&mut self, t1: u32, t2: u32, gain: i64) -> Choice {
         let Self { cycle, weights, candidates, fixed, added, queued, .. } = self;
-        let (len, origin) = (queued.len() as u32, cycle.position(t2));
+        let len = queued.len() as u32;
+        let origin = cycle.position(t2);
         let steps_from_t2 = |node: u32| {
             let at = cycle.position(node);
             let steps = if FORWARD { at.wrapping_sub(origin) } else { origin.wrapping_sub(at) };
+            // This is `steps` modulo `len`. A negative difference has wrapped to a huge number, and adding
+            // `len` wraps it back.
             steps.min(steps.wrapping_add(len))
         };
         let was_added = |a: u32, b: u32| added.iter().any(|&edge| edge == [a, b] || edge == [b, a]);
-        let after_t2 = cycle.step(t2, FORWARD);
-        let (mut best, mut best_gain) = (Choice::GiveUp, i64::MIN);
+        let neighbour = |node: u32, side: Side| cycle.step(node, FORWARD == (side == Side::After));
+        let after_t2 = neighbour(t2, Side::After);
+        let mut best = Choice::GiveUp;
+        let mut best_gain = i64::MIN;
 
-        for (t3, weight) in candidates.of(t2).take_while(|&(_, weight)| weight < gain) {
+        // The gain criterion: an added edge must leave the gain positive. Candidates come lightest first,
+        // so the first that fails it ends the list.
+        for (t3, weight_23) in candidates.of(t2).take_while(|&(_, weight)| weight < gain) {
+            // `t2-t1` is the edge being removed, and the other edge at `t2` is in the tour already.
             if t3 == t1 || t3 == after_t2 {
                 continue;
             }
             let to_t3 = steps_from_t2(t3);
-            for closes in [true, false] {
-                let t4 = cycle.step(t3, FORWARD != closes);
+            for t4_side in [Side::Before, Side::After] {
+                let t4 = neighbour(t3, t4_side);
                 if fixed.joins(t3, t4) {
                     continue;
                 }
-                let gain = gain - weight + weights.weigh(t3, t4);
-                if closes {
-                    let total = gain - weights.weigh(t4, t1);
+                let gain_at_t4 = gain - weight_23 + weights.weigh(t3, t4);
+                // Only with `t4` before `t3` does the edge `t4-t1` close a single tour.
+                if t4_side == Side::Before {
+                    let total = gain_at_t4 - weights.weigh(t4, t1);
                     if total > 0 {
                         return Choice::TwoOpt([t3, t4], total);
                     }
                 }
-                let beyond_t4 = cycle.step(t4, FORWARD != closes);
-                for (t5, weight) in candidates.of(t4).take_while(|&(_, weight)| weight < gain) {
+                let beyond_t4 = neighbour(t4, t4_side);
+                for (t5, weight_45) in candidates.of(t4).take_while(|&(_, weight)| weight < gain_at_t4) {
+                    // The first two are the neighbours of `t4` in the tour, and `t4-t1` is a closing edge.
                     if t5 == t3 || t5 == beyond_t4 || t5 == t1 {
                         continue;
                     }
-                    let inside = steps_from_t2(t5) < to_t3;
-                    let shapes: &[(Shape, bool)] = match (closes, inside) {
-                        (true, true) => &[(Shape::TwoReversals, true)],
-                        (true, false) => &[(Shape::TwoReversals, false)],
-                        (false, true) if t5 == t2 => &[(Shape::Swap, true)],
-                        (false, true) => &[(Shape::Swap, true), (Shape::TurnBoth, false)],
-                        (false, false) => continue,
-                    };
-                    for &(shape, onward) in shapes {
-                        let t6 = cycle.step(t5, FORWARD == onward);
+                    let t5_is_inside = steps_from_t2(t5) < to_t3;
+                    for &(shape, t6_side) in reconnections(t4_side, t5_is_inside, t5 == t2) {
+                        let t6 = neighbour(t5, t6_side);
                         if fixed.joins(t5, t6) {
                             continue;
                         }
-                        let gain = gain - weight + weights.weigh(t5, t6);
-                        let step = Step { shape, nodes: [t3, t4, t5, t6], gain };
-                        let total = gain - weights.weigh(t6, t1);
+                        let gain_at_t6 = gain_at_t4 - weight_45 + weights.weigh(t5, t6);
+                        let step = Step { shape, nodes: [t3, t4, t5, t6], gain: gain_at_t6 };
+                        let total = gain_at_t6 - weights.weigh(t6, t1);
                         if total > 0 {
                             return Choice::Close(step, total);
                         }
-                        if gain > best_gain
-                            && candidates.of(t6).next().is_some_and(|(_, lightest)| lightest < gain)
-                            && !was_added(t5, t6)
-                        {
-                            (best, best_gain) = (Choice::Continue(step), gain);
+                        // Going on is of use only if some candidate at `t6` passes the gain criterion, and
+                        // if the step does not take back an edge that the chain has added.
+                        let can_go_on =
+                            || candidates.of(t6).next().is_some_and(|(_, lightest)| lightest < gain_at_t6);
+                        if gain_at_t6 > best_gain && can_go_on() && !was_added(t5, t6) {
+                            best = Choice::Continue(step);
+                            best_gain = gain_at_t6;
                         }
                     }
                 }

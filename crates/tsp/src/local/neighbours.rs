@@ -5,7 +5,7 @@
 
 use cp_core::Stop;
 
-use crate::effort::is_due_at;
+use crate::effort::{Stopped, poll, poll_at};
 use crate::graph::candidates::{Candidates, Lowest};
 use crate::graph::kd_tree::{Cell, KdTree, Site, Visitor};
 use crate::graph::weights::Penalised;
@@ -21,6 +21,7 @@ pub(crate) struct Wanted {
 /// Collects the sites nearest to `from`, overall and in each quadrant.
 struct Around {
     from: [f64; 3],
+    /// The two axes that divide the quadrants.
     plane: [usize; 2],
     nearest: Lowest<f64>,
     /// Four, or none.
@@ -54,64 +55,71 @@ impl Visitor for Around {
         self.nearest.offer(distance, site.city);
         let [_, second, third, fourth] = self.reached(&site.point, &site.point).map(usize::from);
         let elsewhere = self.plane.iter().any(|&axis| site.point[axis] != self.from[axis]);
-        if let Some(lowest) = self.quadrants.get_mut(second + 2 * third + 3 * fourth).filter(|_| elsewhere) {
+        // A point lies in one quadrant at most, so the sum is its index. A point that coincides with `from`
+        // in the plane lies in none, and must not pass for one of the first.
+        let quadrant = second + 2 * third + 3 * fourth;
+        if elsewhere && let Some(lowest) = self.quadrants.get_mut(quadrant) {
             lowest.offer(distance, site.city);
         }
     }
 }
 
 /// Calls `found(node, neighbour)` for the neighbours of each of `members` among the others, perhaps twice.
-/// A hub has no point, so it is left out if the others have. Gives nothing if stopped.
+/// A hub has no point, so it is left out if the others have.
 pub(crate) fn find(
     source: Penalised,
     members: &[u32],
     wanted: Wanted,
     stop: &Stop,
     mut found: impl FnMut(u32, u32),
-) -> Option<()> {
+) -> Result<(), Stopped> {
     if let Some(geometry) = source.graph.geometry() {
         let cities = members.iter().copied().filter(|&city| (city as usize) < geometry.points.len());
         let tree = KdTree::new(geometry, cities, stop)?;
-        let quadrants = (0..4).filter(|_| wanted.per_quadrant > 0).map(|_| Lowest::new(wanted.per_quadrant));
-        let (nearest, quadrants) = (Lowest::new(wanted.nearest), quadrants.collect());
+        let quadrant_count = if wanted.per_quadrant > 0 { 4 } else { 0 };
+        let quadrants = (0..quadrant_count).map(|_| Lowest::new(wanted.per_quadrant)).collect();
+        let nearest = Lowest::new(wanted.nearest);
         let mut around = Around { from: [0.0; 3], plane: tree.plane(), nearest, quadrants };
         for (slot, site) in tree.sites.iter().enumerate() {
-            if is_due_at(slot, stop) {
-                return None;
-            }
+            poll_at(slot, stop)?;
             around.from = site.point;
             tree.search(slot, &mut around);
             let lists = around.quadrants.iter_mut().chain([&mut around.nearest]);
-            lists.flat_map(Lowest::take).for_each(|(_, other)| found(site.city, other));
+            for (_, other) in lists.flat_map(Lowest::take) {
+                found(site.city, other);
+            }
         }
-        return Some(());
+        return Ok(());
     }
     let mut lightest = Lowest::new(wanted.nearest + 4 * wanted.per_quadrant);
     for (index, &node) in members.iter().enumerate() {
-        if stop.is_due() {
-            return None;
-        }
+        poll(stop)?;
         // Beginning after the node spreads the choice among equal weights.
         for &other in members[index + 1..].iter().chain(&members[..index]) {
-            if let Some(weight) =
-                source.weight(node, other).filter(|_| !source.graph.fixed.joins(node, other))
+            if let Some(weight) = source.weight(node, other)
+                && !source.graph.fixed.joins(node, other)
             {
                 lightest.offer(weight, other);
             }
         }
-        lightest.take().for_each(|(_, other)| found(node, other));
+        for (_, other) in lightest.take() {
+            found(node, other);
+        }
     }
-    Some(())
+    Ok(())
 }
 
-/// Every node's neighbours, and the hub, as candidates. Gives nothing if stopped.
-pub(crate) fn candidates(source: Penalised, wanted: Wanted, stop: &Stop) -> Option<Candidates> {
+/// Every node's neighbours, and the hub, as candidates.
+pub(crate) fn candidates(source: Penalised, wanted: Wanted, stop: &Stop) -> Result<Candidates, Stopped> {
     let graph = source.graph;
     let members: Vec<u32> = (0..graph.len()).filter(|&node| !graph.fixed.is_full(node)).collect();
     let width = wanted.nearest + 4 * wanted.per_quadrant;
-    let (mut lists, mut lengths) = (vec![0; graph.len() as usize * width], vec![0; graph.len() as usize]);
+    // Each node has `width` slots in `lists`, of which the first `lengths[node]` are in use.
+    let mut lists = vec![0; graph.len() as usize * width];
+    let mut lengths = vec![0; graph.len() as usize];
     find(source, &members, wanted, stop, |node, other| {
-        let (list, length) = (&mut lists[node as usize * width..], &mut lengths[node as usize]);
+        let list = &mut lists[node as usize * width..];
+        let length = &mut lengths[node as usize];
         if !list[..*length].contains(&other) {
             list[*length] = other;
             *length += 1;

@@ -13,12 +13,14 @@ const SHORT_PATH: u32 = 48;
 /// The array is laid out afresh when it has this many times the segments that it began with.
 const GROWTH: usize = 2;
 
+/// Where a node is: its index in the array, and the segment that holds that index.
 #[derive(Clone, Copy, Default)]
 struct Place {
     index: u32,
     segment: u32,
 }
 
+/// A stretch of the array that is a path of the tour, and its neighbours in the ring.
 #[derive(Clone, Copy)]
 struct Segment {
     /// The index of the node that the tour visits first. It exceeds `last` in a segment read backwards.
@@ -41,10 +43,12 @@ pub(crate) struct SegmentCycle {
     nodes: Vec<u32>,
     places: Vec<Place>,
     segments: Vec<Segment>,
+    /// With more segments than this, the next reversal that needs cuts lays the array out afresh.
     most_segments: usize,
 }
 
 impl SegmentCycle {
+    /// Cuts `nodes`, which must be in the order of travel, into about √n segments that are read forwards.
     fn lay_out(&mut self) {
         let len = self.nodes.len() as u32;
         let size = len.isqrt();
@@ -61,12 +65,15 @@ impl SegmentCycle {
         }
     }
 
+    /// The index of `node` in the array, and its segment.
     #[inline(always)]
     fn locate(&self, node: u32) -> (u32, &Segment) {
         let place = self.places[node as usize];
         (place.index, &self.segments[place.segment as usize])
     }
 
+    /// `position` modulo the number of nodes, if it is under twice that. A subtraction that goes below zero
+    /// wraps to a huge number, which the minimum discards.
     #[inline(always)]
     fn wrap(&self, position: u32) -> u32 {
         position.min(position.wrapping_sub(self.nodes.len() as u32))
@@ -87,8 +94,10 @@ impl SegmentCycle {
         let head = Segment { last: if whole.first < index { index - 1 } else { index + 1 }, ..whole };
         let tail = Segment { first: index, position: self.position(node), ..whole };
         let new = self.segments.len() as u32;
-        let (kept, moved, [front, back]) =
-            if head.len() < tail.len() { (tail, head, [new, old]) } else { (head, tail, [old, new]) };
+        // Each node of the new segment must be told of it, which is why that is the shorter part.
+        let head_moves = head.len() < tail.len();
+        let (kept, moved) = if head_moves { (tail, head) } else { (head, tail) };
+        let (front, back) = if head_moves { (new, old) } else { (old, new) };
         self.segments[old as usize] = kept;
         self.segments.push(moved);
         self.link(whole.previous, front);
@@ -104,6 +113,8 @@ impl SegmentCycle {
     fn reverse_segments(&mut self, first: u32, last: u32) {
         let Segment { previous: before, mut position, .. } = self.segments[first as usize];
         let after = self.segments[last as usize].next;
+        // The run keeps the positions that it had, handed out again from its last segment back to its first.
+        // No node moves: swapping the ends of a segment has it read the other way.
         let mut current = last;
         while current != before {
             let old = self.segments[current as usize];
@@ -145,6 +156,7 @@ impl Cycle for SegmentCycle {
         let (index, segment) = self.locate(node);
         let end = if forward { segment.last } else { segment.first };
         let index = if index != end {
+            // One index towards `end`, up or down, without a branch.
             index + 2 * u32::from(index < end) - 1
         } else if forward {
             self.segments[segment.next as usize].first
@@ -163,6 +175,7 @@ impl Cycle for SegmentCycle {
     fn reverse(&mut self, mut first: u32, mut last: u32) {
         let len = self.nodes.len() as u32;
         let mut count = self.wrap(self.position(last) + len - self.position(first)) + 1;
+        // Reversing the rest of the tour gives the same edges, so the shorter side is the one to turn.
         if 2 * count > len {
             (first, last, count) = (self.next(last), self.previous(first), len - count);
         }
@@ -170,7 +183,9 @@ impl Cycle for SegmentCycle {
             return;
         }
         let (from, to) = (self.places[first as usize], self.places[last as usize]);
-        if from.segment == to.segment && count <= SHORT_PATH && from.index.abs_diff(to.index) + 1 == count {
+        // A path with both ends in one segment could also leave it and come back round the ring.
+        let is_within_segment = from.segment == to.segment && from.index.abs_diff(to.index) + 1 == count;
+        if is_within_segment && count <= SHORT_PATH {
             let low = from.index.min(to.index);
             let path = &mut self.nodes[low as usize..(low + count) as usize];
             path.reverse();
@@ -183,6 +198,7 @@ impl Cycle for SegmentCycle {
             self.nodes = self.order();
             self.lay_out();
         }
+        // After these two cuts the path is a run of whole segments.
         self.cut_before(first);
         self.cut_before(self.next(last));
         self.reverse_segments(self.places[first as usize].segment, self.places[last as usize].segment);

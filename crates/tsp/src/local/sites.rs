@@ -18,17 +18,28 @@ const WIDE_KICKS: f64 = 0.1;
 /// The share of such a kick's edges that are long ones. Walks find the rest.
 const LONG_EDGES: f64 = 0.8;
 
+/// The most attempts to find the four edges of a kick.
+const ATTEMPTS: usize = 24;
+
+/// After this many attempts, nodes are drawn from the whole tour.
+const LOCAL_ATTEMPTS: usize = 8;
+
+/// A random walk takes one step for this many nodes, within the two limits that follow.
+const NODES_PER_WALK_STEP: usize = 8;
+const SHORTEST_WALK: usize = 12;
+const LONGEST_WALK: usize = 80;
+
 /// Chooses the edges of kicks.
 #[derive(Default)]
 pub(super) struct Sites {
-    /// Nodes that recently had the longest edges for their surroundings, longest first.
-    gates: Vec<u32>,
-    /// The kicks until `gates` is due to be renewed, which takes linear time.
-    gates_expire: usize,
+    /// The first nodes of the edges that were recently longest for their surroundings, longest first.
+    long_edges: Vec<u32>,
+    /// The kicks until `long_edges` is due to be renewed, which takes linear time.
+    kicks_until_renewal: usize,
 }
 
 impl Sites {
-    fn renew_gates(&mut self, descent: &mut Descent<impl Cycle, impl Weigh>) {
+    fn renew_long_edges(&mut self, descent: &mut Descent<impl Cycle, impl Weigh>) {
         let Descent { cycle, candidates, fixed, weights, .. } = descent;
         let order = cycle.order();
         let mut longest = Lowest::new(order.len().isqrt() + 4);
@@ -36,10 +47,11 @@ impl Sites {
         // A long edge is one that is not among the nearest few, and those need no weighing.
         let is_short = |a, b| candidates.of(a).take(2).any(|(other, _)| other == b);
         for (a, b) in edges(&order).filter(|&(a, b)| !fixed.joins(a, b) && !is_short(a, b)) {
+            // The key is lowest for the edge that most exceeds the lightest candidates at its two ends.
             longest.offer(lightest(a) + lightest(b) - 2 * weights.weigh(a, b), a);
         }
-        self.gates = longest.take().map(|(_, node)| node).collect();
-        self.gates_expire = order.len() / 8;
+        self.long_edges = longest.take().map(|(_, node)| node).collect();
+        self.kicks_until_renewal = order.len() / 8;
     }
 
     /// Four nodes, in tour order, whose edges to the next are not fixed, if a few attempts find them.
@@ -48,34 +60,42 @@ impl Sites {
         descent: &mut Descent<impl Cycle, impl Weigh>,
         rng: &mut Rng,
     ) -> Option<[u32; 4]> {
-        let (len, wide) = (descent.len(), rng.chance(WIDE_KICKS));
-        if wide && self.gates_expire == 0 {
-            self.renew_gates(descent);
+        let len = descent.len();
+        let wide = rng.chance(WIDE_KICKS);
+        if wide && self.kicks_until_renewal == 0 {
+            self.renew_long_edges(descent);
         }
-        self.gates_expire = self.gates_expire.saturating_sub(1);
+        self.kicks_until_renewal = self.kicks_until_renewal.saturating_sub(1);
         let Descent { cycle, candidates, fixed, .. } = &*descent;
-        let mut ends = [u32::MAX; 4];
-        let (mut found, mut node) = (0, 0);
-        for attempt in 0..24 {
+        let mut ends = [0; 4];
+        let mut found = 0;
+        let mut node = 0;
+        for attempt in 0..ATTEMPTS {
             // Walks may be trapped in a small cluster, or among fixed edges.
-            let is_trapped = attempt >= 8;
-            if wide && !is_trapped && !self.gates.is_empty() && (found == 0 || rng.chance(LONG_EDGES)) {
-                let among = 1 + rng.below(self.gates.len());
-                let gate = self.gates[rng.below(among)];
-                node = if rng.chance(0.5) { gate } else { cycle.previous(gate) };
+            let is_trapped = attempt >= LOCAL_ATTEMPTS;
+            let may_take_long_edge = wide && !is_trapped && !self.long_edges.is_empty();
+            if may_take_long_edge && (found == 0 || rng.chance(LONG_EDGES)) {
+                // Drawing twice favours the front of the list, where the longest edges are.
+                let among = 1 + rng.below(self.long_edges.len());
+                let start = self.long_edges[rng.below(among)];
+                // Reversals since the list was made may have put the long edge on either side of its node.
+                node = if rng.chance(0.5) { start } else { cycle.previous(start) };
             } else if found == 0 || is_trapped {
                 node = rng.below(len) as u32;
             } else {
-                for _ in 0..(len / 8).clamp(12, 80) {
+                for _ in 0..(len / NODES_PER_WALK_STEP).clamp(SHORTEST_WALK, LONGEST_WALK) {
                     let mut around = candidates.of(node);
+                    // The two choices beyond the candidates are the node's neighbours in the tour.
                     let choice = rng.below(around.len() + 2);
-                    node = around
-                        .nth(choice)
-                        .map_or_else(|| cycle.step(node, choice.is_multiple_of(2)), |(to, _)| to);
+                    node = match around.nth(choice) {
+                        Some((to, _)) => to,
+                        None => cycle.step(node, choice.is_multiple_of(2)),
+                    };
                 }
             }
+            // If the edge after the node is fixed, the one before it may do.
             let end = if fixed.joins(node, cycle.next(node)) { cycle.previous(node) } else { node };
-            if !fixed.joins(end, cycle.next(end)) && !ends.contains(&end) {
+            if !fixed.joins(end, cycle.next(end)) && !ends[..found].contains(&end) {
                 ends[found] = end;
                 found += 1;
                 if found == ends.len() {

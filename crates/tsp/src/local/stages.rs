@@ -1,16 +1,17 @@
 //! The stages of a heuristic run: a first tour, penalties and candidates from the ascent, then kicks.
 //!
-//! Each stage hands what it finds to the incumbent at once. One that gives nothing was stopped, or found
-//! that nothing more is needed or possible, and the run ends there.
+//! Each stage hands what it finds to the incumbent at once. One that fails with [`Ended`] was stopped, or
+//! found that nothing more is needed or possible, and the run ends there.
 
 use cp_core::{Rng, Stop};
 
 use super::assignment::{Assigned, assign};
 use super::greedy::greedy;
 use super::incumbent::Incumbent;
-use super::kicks::{Improver, improver};
+use super::kicks::{IteratedSearch, iterated_search};
 use super::neighbours::{self, Wanted};
 use crate::bound::Ascent;
+use crate::effort::Stopped;
 use crate::graph::Graph;
 use crate::graph::candidates::Candidates;
 use crate::graph::weights::Penalised;
@@ -21,6 +22,23 @@ const LAST_STEP: f64 = 0.008;
 
 /// Checking a tour of more nodes than this takes too long to begin once the run has been stopped.
 const CHECKED_LATE: usize = 200_000;
+
+/// The run ends before its last stage does. This is no fault: the incumbent holds all that was found.
+pub(crate) struct Ended;
+
+impl From<Stopped> for Ended {
+    fn from(_: Stopped) -> Self {
+        Self
+    }
+}
+
+/// How long [`Stages::improve`] kicks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Until {
+    /// Until the tour keeps to the roads, if that is before the kicks run out.
+    Legal,
+    OutOfKicks,
+}
 
 /// A tour, and what guides the moves that improve it.
 pub(crate) struct Guided {
@@ -33,9 +51,9 @@ pub(crate) struct Guided {
 
 impl Guided {
     /// A search from the tour.
-    pub(crate) fn improver<'a>(&'a self, graph: &'a Graph, seed: u64) -> Box<dyn Improver + 'a> {
+    pub(crate) fn iterated_search<'a>(&'a self, graph: &'a Graph, seed: u64) -> Box<dyn IteratedSearch + 'a> {
         let source = Penalised { graph, penalties: &self.penalties };
-        improver(&self.order, source, &self.candidates, Rng::new(seed))
+        iterated_search(&self.order, source, &self.candidates, Rng::new(seed))
     }
 }
 
@@ -50,74 +68,92 @@ pub(crate) struct Stages<'a, 'b> {
 }
 
 impl Stages<'_, '_> {
-    /// Hands in a tour, and says whether it is legal, or gives nothing if the run should end.
-    pub(crate) fn offer(&mut self, order: &[u32]) -> Option<bool> {
+    /// Hands in a tour, and says whether it is legal, unless the run should end.
+    pub(crate) fn offer(&mut self, order: &[u32]) -> Result<bool, Ended> {
         if order.len() > CHECKED_LATE && self.incumbent.best.is_some() && self.stop.is_due() {
-            return None;
+            return Err(Ended);
         }
         let tour = self.graph.tour(order);
         let is_legal = tour.is_some();
         self.incumbent.offer(tour);
-        self.may_go_on().then_some(is_legal)
+        self.go_on()?;
+        Ok(is_legal)
     }
 
-    fn may_go_on(&mut self) -> bool {
+    /// Fails if the best tour is good enough, or the run has been stopped.
+    fn go_on(&mut self) -> Result<(), Ended> {
         self.incumbent.prove_if_met(self.graph, self.stop);
-        !self.incumbent.is_enough() && !self.stop.is_due()
+        if self.incumbent.is_enough() || self.stop.is_due() { Err(Ended) } else { Ok(()) }
+    }
+
+    /// How many near edges each node offers to the moves.
+    fn candidate_count(&self) -> usize {
+        if self.graph.split { 8 } else { 5 }
     }
 
     /// The tour `start`, or else a greedy one, guided by the nearest neighbours.
-    pub(crate) fn begin(&mut self, start: Option<Vec<u32>>) -> Option<Guided> {
+    pub(crate) fn begin(&mut self, start: Option<Vec<u32>>) -> Result<Guided, Ended> {
         let Assigned { penalties, arcs } = if self.graph.geometry().is_none() {
             assign(self.graph, self.stop)?
         } else {
             Assigned { penalties: vec![0; self.graph.len() as usize], arcs: Vec::new() }
         };
         let source = Penalised { graph: self.graph, penalties: &penalties };
-        let wanted = Wanted { nearest: if self.graph.split { 8 } else { 5 }, per_quadrant: 2 };
+        let wanted = Wanted { nearest: self.candidate_count(), per_quadrant: 2 };
         let candidates = neighbours::candidates(source, wanted, self.stop)?;
-        let order = start.or_else(|| greedy(source, &arcs, &candidates, self.stop))?;
-        Some(Guided { is_legal: self.offer(&order)?, order, penalties, candidates })
+        let order = match start {
+            Some(order) => order,
+            None => greedy(source, &arcs, &candidates, self.stop)?,
+        };
+        let is_legal = self.offer(&order)?;
+        Ok(Guided { order, is_legal, penalties, candidates })
     }
 
-    /// Descends, and kicks until the tour is legal, or until the kicks run out if `to_the_end`.
-    pub(crate) fn improve(&mut self, guided: &mut Guided, to_the_end: bool) -> Option<()> {
-        let mut search = guided.improver(self.graph, self.rng.bits());
+    /// Descends, and then kicks for as long as `until` says.
+    pub(crate) fn improve(&mut self, guided: &mut Guided, until: Until) -> Result<(), Ended> {
+        let mut search = guided.iterated_search(self.graph, self.rng.bits());
         // Handing in a tour takes linear time, so the kicks between two take at least as long.
         let batch = 1 + guided.order.len() / 64;
         search.wake_all();
+        // A long descent pauses to hand in its tour, so that a stop does not lose all of it.
         while search.descend(CHECKED_LATE.max(guided.order.len() / 4), self.stop) {
             self.offer(&search.best())?;
         }
         let mut is_legal = self.offer(&search.best())?;
-        while self.kicks > 0 && (to_the_end || !is_legal) {
+        while self.kicks > 0 && (until == Until::OutOfKicks || !is_legal) {
             let kicks = batch.min(self.kicks);
             self.kicks -= kicks;
             if search.kick(kicks, self.stop) {
                 is_legal = self.offer(&search.best())?;
             }
-            self.may_go_on().then_some(())?;
+            self.go_on()?;
         }
         let order = search.best();
         drop(search);
-        (guided.order, guided.is_legal) = (order, is_legal);
-        Some(())
+        guided.order = order;
+        guided.is_legal = is_legal;
+        Ok(())
     }
 
     /// Raises the bound in `rounds` rounds of `steps` steps, and takes the guidance that it gives.
-    pub(crate) fn ascend(&mut self, guided: &mut Guided, rounds: usize, steps: usize) -> Option<()> {
-        guided.is_legal.then_some(())?;
+    pub(crate) fn ascend(&mut self, guided: &mut Guided, rounds: usize, steps: usize) -> Result<(), Ended> {
+        // The ascent takes its connected graph and the length of its steps from a legal tour.
+        if !guided.is_legal {
+            return Err(Ended);
+        }
         let mut ascent =
             Ascent::new(self.graph, &guided.penalties, &guided.candidates, &guided.order, self.stop)?;
         let shrink = (LAST_STEP / FIRST_STEP).powf(1.0 / (rounds * steps) as f64);
         let mut lengths = std::iter::successors(Some(FIRST_STEP), |length| Some(length * shrink));
         for round in 0..=rounds {
-            ascent.climb(lengths.by_ref().take(if round == 0 { 0 } else { steps }), self.stop)?;
-            self.incumbent.raise(ascent.evaluate(self.stop)?);
-            self.may_go_on().then_some(())?;
+            // Round 0 only evaluates the penalties that the ascent starts from.
+            let steps = if round == 0 { 0 } else { steps };
+            ascent.climb(lengths.by_ref().take(steps), self.stop)?;
+            let bound = ascent.evaluate(self.stop).ok_or(Ended)?;
+            self.incumbent.raise(bound);
+            self.go_on()?;
         }
-        (guided.penalties, guided.candidates) =
-            ascent.finish(if self.graph.split { 8 } else { 5 }, self.stop)?;
-        Some(())
+        (guided.penalties, guided.candidates) = ascent.finish(self.candidate_count(), self.stop)?;
+        Ok(())
     }
 }

@@ -14,6 +14,9 @@ use crate::{Instance, MAX_MATRIX_CITIES};
 /// With no more successors than this for each path, on average, all of them are candidates.
 const FEW_SUCCESSORS: usize = 8;
 
+/// The table of fewer paths than this is filled without a look at the clock.
+const POLLED_PATHS: usize = 100;
+
 /// Looks for a short tour within a sub-problem's domains, by Lin-Kernighan moves and kicks.
 ///
 /// It is never exhaustive, so a search that relies on it alone proves only what its bounds prove. Put it
@@ -64,25 +67,35 @@ impl LocalSearch {
             let first_choice = sub.rng().chance(0.5);
             let fits = arcs(first_choice).all(|(from, to)| sub.contains(self.successors[from], to as i64));
             let forward = if self.instance.is_symmetric() {
-                fits == first_choice
+                if fits { first_choice } else { !first_choice }
             } else {
                 self.instance.fixed_edges().contains(&(path[0], path[1]))
             };
-            arcs(forward).for_each(|(from, to)| next[from] = Some(to));
+            for (from, to) in arcs(forward) {
+                next[from] = Some(to);
+            }
         }
         next
     }
 
-    fn search(&self, sub: &mut SubProblem) -> Option<()> {
+    /// Submits each better tour that it finds. It does nothing if the decided arcs are not paths, if they
+    /// are too many for a table, or if it is stopped while it fills that.
+    fn search(&self, sub: &mut SubProblem) {
         let next = self.decided(sub);
-        let paths = Contraction::new(&self.instance, &next)?;
-        let (len, stop) = (paths.ends.len(), sub.stop().clone());
+        let Some(paths) = Contraction::new(&self.instance, &next) else { return };
+        let len = paths.ends.len();
+        let stop = sub.stop().clone();
+        if len > MAX_MATRIX_CITIES {
+            return;
+        }
 
-        (len <= MAX_MATRIX_CITIES).then_some(())?;
+        // A path has a road to each path whose first city is in the domain of its last city's successor.
         let mut costs = vec![None; len * len];
         let mut roads = vec![Vec::new(); len];
-        for (from, &(_, last)) in paths.ends.iter().enumerate() {
-            (len < 100 || !stop.is_due()).then_some(())?;
+        for (from, &Ends { last, .. }) in paths.ends.iter().enumerate() {
+            if len >= POLLED_PATHS && stop.is_due() {
+                return;
+            }
             for city in sub.values(self.successors[last]).filter_map(|value| usize::try_from(value).ok()) {
                 let Some(&starts) = paths.starting_at.get(city) else { break };
                 if let Some(to) = starts {
@@ -93,28 +106,31 @@ impl LocalSearch {
         }
         // A single path is closed by a loop, which is no road of the smaller instance.
         let settled = paths.cost + if len == 1 { costs[0].unwrap_or(0) } else { 0 };
-        let smaller = Instance::from_matrix(len, |from, to| costs[from * len + to]).ok()?;
+        let Ok(smaller) = Instance::from_matrix(len, |from, to| costs[from * len + to]) else { return };
 
         let kicks = self.kicks_per_city.saturating_mul(len);
         let mut search = Improver::new(&smaller, &stop).seed(sub.rng().bits()).kicks(kicks);
         if roads.iter().map(Vec::len).sum::<usize>() <= FEW_SUCCESSORS * len {
             search = search.candidates(&roads);
         }
+        // No tour can beat the sub-problem's lower bound. The smaller instance's costs leave out what is
+        // settled.
         if let Some(cost) = sub.cost().filter(|_| sub.goal() == Goal::Best) {
             search = search.good_enough(sub.min(cost).saturating_sub(settled));
         }
+        // The decided successors stay as they are, and each tour fills in those of the last cities.
         let mut values: Vec<i64> = next.iter().map(|next| next.unwrap_or(0) as i64).collect();
         let mut offered = None;
         search.run(|tour, _| {
+            // A better bound is reported with the same tour, which need not be submitted twice.
             let is_new = offered.replace(tour.cost) != Some(tour.cost);
             if is_new && sub.cutoff().is_none_or(|cutoff| settled + tour.cost <= cutoff) {
                 for (&from, &to) in tour.order.iter().zip(tour.order.iter().cycle().skip(1)) {
-                    values[paths.ends[from].1] = paths.ends[to].0 as i64;
+                    values[paths.ends[from].last] = paths.ends[to].first as i64;
                 }
                 sub.submit(&self.successors, &values);
             }
         });
-        Some(())
     }
 }
 
@@ -131,10 +147,15 @@ impl SubSolver for LocalSearch {
     }
 }
 
+/// The first and the last city of a path.
+struct Ends {
+    first: usize,
+    last: usize,
+}
+
 /// The paths that some arcs form.
 struct Contraction {
-    /// The first and the last city of each path.
-    ends: Vec<(usize, usize)>,
+    ends: Vec<Ends>,
     /// For each city, the path that starts there.
     starting_at: Vec<Option<usize>>,
     /// The cost of all the paths' arcs.
@@ -146,8 +167,13 @@ impl Contraction {
     fn new(instance: &Instance, next: &[Option<usize>]) -> Option<Self> {
         let mut is_first = vec![true; next.len()];
         for &city in next.iter().flatten() {
-            std::mem::take(&mut is_first[city]).then_some(())?;
+            if !is_first[city] {
+                // Two arcs lead to this city.
+                return None;
+            }
+            is_first[city] = false;
         }
+        // If every city has a predecessor, the cycle through city 0 is opened there.
         is_first[0] |= !is_first.contains(&true);
         let mut paths = Self { ends: Vec::new(), starting_at: vec![None; next.len()], cost: 0 };
         let mut covered = 0;
@@ -155,11 +181,13 @@ impl Contraction {
             let mut last = first;
             while let Some(city) = next[last].filter(|&city| city != first) {
                 paths.cost += instance.cost(last, city)?;
-                (last, covered) = (city, covered + 1);
+                last = city;
+                covered += 1;
             }
             paths.starting_at[first] = Some(paths.ends.len());
-            paths.ends.push((first, last));
+            paths.ends.push(Ends { first, last });
         }
+        // A path has one more city than arcs. Any city that is left over lies on a sub-tour.
         (covered + paths.ends.len() == next.len()).then_some(paths)
     }
 }
