@@ -12,6 +12,7 @@ use crate::{Instance, Report, SolveError};
 /// The bound that says that there is no tour.
 const NO_TOUR: i64 = i64::MAX;
 
+/// The incumbent, the bounds and the statistics, to which every phase adds.
 pub(super) struct Best<'a> {
     settings: &'a Settings,
     start: Instant,
@@ -41,6 +42,7 @@ impl<'a> Best<'a> {
         self.tour.as_ref()
     }
 
+    /// The bound to show. The estimate is held below the best tour, so only a proof can meet that.
     pub(super) fn bound(&self) -> Option<i64> {
         let below_tour = self.estimate.map(|estimate| estimate.min(self.limit()));
         self.proved.max(below_tour)
@@ -64,6 +66,7 @@ impl<'a> Best<'a> {
         self.proved.max(self.settings.target).unwrap_or(i64::MIN)
     }
 
+    /// Whether the target or the proved bound is met, there is no tour, or a limit is reached.
     pub(super) fn is_over(&self) -> bool {
         let is_spent = self.settings.fail_limit.is_some_and(|limit| self.statistics.fails >= limit.max(1));
         let is_met = self.proved == Some(NO_TOUR) || self.cost().is_some_and(|cost| cost <= self.target());
@@ -95,6 +98,7 @@ impl<'a> Best<'a> {
     /// Takes a bound on the tours within [`limit`](Self::limit). `None` says that there are none.
     pub(super) fn bound_cheaper_tours(&mut self, bound: Option<i64>) {
         self.statistics.nodes = self.statistics.nodes.max(1);
+        // Every other tour costs at least as much as the best one, so the lesser of the two bounds them all.
         let on_all_tours = bound.unwrap_or(NO_TOUR).min(self.cost().unwrap_or(NO_TOUR));
         self.proved = self.proved.max(Some(on_all_tours));
         self.report_progress();
@@ -132,8 +136,9 @@ impl<'a> Best<'a> {
             settings.progress = Some(Arc::new(move |search: &Progress| {
                 let mut all = before.clone();
                 all.objective = search.objective.or(before.objective);
-                all.bound =
-                    search.bound.map(|bound| bound.min(all.objective.unwrap_or(bound))).max(before.bound);
+                // The search's bound holds only for cheaper tours, so the best tour caps it.
+                let capped = search.bound.map(|bound| bound.min(all.objective.unwrap_or(bound)));
+                all.bound = capped.max(before.bound);
                 all.statistics += &search.statistics;
                 report(&all);
             }));
@@ -141,6 +146,7 @@ impl<'a> Best<'a> {
         settings
     }
 
+    /// The final report. [`Report::checked`] makes it optimal if the bound meets the tour.
     pub(super) fn report(mut self, instance: &Instance) -> Result<Report, SolveError> {
         let status = match (&self.tour, self.proved) {
             (_, Some(NO_TOUR)) => Status::Infeasible,
@@ -149,8 +155,8 @@ impl<'a> Best<'a> {
         };
         self.statistics.elapsed = self.start.elapsed();
         let bound = self.bound();
-        let mut report =
-            Report::checked(instance, status, self.tour.map(|tour| tour.order), bound, self.statistics)?;
+        let tour = self.tour.map(|tour| tour.order);
+        let mut report = Report::checked(instance, status, tour, bound, self.statistics)?;
         report.discrepancy = self.discrepancy;
         Ok(report)
     }

@@ -30,9 +30,16 @@ use best::Best;
 use polish::{PolishNowAndThen, Polisher};
 use size::Size;
 
+/// The share of the time left that local search gets on a very large instance.
+const LOCAL_SEARCH_SHARE: f64 = 0.5;
+
+/// The share of the time left that one round of the root gets, unless the instance is small.
+const ROOT_SHARE: f64 = 0.7;
+
 /// Without a time limit, the search of a large instance ends after this many fails.
 const FAILS_WITHOUT_DEADLINE: u64 = 1000;
 
+/// Runs the steps that the size of `instance` allows, and reports the best tour and bound.
 pub(crate) fn solve(instance: &Instance, settings: &Settings) -> Result<Report, SolveError> {
     settings.validate()?;
     let mut best = Best::new(settings);
@@ -46,15 +53,21 @@ pub(crate) fn solve(instance: &Instance, settings: &Settings) -> Result<Report, 
         Size::Small | Size::Large => first_tour(instance, settings).run(record),
         Size::VeryLarge | Size::Huge => {
             let Settings { seed, threads, target, .. } = *settings;
-            let stop = if size == Size::Huge { settings.stop.clone() } else { part_of(&settings.stop, 0.5) };
+            let stop = if size == Size::Huge {
+                settings.stop.clone()
+            } else {
+                part_of(&settings.stop, LOCAL_SEARCH_SHARE)
+            };
             large::solve(instance, &Plan { stop, seed, threads, target }, record)
         }
     };
     best.record_local_search(outcome.best.as_ref(), outcome.bound);
     let Settings { branching, strategy, sub_solver, tolerance, .. } = *settings;
+    let shapes_tree_search =
+        branching.is_some() || strategy.is_some() || sub_solver.is_some() || tolerance.is_some();
     if size != Size::Huge {
         close_gap(instance, size, settings, &mut best)?;
-    } else if branching.is_some() || strategy.is_some() || sub_solver.is_some() || tolerance.is_some() {
+    } else if shapes_tree_search {
         tracing::warn!(
             "with this many cities there is no tree search, so the options that shape it do nothing"
         );
@@ -70,7 +83,8 @@ fn part_of(stop: &Stop, share: f64) -> Stop {
 /// Whether the fixed edges contradict each other or the roads, or some city has no way in or out. Local
 /// search proves none of that, and on a large instance nothing else would.
 fn plainly_has_no_tour(instance: &Instance, stop: &Stop) -> bool {
-    let (cities, fixed) = (instance.len(), instance.fixed_edges());
+    let cities = instance.len();
+    let fixed = instance.fixed_edges();
     if cities <= 3 {
         return false;
     }
@@ -78,6 +92,7 @@ fn plainly_has_no_tour(instance: &Instance, stop: &Stop) -> bool {
     if !fixed.is_empty() && (fixed.iter().any(is_missing) || Graph::new(instance).is_none()) {
         return true;
     }
+    // A city needs two edges or, if direction matters, an arc out and an arc in.
     let is_stranded = |city| {
         let mut exits = (0..cities).filter_map(|to| instance.cost(city, to));
         match instance.is_symmetric() {
@@ -104,11 +119,15 @@ fn close_gap(
         bound => bound?,
     };
     let has_deadline = settings.stop.time_left().is_some();
-    best.tour().iter().for_each(|tour| bound.suggest(&tour.order));
+    if let Some(tour) = best.tour() {
+        bound.suggest(&tour.order);
+    }
     for round in 1.. {
-        let (seed, limit) = (settings.seed.wrapping_add(round), best.limit());
+        let seed = settings.seed.wrapping_add(round);
+        let limit = best.limit();
         // The root of a large instance could take all the time, and leave none to polish the tour by it.
-        let stop = if size == Size::Small { settings.stop.clone() } else { part_of(&settings.stop, 0.7) };
+        let stop =
+            if size == Size::Small { settings.stop.clone() } else { part_of(&settings.stop, ROOT_SHARE) };
         let (least, mut polished) =
             polish::meanwhile(instance, settings, best.tour(), seed, || bound.tighten(limit, &stop));
         let is_root_finished = !stop.is_due();
@@ -122,6 +141,7 @@ fn close_gap(
         let rounded = polisher.round(&bound, best.tour(), best.target(), seed, &settings.stop);
         best.record_local_search(rounded.as_ref(), None);
         polished = rounded.or(polished);
+        // Kicks come last. A small instance with a second thread has had them during the root.
         if polished.is_none() && (settings.threads == 1 || size != Size::Small) {
             polished = polisher.improve(best.tour(), best.target(), seed, &settings.stop);
             best.record_local_search(polished.as_ref(), None);
@@ -129,11 +149,13 @@ fn close_gap(
         let goes_on = if best.is_over() {
             false
         } else if polished.is_some() {
+            // A better tour lowers the limit, so the root can remove more roads.
             true
         } else if size == Size::Small || (is_root_finished && bound.lists_all_roads()) {
             let most_fails = (size != Size::Small && !has_deadline).then_some(FAILS_WITHOUT_DEADLINE);
             search(instance, &bound, polisher, most_fails, best)?
         } else {
+            // No search is in reach yet. Only a time limit would end further rounds.
             has_deadline
         };
         if !goes_on || best.is_over() {
@@ -159,7 +181,8 @@ fn search(
     let model = TourModel::on(instance, &settings, root)?;
     let polished = Mutex::new(None);
     let helper = PolishNowAndThen::new(&polisher, &model, best.tour(), &polished, settings.stop.clone());
-    let report = model.report(&model.own_search(model.blank_search().branch(helper))?.solve()?)?;
+    let tree_search = model.own_search(model.blank_search().branch(helper))?;
+    let report = model.report(&tree_search.solve()?)?;
     best.record_search(report);
     let polished = polished.into_inner().ok().flatten();
     best.record_local_search(polished.as_ref(), None);

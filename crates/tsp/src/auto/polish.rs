@@ -16,11 +16,14 @@ use crate::local::merge::merge;
 use crate::model::guide::exits;
 use crate::{Instance, TourModel};
 
+/// The most kicks for each city that a spare thread makes during one round of the root.
+const SPARE_THREAD_KICKS: usize = 1000;
 /// How many roads of least reduced cost each city offers to the moves.
 const CANDIDATES: usize = 6;
 /// The fails before local search first runs again. They take several times as long as it does.
 const FIRST_PAUSE: u64 = 64;
 
+/// Local search whose candidates are the roads of least reduced cost.
 pub(super) struct Polisher<'a> {
     instance: &'a Instance,
     candidates: Vec<Vec<usize>>,
@@ -34,11 +37,11 @@ impl<'a> Polisher<'a> {
         let per_city = if instance.geometry().is_some() { 3 + instance.len() / 50 } else { 3 };
         // The fewer roads are left, the less a better tour would save.
         let kicks = usize::min(exits.iter().map(Vec::len).sum::<usize>() / 2, per_city * instance.len());
-        let best = |mut exits: Vec<(usize, i64)>| {
-            exits.sort_by_key(|exit| exit.1);
-            exits.iter().take(CANDIDATES).map(|exit| exit.0).collect()
+        let cheapest = |mut exits: Vec<(usize, i64)>| {
+            exits.sort_by_key(|&(_, reduced_cost)| reduced_cost);
+            exits.iter().take(CANDIDATES).map(|&(to, _)| to).collect()
         };
-        Self { instance, candidates: exits.into_iter().map(best).collect(), kicks }
+        Self { instance, candidates: exits.into_iter().map(cheapest).collect(), kicks }
     }
 
     /// A tour cheaper than `tour`, if rounding the solution of `bound` leads to one. This is much quicker than
@@ -54,7 +57,8 @@ impl<'a> Polisher<'a> {
         let cities = self.instance.len();
         let graph = if cities > 3 { Graph::new(self.instance)? } else { return None };
         let mut used: Vec<_> = bound.solution().collect();
-        used.sort_by(|one, other| other.2.total_cmp(&one.2));
+        // Greedy rounding: the roads that the solution uses most go first, as long as they form paths.
+        used.sort_by(|(_, _, one), (_, _, other)| other.total_cmp(one));
         let mut paths = graph.paths();
         for (from, to, _) in used {
             let (one, other) = graph.edge(from as u32, to as u32);
@@ -71,11 +75,8 @@ impl<'a> Polisher<'a> {
         // Each tour is better in some places.
         let weights = Penalised { graph: &graph, penalties: &vec![0; old.len()] };
         let merged = graph.tour(&merge(weights, &old, &graph.nodes(&repaired.order), stop));
-        merged
-            .into_iter()
-            .chain([repaired])
-            .min_by_key(|found| found.cost)
-            .filter(|found| found.cost < tour.cost)
+        let best = merged.into_iter().chain([repaired]).min_by_key(|found| found.cost);
+        best.filter(|found| found.cost < tour.cost)
     }
 
     /// A tour cheaper than `tour`, if one turns up. The search ends early at `target`.
@@ -85,6 +86,7 @@ impl<'a> Polisher<'a> {
     }
 }
 
+/// Runs `search` from `tour`, if there is one, and returns its result only if that is cheaper.
 fn cheaper<'a>(search: Improver<'a>, tour: Option<&'a Found>) -> Option<Found> {
     let search = match tour {
         Some(tour) => search.start(&tour.order),
@@ -108,11 +110,13 @@ pub(super) fn meanwhile<T>(
     let stop = settings.stop.child();
     std::thread::scope(|scope| {
         // Kicks are bounded too, so that the scope ends even if `work` panics.
-        let search = Improver::new(instance, &stop).kicks(1000 * instance.len()).seed(seed);
+        let search = Improver::new(instance, &stop).kicks(SPARE_THREAD_KICKS * instance.len()).seed(seed);
         let helper = std::thread::Builder::new().spawn_scoped(scope, || cheaper(search, tour));
         let result = work();
         stop.cancel();
-        (result, helper.ok().and_then(|helper| helper.join().unwrap_or_else(|panic| resume_unwind(panic))))
+        // A thread that the system refused has found nothing.
+        let found = helper.ok().and_then(|helper| helper.join().unwrap_or_else(|panic| resume_unwind(panic)));
+        (result, found)
     })
 }
 
@@ -122,9 +126,11 @@ pub(super) fn meanwhile<T>(
 pub(super) struct PolishNowAndThen<'a> {
     polisher: &'a Polisher<'a>,
     model: &'a TourModel,
+    /// The best tour from before the search, which serves until the search has one of its own.
     before: Option<&'a Found>,
     found: &'a Mutex<Option<Found>>,
     stop: Stop,
+    /// The fails to wait for between two runs of local search, and those since the last.
     pause: u64,
     fails: u64,
 }
@@ -150,19 +156,18 @@ impl Brancher for PolishNowAndThen<'_> {
         if self.fails < self.pause {
             return;
         }
-        (self.fails, self.pause) = (0, self.pause + self.pause / 4);
+        self.fails = 0;
+        self.pause += self.pause / 4;
         let incumbent = node
             .incumbent()
             .and_then(|solution| Found::checked(self.polisher.instance, self.model.tour(solution)));
-        let better = self.polisher.improve(
-            incumbent.as_ref().or(self.before),
-            i64::MIN,
-            node.rng().bits(),
-            &self.stop,
-        );
+        let start = incumbent.as_ref().or(self.before);
+        let seed = node.rng().bits();
+        let better = self.polisher.improve(start, i64::MIN, seed, &self.stop);
         if let Some(better) = better
             && let Ok(mut found) = self.found.lock()
         {
+            // Another thread may have left a tour already, and the cheaper stays.
             *found = found.take().into_iter().chain([better]).min_by_key(|tour| tour.cost);
             self.stop.cancel();
         }

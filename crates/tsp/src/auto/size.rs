@@ -12,6 +12,7 @@ const VERY_LARGE: usize = 20_000;
 /// Cutting planes on more nodes take many minutes, so only a time limit asks for them.
 const VERY_LARGE_WITHOUT_DEADLINE: usize = 5000;
 
+/// How the time is shared between local search and exact work.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Size {
     /// The search goes on until it has a proof.
@@ -40,8 +41,10 @@ impl Size {
     }
 }
 
+/// Whether there are more than [`MOST_ROADS`], with the two ways of a symmetric road counted as one.
 fn has_too_many_roads(instance: &Instance, stop: &Stop) -> bool {
-    let (cities, ways) = (instance.len(), if instance.is_symmetric() { 2 } else { 1 });
+    let cities = instance.len();
+    let ways = if instance.is_symmetric() { 2 } else { 1 };
     if cities.saturating_mul(cities - 1) / ways <= MOST_ROADS {
         return false;
     }

@@ -12,6 +12,7 @@ use crate::Instance;
 /// A cut that is violated by less is not worth a linear program.
 const MIN_VIOLATION: f64 = 0.01;
 
+/// The program on a tour model's successors and cost.
 #[derive(Clone)]
 pub(crate) struct Arcs {
     instance: Instance,
@@ -35,6 +36,7 @@ impl Formulation for Arcs {
         for to in 0..n {
             program.count((0..n).map(|from| (from, to as i64)), 1..=1);
         }
+        // A fixed edge is used in one direction or the other.
         for &(a, b) in self.instance.fixed_edges() {
             program.count([(a, b as i64), (b, a as i64)], 1..=2);
         }
@@ -45,7 +47,7 @@ impl Formulation for Arcs {
         let n = self.successors.len();
         let leaving = |from| point.shares(from).map(move |(to, share)| (from, to as usize, share));
         let mut arcs: Vec<_> = (0..n).flat_map(leaving).collect();
-        arcs.sort_by(|a, b| b.2.total_cmp(&a.2));
+        arcs.sort_by(|(_, _, one), (_, _, other)| other.total_cmp(one));
 
         let mut cluster: Vec<usize> = (0..n).collect();
         for &(from, to, _) in &arcs {
@@ -53,11 +55,17 @@ impl Formulation for Arcs {
             if kept == merged {
                 continue;
             }
-            cluster.iter_mut().filter(|label| **label == merged).for_each(|label| *label = kept);
+            for label in &mut cluster {
+                if *label == merged {
+                    *label = kept;
+                }
+            }
             let is_inside = |city: usize| cluster[city] == kept;
-            let outflow: f64 =
-                arcs.iter().filter(|arc| is_inside(arc.0) && !is_inside(arc.1)).map(|arc| arc.2).sum();
+            let outgoing = arcs.iter().filter(|&&(from, to, _)| is_inside(from) && !is_inside(to));
+            let outflow: f64 = outgoing.map(|&(_, _, share)| share).sum();
             let (inside, outside): (Vec<_>, Vec<_>) = (0..n).partition(|&city| is_inside(city));
+            // A tour leaves every proper set of cities at least once, so it has fewer arcs than cities within
+            // the set.
             if !outside.is_empty() && outflow < 1.0 - MIN_VIOLATION {
                 // Either side gives the same cut, and the smaller gives it in fewer terms.
                 let side = if inside.len() <= outside.len() { inside } else { outside };

@@ -37,10 +37,13 @@ pub(crate) fn tour_bound(instance: &Instance, stop: &Stop) -> Result<TourBound, 
         (false, true) => TourBound::symmetric(instance.len(), cost)?,
         (false, false) => TourBound::directed(instance.len(), cost)?,
     };
-    instance.fixed_edges().iter().for_each(|&(from, to)| bound.require(from, to));
+    for &(from, to) in instance.fixed_edges() {
+        bound.require(from, to);
+    }
     if stop.is_due() { Err(SolveError::Stopped) } else { Ok(bound) }
 }
 
+/// The roads that `bound` has left, by the city that they leave.
 pub(crate) fn exits(instance: &Instance, bound: &TourBound) -> Exits {
     let mut exits = vec![Vec::new(); instance.len()];
     for (from, to, reduced_cost) in bound.roads() {
@@ -55,6 +58,7 @@ pub(crate) fn exits(instance: &Instance, bound: &TourBound) -> Exits {
 /// A relaxation whose root is solved, with a tour to start from.
 pub(crate) struct Root {
     pub(crate) bound: TourBound,
+    /// Its bound on the cost.
     pub(crate) least: i64,
     pub(crate) tour: Option<Vec<usize>>,
 }
@@ -64,11 +68,14 @@ impl Root {
     pub(crate) fn keeping_all(instance: &Instance, settings: &Settings) -> Result<Self, SolveError> {
         let tour = first_tour(instance, settings).run(|_, _| {}).best.map(|tour| tour.order);
         let mut bound = tour_bound(instance, &settings.stop)?;
-        tour.iter().for_each(|tour| bound.suggest(tour));
+        if let Some(tour) = &tour {
+            bound.suggest(tour);
+        }
         let least = bound.tighten(cp_core::MAX_VALUE, &settings.stop).unwrap_or(0);
         Ok(Self { bound, least, tour })
     }
 
+    /// Posts the relaxation on the variables of a tour model.
     pub(crate) fn post(
         self,
         instance: &Instance,
@@ -78,18 +85,26 @@ impl Root {
     ) -> Result<Guide, ModelError> {
         let exits = exits(instance, &self.bound).into();
         let roads = self.bound.post(model, successors, cost)?;
-        let mirror = self
-            .tour
-            .iter()
-            .filter(|_| instance.is_symmetric())
-            .map(|tour| tour.iter().rev().copied().collect());
-        let starts = self.tour.iter().cloned().chain(mirror).map(|tour: Vec<usize>| {
-            let mut next = vec![0; tour.len()];
-            tour.iter().zip(tour.iter().cycle().skip(1)).for_each(|(&from, &to)| next[from] = to as i64);
-            next
-        });
-        Ok(Guide { roads, exits, least: self.least, starts: starts.collect() })
+        let mut starts = Vec::new();
+        if let Some(mut tour) = self.tour {
+            starts.push(successors_in(&tour));
+            // A side constraint may allow a symmetric tour in one direction only.
+            if instance.is_symmetric() {
+                tour.reverse();
+                starts.push(successors_in(&tour));
+            }
+        }
+        Ok(Guide { roads, exits, least: self.least, starts: starts.into() })
     }
+}
+
+/// For each city, the one that follows it in `tour`.
+fn successors_in(tour: &[usize]) -> Vec<i64> {
+    let mut next = vec![0; tour.len()];
+    for (&from, &to) in tour.iter().zip(tour.iter().cycle().skip(1)) {
+        next[from] = to as i64;
+    }
+    next
 }
 
 /// What a posted [`Root`] offers a search. As a brancher, it splits on the road that is advised.
@@ -98,6 +113,7 @@ pub(crate) struct Guide {
     roads: Roads,
     exits: Arc<Exits>,
     least: i64,
+    /// The values of the successors in the first tour, in each direction that it can run.
     starts: Arc<[Vec<i64>]>,
 }
 
@@ -107,6 +123,7 @@ impl Guide {
         self.least
     }
 
+    /// The root's reduced cost of a road, if the root has it.
     pub(crate) fn reduced_cost(&self, from: usize, to: usize) -> Option<i64> {
         let exits = &self.exits[from];
         exits.binary_search_by_key(&to, |exit| exit.0).ok().map(|at| exits[at].1)
@@ -119,7 +136,8 @@ impl Guide {
         branching: Branching,
         label: Label<'a>,
     ) -> Search<'a> {
-        let (roads, label) = (self.roads.clone(), label.order(AdvisedCity(self.roads.clone())));
+        let roads = self.roads.clone();
+        let label = label.order(AdvisedCity(self.roads.clone()));
         if branching != Branching::Partition {
             return branching.apply(search, label);
         }
@@ -156,6 +174,7 @@ impl Brancher for Guide {
 pub(crate) struct WhileAdvised<'a> {
     roads: Roads,
     partition: Partition<'a>,
+    /// For each city, whether it has been an end of a road at which the current path partitioned.
     is_offered: Cells<bool>,
     cities: usize,
 }
@@ -170,7 +189,9 @@ impl Brancher for WhileAdvised<'_> {
         let Some(ends) = self.roads.advised_cities(node) else { return };
         let ends = ends.map(|city| self.is_offered.at(city));
         if ends.iter().all(|&end| !node.get(end)) {
-            ends.iter().for_each(|&end| node.set(end, true));
+            for end in ends {
+                node.set(end, true);
+            }
             self.partition.branch(node, choice);
         }
     }

@@ -45,10 +45,13 @@ fn arc_costs(instance: &Instance, stop: &Stop) -> Result<ArcCosts, SolveError> {
     }
     let mut stopped = false;
     let costs = ArcCosts::new(n, |from, to| {
+        // The clock is read once a row. After a stop the rest of the table is left empty, and then discarded.
         stopped |= to == 0 && stop.is_due();
-        if stopped || only_to[from].is_some_and(|c| c != to) || only_from[to].is_some_and(|c| c != from) {
+        let is_displaced = only_to[from].is_some_and(|c| c != to) || only_from[to].is_some_and(|c| c != from);
+        if stopped || is_displaced {
             return None;
         }
+        // A single city is its own successor.
         if n == 1 { Some(0) } else { instance.cost(from, to) }
     })?;
     match (stopped, instance.is_symmetric()) {

@@ -39,6 +39,7 @@ impl Report {
             let start = tour.iter().position(|&city| city == 0).unwrap_or(0);
             tour.rotate_left(start);
         }
+        // A status must agree with whether there is a tour, and no bound may pass a tour that exists.
         let (status, bound) = match (status, cost) {
             (Status::Infeasible, None) => (status, None),
             (Status::Unknown, None) => (status, bound),

@@ -22,6 +22,10 @@ const DEFAULT_TOLERANCE: f64 = 0.035;
 /// Reduced costs that are this close, in units of cost, differ only by where the subgradient steps ended.
 const NOISE: f64 = 0.01;
 
+/// The most linear programs that the MIP solver spends on one sub-problem under `auto`.
+#[cfg(feature = "mip")]
+const MIP_BUDGET: u64 = 40;
+
 /// A tour as a constraint program, open to side constraints.
 ///
 /// Under [`Preset::Auto`] it has a [`TourBound`](cp_globals::TourBound) and branches on roads, depth-first.
@@ -133,8 +137,9 @@ impl TourModel {
         let relaxed = self.relaxed.clone();
         let leg = relaxed.bound().abs() / self.successors.len() as f64;
         let reduced_cost = move |from, to: i64| relaxed.reduced_cost(from, to as usize);
-        by_score(move |from, to| reduced_cost(from, to).unwrap_or(f64::INFINITY))
-            .within((self.settings.tolerance.unwrap_or(DEFAULT_TOLERANCE) * leg).max(NOISE))
+        let tolerance = self.settings.tolerance.unwrap_or(DEFAULT_TOLERANCE);
+        let tie_width = (tolerance * leg).max(NOISE);
+        by_score(move |from, to| reduced_cost(from, to).unwrap_or(f64::INFINITY)).within(tie_width)
     }
 
     /// Searches as the preset does.
@@ -142,6 +147,7 @@ impl TourModel {
         self.report(&self.own_search(self.blank_search())?.solve()?)
     }
 
+    /// A search that minimises the cost, and has no brancher yet.
     pub(crate) fn blank_search<'a>(&self) -> Search<'a> {
         Search::new(self.model.clone()).minimise(self.cost)
     }
@@ -152,11 +158,8 @@ impl TourModel {
         let Relaxed::Auto(guide) = &self.relaxed else { return self.ranked(search, label) };
         let Settings { branching, sub_solver, tolerance, .. } = self.settings;
         if branching.is_some() || sub_solver.is_some() || tolerance.is_some() {
-            return self.completed(guide.branch_by(
-                search,
-                self.branching(),
-                label.random_ties(self.settings.random_ties),
-            ));
+            let label = label.random_ties(self.settings.random_ties);
+            return self.completed(guide.branch_by(search, self.branching(), label));
         }
         Ok(self.settings.apply(guide.start(search, &self.successors).branch(guide.clone())))
     }
@@ -170,6 +173,7 @@ impl TourModel {
         self.ranked(self.blank_search(), label)
     }
 
+    /// Branches on the successors as `label` ranks them, with the paper's discrepancy bound if it applies.
     fn ranked<'a>(&self, search: Search<'a>, label: Label<'a>) -> Result<Search<'a>, SolveError> {
         let mut label = label.random_ties(self.settings.random_ties);
         if let Relaxed::Paper(Some(root)) = &self.relaxed
@@ -205,7 +209,7 @@ impl TourModel {
                 let mip = cp_mip::Mip::new(formulation);
                 // Its relaxation lacks the combs of `auto`, so what it has not solved soon it had best hand back.
                 let is_auto = matches!(self.relaxed, Relaxed::Auto(_));
-                self.solving_by(search, if is_auto { mip.budget(40) } else { mip })
+                self.solving_by(search, if is_auto { mip.budget(MIP_BUDGET) } else { mip })
             }
             Some(_) => {
                 return Err(SearchError::InvalidOption("this build lacks that sub-problem solver").into());
@@ -235,6 +239,7 @@ impl TourModel {
         let mut report =
             Report::checked(&self.instance, outcome.status(), tour, outcome.bound(), statistics)?;
         report.discrepancy = outcome.solution().map(Solution::discrepancy);
+        // The cost that the checker found must be the one that the search believes.
         if report.cost == outcome.objective() { Ok(report) } else { Err(SolveError::Inconsistent) }
     }
 }
@@ -256,6 +261,8 @@ fn variables(instance: &Instance) -> Result<(Model, Vec<IntVar>, IntVar), ModelE
 fn fixed_arcs(instance: &Instance) -> Vec<(usize, usize)> {
     match (instance.is_symmetric(), instance.hub().zip(instance.ends())) {
         (false, _) => instance.fixed_edges().to_vec(),
+        // A symmetric path could run either way. Giving its edges at the hub a direction makes it run from
+        // its start to its end.
         (true, Some((hub, (start, end)))) => {
             start.map(|start| (hub, start)).into_iter().chain(end.map(|end| (end, hub))).collect()
         }
