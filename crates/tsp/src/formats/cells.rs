@@ -20,6 +20,7 @@ impl Largest {
         number
     }
 
+    /// Turns `error` into one of the input, at the line of the largest number if size was the trouble.
     pub(super) fn blame(&self, error: InstanceError) -> InputError {
         match error {
             InstanceError::CostTooLarge { .. } | InstanceError::RangeTooWide { .. } if self.line > 0 => {
@@ -90,6 +91,7 @@ pub(super) fn label_key(label: &str) -> String {
 /// `cell` with ASCII for the full-width characters of East Asian keyboards.
 pub(super) fn narrowed(cell: &str) -> String {
     let narrow = |c| match c {
+        // This block repeats printable ASCII at a fixed offset.
         '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(c) - 0xfee0) as u8),
         _ => c,
     };

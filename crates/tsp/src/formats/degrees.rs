@@ -43,6 +43,7 @@ impl Angle {
         let text = narrowed(cell).to_ascii_uppercase().replace(',', ".");
         let text = text.trim_start_matches('\'');
         let without = |letter: char| text.strip_suffix(letter).or_else(|| text.strip_prefix(letter));
+        // The letter of the negative half, or a minus sign, negates the whole angle.
         let (sign, text) =
             match without(self.halves[1]).or_else(|| text.strip_prefix(['-', '\u{2212}', '\u{2013}'])) {
                 Some(text) => (-1.0, text),
@@ -54,7 +55,8 @@ impl Angle {
         let (last, whole) = parts.split_last()?;
         let is_sound =
             whole.iter().all(|part| part.fract() == 0.0) && parts[1..].iter().all(|part| *part < 60.0);
-        (parts.len() <= 3 && is_sound)
-            .then(|| sign * whole.iter().rfold(*last, |rest, part| part + rest / 60.0))
+        // Degrees, minutes and seconds, of which only the last given may have a fraction.
+        let degrees = whole.iter().rfold(*last, |rest, part| part + rest / 60.0);
+        (parts.len() <= 3 && is_sound).then_some(sign * degrees)
     }
 }

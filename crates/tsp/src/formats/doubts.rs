@@ -86,6 +86,7 @@ fn look_like_degrees(points: &[[f64; 3]]) -> bool {
     let bounds = Bounds::around(points.iter());
     let reach = [0, 1].map(|axis| bounds.low[axis].abs().max(bounds.high[axis].abs()));
     let is_in_range = reach[0].max(reach[1]) <= 180.0 && reach[0].min(reach[1]) <= 90.0;
+    // Whole numbers, halves and quarters are what made-up coordinates have.
     let is_fine = |coordinate: f64| (coordinate * 4.0).fract() != 0.0;
     let fine = points.iter().filter(|point| is_fine(point[0]) || is_fine(point[1])).count();
     let is_apart = bounds.distance_to([0.0; 2]) > bounds.diagonal() / 2.0;

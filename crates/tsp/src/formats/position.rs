@@ -77,6 +77,7 @@ fn degrees(cell: &str) -> Option<Pair> {
     let angles = |latitude: &str, longitude: &str| {
         Some([LATITUDE.parse(latitude, 0).ok()?, LONGITUDE.parse(longitude, 0).ok()?])
     };
+    // An angle may have gaps of its own, so each gap is tried as the divide, with the angles in either order.
     let mut splits = cell.match_indices([' ', ',', ';']).map(|(at, _)| {
         (cell[..at].trim_end_matches([' ', ',', ';']), cell[at..].trim_start_matches([' ', ',', ';']))
     });

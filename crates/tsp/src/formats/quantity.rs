@@ -52,9 +52,11 @@ impl<'a> Quantity<'a> {
         }
         let with_unit = || {
             let is_unit = |c: char| !c.is_ascii_digit();
-            let before = cell.trim_end_matches(is_unit);
-            let after = cell.trim_start_matches(|c| is_unit(c) && c != '-' && c != '.');
-            let splits = [(before, &cell[before.len()..]), (after, &cell[..cell.len() - after.len()])];
+            // The unit may follow the number, as in `12 km`, or lead it, as in `$7`.
+            let leading = cell.trim_end_matches(is_unit);
+            let trailing = cell.trim_start_matches(|c| is_unit(c) && c != '-' && c != '.');
+            let splits =
+                [(leading, &cell[leading.len()..]), (trailing, &cell[..cell.len() - trailing.len()])];
             let mut splits = splits.into_iter().filter_map(|(number, word)| Some((number, unit(word)?)));
             splits.find(|(number, _)| Numbers::is_number(number))
         };
@@ -102,6 +104,7 @@ fn spelt_out(cell: &str) -> Option<f64> {
     while !rest.is_empty() {
         let (count, tail) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
         let (word, tail) = tail.split_at(tail.find(|c: char| c.is_ascii_digit()).unwrap_or(tail.len()));
+        // A bare number after hours, as in `1h05`, counts minutes.
         let unit = if word.is_empty() && last_size == 60.0 { MINUTES } else { unit(word)? };
         let &(_, size) = MINUTES_IN.iter().find(|(name, size)| *name == unit && *size < last_size)?;
         total += f64::from(count.parse::<u32>().ok()?) * size;
@@ -142,7 +145,9 @@ impl<'a> Amounts<'a> {
             }
         }
         let mut amounts = Self { numbers, unit: None, time };
-        units.iter_mut().for_each(|unit| *unit = unit.map(|unit| amounts.meaning(unit)));
+        for unit in units.iter_mut().flatten() {
+            *unit = amounts.meaning(unit);
+        }
         units.sort_unstable();
         amounts.unit = units.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).and_then(|run| run[0]);
         amounts

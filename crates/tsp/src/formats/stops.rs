@@ -78,7 +78,10 @@ impl Sites {
             self.list.retain(|site| {
                 let labels = [name, number].into_iter().flatten().map(|column| site.record.get(column));
                 let unwanted = labels.into_iter().find(|label| summary.is_unwanted(label, options));
-                unwanted.inspect(|label| summary.leave_out_row(site.line, label)).is_none()
+                if let Some(label) = unwanted {
+                    summary.leave_out_row(site.line, label);
+                }
+                unwanted.is_none()
             });
         }
 
@@ -98,10 +101,9 @@ impl Sites {
             detail_columns.iter().map(|(_, title)| title.clone()).filter(|title| !is_used(title)).collect();
         summary.has_time_windows = detail_columns.iter().any(|(column, title)| {
             let is_time = |cell: &str| matches!(Quantity::of(cell), Some(Quantity::Time(_)));
-            WINDOWS.is_in(title)
-                || cells(*column)
-                    .take(3)
-                    .any(|cell| cell.contains(':') && cell.split(['-', '–']).all(|part| is_time(part.trim())))
+            let is_window =
+                |cell: &str| cell.contains(':') && cell.split(['-', '–']).all(|part| is_time(part.trim()));
+            WINDOWS.is_in(title) || cells(*column).take(3).any(is_window)
         });
 
         let is_on_earth = summary.layout == Layout::Places;

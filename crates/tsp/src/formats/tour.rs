@@ -91,6 +91,7 @@ impl Cities {
                 if word.eq_ignore_ascii_case("EOF") {
                     return Ok(());
                 } else if word == "-1" && self.find(word).is_none() {
+                    // -1 ends a tour, unless the instance has a city of that number.
                     has_ended = true;
                 } else if has_ended {
                     tracing::warn!(
@@ -108,6 +109,7 @@ impl Cities {
     fn read_table(&mut self, text: &str, stop: &Stop) -> Result<(), InputError> {
         let table = Table::new(text, stop);
         let joined = |row: &Row| row.filled().collect::<Vec<_>>().join(" ");
+        // A row with a telling title is a header only if it cannot be read as cities.
         let column_of = |header: &Row| {
             let column =
                 [NUMBERS, NAMES].into_iter().find_map(|titles| titles.columns(header).first().copied());
@@ -123,6 +125,7 @@ impl Cities {
             match header {
                 _ if whole.is_empty() || (is_comment(&whole) && self.find(&whole).is_none()) => {}
                 Some((line, _)) if row.line <= line => {}
+                // Blanks as separators may have cut one name into several cells.
                 _ if table.is_spaced() && self.find(&whole).is_some() => self.push(&whole, row.line)?,
                 Some((_, column)) => self.push(row.cell(column), row.line)?,
                 None => row.filled().try_for_each(|cell| self.push(cell, row.line))?,

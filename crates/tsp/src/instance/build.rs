@@ -13,6 +13,16 @@ pub const MAX_CITIES: usize = 1_000_000;
 /// The most cities that an instance with a table of costs can have.
 pub const MAX_MATRIX_CITIES: usize = 5_000;
 
+/// With fewer significant digits in a typical distance than this, a big M is sought, and failing that the
+/// user is warned.
+const AMPLE_DIGITS: f64 = 6.0;
+
+/// With fewer than this, and no big M, the table is refused.
+const FEWEST_DIGITS: f64 = 4.0;
+
+/// The share of the points at each end of each axis that a typical distance leaves out.
+const OUTER_SHARE: f64 = 0.25;
+
 /// Why an instance could not be made. Cities are counted from 0.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -82,10 +92,12 @@ fn units_for_table(distances: &[f64], largest: f64, cities: usize) -> Result<Uni
         return with_big_m().filter(|_| cities > 3).ok_or(too_large);
     }
     let precision = Precision::of(distances, f64::INFINITY, largest, cities);
-    let Some(digits) = precision.digits.filter(|&digits| digits < 6.0) else { return Ok(precision.units()) };
+    let Some(digits) = precision.digits.filter(|&digits| digits < AMPLE_DIGITS) else {
+        return Ok(precision.units());
+    };
     match with_big_m() {
         Some(units) => Ok(units),
-        None if digits < 4.0 => Err(InstanceError::RangeTooWide { size: largest }),
+        None if digits < FEWEST_DIGITS => Err(InstanceError::RangeTooWide { size: largest }),
         None => {
             tracing::warn!(
                 "distances reach {largest:e}, so the short ones keep only about {digits:.0} digits"
@@ -140,7 +152,9 @@ impl Instance {
     /// From a full table, row by row, in which infinity is no road and the diagonal means nothing.
     pub(crate) fn from_distances(cities: usize, mut distances: Vec<f64>) -> Result<Self, InstanceError> {
         check_size(cities, MAX_MATRIX_CITIES)?;
-        distances.iter_mut().step_by(cities + 1).for_each(|diagonal| *diagonal = f64::INFINITY);
+        for diagonal in distances.iter_mut().step_by(cities + 1) {
+            *diagonal = f64::INFINITY;
+        }
         let mut largest = 0.0;
         for &distance in distances.iter().filter(|&&distance| distance != f64::INFINITY) {
             if !distance.is_finite() {
@@ -166,10 +180,11 @@ impl Instance {
         }
         let mut geometry = Geometry::new(points, metric);
         let largest = geometry.extent(0.0);
+        // Rounding may add one to a distance.
         check_cost(largest + 1.0, cities)?;
         let decimals = match metric {
             Metric::Euclidean | Metric::GreatCircle => {
-                units::decimals_for(geometry.extent(0.25), largest, cities)
+                units::decimals_for(geometry.extent(OUTER_SHARE), largest, cities)
             }
             _ => 0,
         };
@@ -191,6 +206,7 @@ impl Instance {
         })
     }
 
+    /// Adds fixed edges. An undirected edge is kept with its lower city first, so that repeats fall together.
     fn fix(&mut self, edges: impl IntoIterator<Item = (usize, usize)>) {
         let symmetric = self.symmetric;
         let fixed = Arc::make_mut(&mut self.fixed);
@@ -203,7 +219,9 @@ impl Instance {
         let forbidden = Arc::make_mut(&mut self.forbidden);
         for (from, to) in edges {
             forbidden.push((from, to));
-            forbidden.extend(self.symmetric.then_some((to, from)));
+            if self.symmetric {
+                forbidden.push((to, from));
+            }
         }
         forbidden.sort_unstable();
         forbidden.dedup();
@@ -289,8 +307,11 @@ impl Instance {
 
     /// The same problem, without labels, in which city `i` is this one's `order[i]`. A hub stays last.
     pub(crate) fn reordered(&self, order: &[usize]) -> Self {
+        // The new index of each city. The hub is not in `order`, and keeps the one that all start with.
         let mut new = vec![self.stops; self.len()];
-        order.iter().enumerate().for_each(|(position, &old)| new[old] = position);
+        for (position, &old) in order.iter().enumerate() {
+            new[old] = position;
+        }
 
         let costs = match &self.costs {
             Costs::Table(table) => {
@@ -311,6 +332,7 @@ impl Instance {
     }
 }
 
+/// The `items` in this order, or nothing if there are none.
 fn pick<T: Clone>(items: &[T], order: &[usize]) -> Vec<T> {
     order.iter().filter_map(|&old| items.get(old).cloned()).collect()
 }

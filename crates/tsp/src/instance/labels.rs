@@ -92,7 +92,8 @@ impl Instance {
             let mut cities = (0..self.stops).filter(|&city| fits(city));
             cities.next().filter(|_| cities.next().is_none())
         };
-        let (number, lower) = (label.parse().ok(), label.to_lowercase());
+        let number = label.parse().ok();
+        let lower = label.to_lowercase();
         only(&|city| self.name(city) == Some(label))
             .or_else(|| only(&|city| Some(self.number(city)) == number))
             .or_else(|| only(&|city| self.name(city).is_some_and(|name| name.to_lowercase() == lower)))

@@ -90,9 +90,11 @@ impl Geometry {
         }
     }
 
+    /// The cost under the metrics that [`cost`](Self::cost) does not work out inline.
     fn other_cost(&self, from: usize, to: usize) -> i64 {
         let (a, b) = (&self.points[from], &self.points[to]);
         match self.metric {
+            // The lower city goes first, so that rounding cannot make the two directions differ.
             Metric::Geo => geo(&self.given[from.min(to)], &self.given[from.max(to)]),
             Metric::Att => {
                 let (x, y, z) = (a[0] - b[0], a[1] - b[1], a[2] - b[2]);
@@ -115,6 +117,7 @@ impl Geometry {
 
     /// The length in the user's units, before rounding, of a `distance` between points.
     pub(super) fn length(&self, distance: f64) -> f64 {
+        // On the Earth, `distance` is a chord of the unit sphere, and this is the angle that it spans.
         let angle = || 2.0 * (distance / 2.0).min(1.0).asin();
         match self.metric {
             Metric::GreatCircle => EARTH_RADIUS * angle(),
@@ -159,18 +162,22 @@ fn ceiling(length: f64) -> i64 {
     whole.saturating_add(i64::from((whole as f64) < length))
 }
 
+/// The point of the unit sphere at these angles, in radians.
 fn on_sphere(latitude: f64, longitude: f64) -> [f64; 3] {
     [latitude.cos() * longitude.cos(), latitude.cos() * longitude.sin(), latitude.sin()]
 }
 
+/// The Earth's radius in kilometres, as TSPLIB's `GEO` has it.
 const GEO_RADIUS: f64 = 6378.388;
 
+/// The angle written as `DDD.MM`, in which the fraction counts minutes, in radians.
 #[expect(clippy::approx_constant, reason = "the published optima depend on this value of pi")]
 fn geo_radians(degrees_minutes: f64) -> f64 {
     let degrees = degrees_minutes as i64 as f64;
     3.141592 * (degrees + 5.0 * (degrees_minutes - degrees) / 3.0) / 180.0
 }
 
+/// TSPLIB's formula for `GEO`, with its names. The clamp keeps a rounding error out of `acos`.
 fn geo(a: &[f64; 3], b: &[f64; 3]) -> i64 {
     let (latitude_a, latitude_b) = (geo_radians(a[0]), geo_radians(b[0]));
     let q1 = (geo_radians(a[1]) - geo_radians(b[1])).cos();

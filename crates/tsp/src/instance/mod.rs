@@ -63,6 +63,8 @@ impl Instance {
     /// The cost of going straight from `from` to `to`, or `None` if there is no such road, as from a city to itself.
     #[inline]
     pub fn cost(&self, from: usize, to: usize) -> Option<i64> {
+        // One test catches all the rare cases: a loop, a city that does not exist, and the free roads of the
+        // hub.
         if from == to || from.max(to) >= self.stops {
             return (from != to && from.max(to) < self.len()).then_some(0);
         }
@@ -116,6 +118,8 @@ impl Instance {
             Costs::Table(table) => {
                 table.iter().filter(|&&c| c != NO_ROAD).map(|c| c.abs()).max().unwrap_or(0)
             }
+            // No two points are farther apart than the corners of their box. The margins cover the rounding
+            // of the distance and of the cost.
             Costs::Points(geometry) => (geometry.extent(0.0) * geometry.scale * (1.0 + 1e-12)) as i64 + 2,
         }
     }
@@ -145,6 +149,7 @@ impl Instance {
             route.retain(|&city| city != first);
             let misplaced =
                 |given: Option<usize>, found: Option<&usize>| given.is_some_and(|c| found != Some(&c));
+            // A symmetric tour may list the path from its end to its start.
             if self.symmetric && (misplaced(start, route.first()) || misplaced(end, route.last())) {
                 route.reverse();
             }

@@ -24,11 +24,24 @@ const MAX_DECIMALS_WITH_BIG_M: u32 = 12;
 /// The huge numbers of a table may be up to this many times its big M.
 const MAX_BIG_M_MULTIPLE: f64 = 1000.0;
 
+/// The smallest huge number of a table may be up to this many times its big M.
+const MAX_BIG_M_PARTS: i32 = 10;
+
+/// Where there is room, the cost of a big M is this many times the least that would do.
+const STAND_IN_MARGIN: f64 = 1000.0;
+
+/// Beside a big M, a typical distance must keep this many significant digits.
+const MIN_DIGITS_WITH_BIG_M: f64 = 5.0;
+
+/// Up to this many more decimals than rounding would keep are spent on holding every distance exactly.
+const EXTRA_DECIMALS: u32 = 3;
+
 /// The largest magnitude of one cost among `cities` cities, with room for the hub of an open path.
 pub(crate) fn max_cost(cities: usize) -> i64 {
     (MAX_TOTAL / (cities as i64 + 1)).min(MAX_EXACT)
 }
 
+/// Ten to the power of `decimals`.
 pub(super) fn scale(decimals: u32) -> f64 {
     // Unlike `powi`, this gives the same bits on every platform.
     (0..decimals).fold(1.0, |scale, _| scale * 10.0)
@@ -65,9 +78,10 @@ impl Precision {
         nearest.sort_unstable_by(f64::total_cmp);
         let typical = nearest[nearest.len() / 2];
         let rounded = decimals_for(typical, largest, cities);
+        // A distance is held exactly if it comes back the same from its rounded cost.
         let is_exact = |scale: f64| sizes().all(|size| (size * scale + 0.5) as i64 as f64 / scale == size);
         let fits = |decimals: &u32| largest * scale(*decimals) < max_cost(cities) as f64;
-        match (1..=rounded + 3).take_while(fits).find(|&decimals| is_exact(scale(decimals))) {
+        match (1..=rounded + EXTRA_DECIMALS).take_while(fits).find(|&decimals| is_exact(scale(decimals))) {
             Some(decimals) => Self { decimals, digits: None },
             None => Self { decimals: rounded, digits: Some((typical * scale(rounded)).log10()) },
         }
@@ -108,8 +122,10 @@ impl Units {
         let least = huge().reduce(f64::min).filter(|&least| least > 0.0 && largest < i64::MAX as f64)?;
         // 1e15 and 1.5e15 are multiples of 5e14.
         let divides_all = |unit: &f64| unit.fract() == 0.0 && huge().all(|distance| distance % unit == 0.0);
-        let big_m = (1..=10).map(|parts| least / f64::from(parts)).find(divides_all)?;
+        let big_m = (1..=MAX_BIG_M_PARTS).map(|parts| least / f64::from(parts)).find(divides_all)?;
         let longest = roads().map(f64::abs).filter(|&size| size < threshold).fold(0.0, f64::max);
+        // A tour has at most `cities + 1` roads, a hub's included. The factor of four keeps the sum of the
+        // ordinary ones well under half a stand-in, which `length` relies on.
         let least_stand_in = 4.0 * longest * (cities + 1) as f64;
         let multiple = largest / big_m;
         let precision = Precision::of(distances, threshold, least_stand_in * multiple, cities);
@@ -118,11 +134,11 @@ impl Units {
         // Where there is room the stand-in is far larger than it must be, so that it stays out of reach in models
         // that compare costs with times or budgets.
         let room = (max_cost(cities) as f64 / multiple).min(big_m * scale);
-        let cost = (1000.0 * least_stand_in * scale).min(room).floor();
+        let cost = (STAND_IN_MARGIN * least_stand_in * scale).min(room).floor();
         let is_sound = longest > 0.0
             && cost >= least_stand_in * scale
             && precision.decimals <= MAX_DECIMALS_WITH_BIG_M
-            && precision.digits.is_none_or(|digits| digits >= 5.0);
+            && precision.digits.is_none_or(|digits| digits >= MIN_DIGITS_WITH_BIG_M);
         let big_m = Some(BigM { distance: big_m as i64, cost: cost as i64 });
         is_sound.then_some(Self { big_m, ..precision.units() })
     }
@@ -143,6 +159,8 @@ impl Units {
         let mut units = i128::from(cost);
         if let Some(big_m) = self.big_m {
             let stand_in = i128::from(big_m.cost);
+            // The nearest multiple of the stand-in tells how many big Ms the cost holds, whatever the sign of
+            // the rest. Each is then topped up to its true length.
             let count = (units + stand_in / 2).div_euclid(stand_in);
             let shortfall = i128::from(big_m.distance) * 10i128.pow(self.decimals) - stand_in;
             units = units.saturating_add(count.saturating_mul(shortfall));
@@ -161,6 +179,7 @@ impl Units {
                 (count as i64).saturating_mul(big_m.cost).saturating_add(rest)
             }
         };
+        // Rounding to the nearest cost may have gone one too far.
         if self.length(cost).to_f64() > length { cost.saturating_sub(1) } else { cost }
     }
 }
@@ -183,6 +202,7 @@ impl Length {
 impl fmt::Display for Length {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let decimals = self.decimals as usize;
+        // Zeros in front leave at least one digit before the point.
         let digits = format!("{:0width$}", self.units.unsigned_abs(), width = decimals + 1);
         let (whole, fraction) = digits.split_at(digits.len() - decimals);
         let sign = if self.units < 0 { "-" } else { "" };

@@ -30,6 +30,7 @@ struct Place {
     properties: Vec<(String, String)>,
 }
 
+/// The state of the pass over the elements.
 struct Walker {
     is_gpx: bool,
     /// The open elements: each one's name in lower case, and its attribute `name`.
@@ -52,6 +53,7 @@ pub(super) fn read(text: &str, stop: &Stop) -> Result<Features, InputError> {
         if count.is_multiple_of(4096) {
             InputError::poll(stop)?;
         }
+        // Lines are counted only over the text read since the last event, which keeps the pass linear.
         let position = (reader.buffer_position() as usize).clamp(counted, text.len());
         line += text.as_bytes()[counted..position].iter().filter(|&&byte| byte == b'\n').count();
         counted = position;
@@ -160,6 +162,7 @@ impl Walker {
             return Ok(());
         };
         let is_extension = || self.open[place.depth..].iter().any(|(outer, _)| outer == "extensions");
+        // The text of a place's child, of an extension or of KML's data becomes a property, under this key.
         let key = match (&parent[..], &name[..]) {
             ("point", "coordinates") => {
                 place.points.push(kml_point(&text, line)?);
@@ -200,6 +203,7 @@ impl Walker {
         Ok(())
     }
 
+    /// The points of the most preferred kind that the file has. The other kinds are noted as left out.
     fn finish(self) -> Result<Features, InputError> {
         let mut kinds =
             self.found.into_iter().zip(GPX_POINTS).filter(|((features, _), _)| !features.is_empty());

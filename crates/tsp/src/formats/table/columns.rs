@@ -52,10 +52,8 @@ impl<'a> Columns<'a> {
         let rows = sheet.head_from(body.first.line).filter(|_| !sheet.table.is_spaced());
         let with_remark = rows
             .filter(|row| row.cells.iter().skip(body.first.width()).all(|cell| !Numbers::is_number(cell)));
-        let width = with_remark.map(Row::width).fold(
-            if sheet.table.is_spaced() { body.first.cells.len() } else { body.first.width() },
-            usize::max,
-        );
+        let first_width = if sheet.table.is_spaced() { body.first.cells.len() } else { body.first.width() };
+        let width = with_remark.map(Row::width).fold(first_width, usize::max);
         Self {
             header: header.cloned(),
             top: body.count.map_or(header.unwrap_or(body.first).line, |_| body.top()),
@@ -73,7 +71,8 @@ impl<'a> Columns<'a> {
 pub(super) fn given<'a>(sheet: &'a Sheet) -> Result<Columns<'a>, InputError> {
     let wanted = &sheet.options.position_columns;
     let layout = sheet.options.layout;
-    if wanted.len() > if layout == Some(Layout::Places) { 2 } else { 3 } {
+    let most_columns = if layout == Some(Layout::Places) { 2 } else { 3 };
+    if wanted.len() > most_columns {
         return Err(InputError::new(
             "--position-columns takes x,y or x,y,z or latitude,longitude, or one column",
         ));
@@ -250,18 +249,12 @@ fn without_counting_header<'a>(sheet: &'a Sheet, body: Body<'a>) -> (Body<'a>, O
     let all_have_decimals = rows().count() >= 3 && last_two().all(|cell| cell.contains(['.', ',']));
     let text = quoted(&row.filled().collect::<Vec<_>>().join(","));
     if all_have_decimals || last_two().any(is_large) {
-        (
-            rest,
-            Some(format!(
-                "line {}: {text} is read as a header; if it is a stop, add the header x,y",
-                row.line
-            )),
-        )
+        let note =
+            format!("line {}: {text} is read as a header; if it is a stop, add the header x,y", row.line);
+        (rest, Some(note))
     } else {
-        (
-            body,
-            Some(format!("line {}: {text} is read as a stop; if it is a header, write x,y there", row.line)),
-        )
+        let note = format!("line {}: {text} is read as a stop; if it is a header, write x,y there", row.line);
+        (body, Some(note))
     }
 }
 
@@ -286,13 +279,17 @@ pub(super) fn untitled<'a>(sheet: &'a Sheet, body: &Body<'a>) -> Result<Columns<
     let mut position: Vec<usize> = (0..body.first.cells.len()).filter(is_numeric).collect();
 
     let mut number = None;
+    // Leading columns that number the stops are no coordinates. Unless its title says that it does, a column
+    // goes only if two others remain.
     while let [column, ref others @ ..] = position[..] {
         let is_index =
             INDEXES.is_in(title(column)) || (body.aligned_header().is_some() && title(column).is_empty());
         // A row of totals leaves the index empty.
         let counts = counts_up(cells(column).filter(|cell| !cell.is_empty()));
         let is_whole = cells(column).take(3).all(|cell| integer(cell).is_some());
-        if !(NUMBERS.is_in(title(column)) || (others.len() >= 2 && (counts || (is_index && is_whole)))) {
+        let numbers_stops =
+            NUMBERS.is_in(title(column)) || (others.len() >= 2 && (counts || (is_index && is_whole)));
+        if !numbers_stops {
             break;
         }
         number = Some(position.remove(0));

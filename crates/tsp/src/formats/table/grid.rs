@@ -19,6 +19,7 @@ pub(super) const BLANK: f64 = f64::NEG_INFINITY;
 /// A matrix may have this many rows, and this many columns, that are no stops.
 pub(super) const MOST_EXTRAS: usize = 32;
 
+/// A row as numbers: NaN for a label or any other text, and [`BLANK`] for an empty cell.
 pub(super) struct GridRow {
     pub(super) line: usize,
     /// Empty if the rows have no labels.

@@ -31,10 +31,9 @@ pub(super) fn read(sheet: &Sheet) -> Result<Option<Reading>, InputError> {
             find_labels(sheet, header, if stops.is_empty() { &below } else { &stops })
         else {
             // Past the first row of data there can be no header.
-            let is_data = count_amounts(header) > 1
-                || (header.filled().count() > 1
-                    && count_amounts(header) == 1
-                    && header.filled().all(is_entry));
+            let amounts = count_amounts(header);
+            let has_only_entries = || header.filled().count() > 1 && header.filled().all(is_entry);
+            let is_data = amounts > 1 || (amounts == 1 && has_only_entries());
             if is_data && header.cells.len() <= first.cells.len() && !header.is_comment() {
                 break;
             }
@@ -78,6 +77,7 @@ fn find_labels<'a>(sheet: &Sheet, header: &Row<'a>, rows: &[&Row]) -> Option<(Ro
     for (column, title) in header.cells.iter().enumerate().filter(|(_, title)| !title.is_empty()) {
         columns.insert(label_key(title), column);
     }
+    // How many different titles of other columns come again as cells of this one.
     let known = |column: usize| {
         let found = rows.iter().filter_map(|row| columns.get(&label_key(row.cell(column))));
         found.filter(|&&own| own != column).collect::<HashSet<_>>().len()
@@ -89,24 +89,22 @@ fn find_labels<'a>(sheet: &Sheet, header: &Row<'a>, rows: &[&Row]) -> Option<(Ro
             !is_amount(header.cell(column)) && !rows.iter().take(3).any(|row| is_amount(row.cell(column)));
         column == 0 || is_titled || has_words
     };
+    // Labels stand in one of the first or the last three columns. Of equals, `max_by_key` gives the last,
+    // which is here the leftmost.
     let edges = (0..widest.min(3)).chain(widest.saturating_sub(3)..widest);
     let column = edges.filter(may_label).rev().max_by_key(|&column| known(column))?;
 
     let is_label = |(at, title): &(usize, &str)| {
         *at != column && !title.is_empty() && !is_beside_matrix(title) && total_label(title) == TotalLabel::No
     };
-    let labels = header
-        .cells
-        .iter()
-        .map(|cell| &**cell)
-        .enumerate()
-        .take(2 * sheet.head.len())
-        .filter(is_label)
-        .count();
+    let titles = header.cells.iter().map(|cell| &**cell).enumerate();
+    let labels = titles.take(2 * sheet.head.len()).filter(is_label).count();
     let has_entries = |row: &&Row| {
         row.cells.len() == 1 || row.cells.iter().enumerate().any(|(at, cell)| at != column && is_entry(cell))
     };
     let known = known(column);
+    // Most rows must find their column, and at least half the labels their row, as far as the first rows can
+    // show.
     let is_match =
         2 * known > rows.len() && 2 * known >= labels.min(sheet.head.len()) && has_entries(&rows[0]);
     is_match.then_some((header, column))
@@ -170,6 +168,7 @@ fn are_labels(sheet: &Sheet, header: &Row, has_corner: bool, below: &[&Row]) -> 
     Ok(false)
 }
 
+/// Reads the matrix below `header`, pairing each row with the column of the same label.
 fn read_matched<'a>(
     sheet: &'a Sheet,
     header: &'a Row,

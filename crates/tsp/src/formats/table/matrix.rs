@@ -70,6 +70,7 @@ pub(super) fn note_total_row(row: &GridRow, summary: &mut Summary) {
 }
 
 impl Matrix<'_> {
+    /// The instance, without totals and unwanted stops, and with an unfilled triangle mirrored.
     pub(super) fn into_reading(mut self) -> Result<Reading, InputError> {
         self.drop_totals();
         let first_line = self.rows.first().map_or(1, |row| row.line);
@@ -117,6 +118,8 @@ impl Matrix<'_> {
 
     /// Drops the cities that the user does not want, and those that are really a row and a column of totals.
     fn drop_totals(&mut self) {
+        // Going backwards keeps the indices valid, and brings a second line of totals to the edge once the
+        // last has gone.
         for city in (0..self.rows.len()).rev() {
             let name = self.names.get(city).map_or("", String::as_str);
             let is_unwanted = self.summary.is_unwanted(name, self.sheet.options);
@@ -134,6 +137,8 @@ impl Matrix<'_> {
         }
     }
 
+    /// Whether the row and the column of `city` sum up the others. The less `label` says, the fewer
+    /// statistics count.
     fn is_total(&self, city: usize, label: TotalLabel) -> bool {
         let count = self.rows.len();
         let corner = self.rows[city].get(self.columns[city]);
@@ -207,6 +212,7 @@ impl Matrix<'_> {
 
 /// Fills one triangle of `table` from the other, if it holds nothing but zeros, or nothing but blanks.
 fn mirror_unfilled_triangle(table: &mut [f64], cities: usize, summary: &mut Summary) {
+    // The two cells of each pair of cities: half 0 is in the lower triangle, and half 1 in the upper.
     let pairs =
         || (0..cities).flat_map(|from| (0..from).map(move |to| [from * cities + to, to * cities + from]));
     let filler = |half: usize| {
@@ -224,10 +230,10 @@ fn mirror_unfilled_triangle(table: &mut [f64], cities: usize, summary: &mut Summ
         }
     };
     // A cell that cannot be read stays where it is, so that the error names the right place.
-    pairs().for_each(|pair| {
-        table[pair[unfilled]] =
-            Some(table[pair[1 - unfilled]]).filter(|value| !value.is_nan()).unwrap_or(BLANK)
-    });
+    for pair in pairs() {
+        let mirrored = table[pair[1 - unfilled]];
+        table[pair[unfilled]] = if mirrored.is_nan() { BLANK } else { mirrored };
+    }
     summary.note(format!(
         "the {} triangle of the matrix {}, so the distances are taken to be symmetric",
         ["lower", "upper"][unfilled],

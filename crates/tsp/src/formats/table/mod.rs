@@ -58,6 +58,7 @@ pub(super) fn read(text: &str, options: &ReadOptions, stop: &Stop) -> Result<Rea
     if is_even { read(table) } else { table.read(read) }
 }
 
+/// Tries the layouts that the options allow, those with the strongest evidence first.
 fn read_sheet(sheet: &Sheet) -> Result<Reading, InputError> {
     let options = sheet.options;
     if !options.position_columns.is_empty() {
@@ -75,6 +76,8 @@ fn read_sheet(sheet: &Sheet) -> Result<Reading, InputError> {
     let stops = stops.map(|columns| points::read(sheet, &columns?));
     let needed = if stops.is_some() { Evidence::Strong } else { Evidence::Any };
     let roads = if may_be_roads { roads::read_titled(sheet, needed).transpose() } else { None };
+    // If both readings succeed, the table is ambiguous. Otherwise a success goes before an error, and an
+    // error among stops before one among roads.
     match (stops, roads) {
         (Some(Ok(_)), Some(Ok(roads))) => {
             let line = sheet.head[0].line;
@@ -96,6 +99,7 @@ fn read_sheet(sheet: &Sheet) -> Result<Reading, InputError> {
         return points::read(sheet, &columns);
     }
 
+    // No label or title has settled the layout, so the shape of the data must.
     let body = Body::find(sheet).ok_or_else(|| refusal::without_numbers(sheet))?;
     refusal::check_not_time_windows(sheet, &body)?;
     let reading = if may_be_matrix && let Some(reading) = unlabelled::read(sheet, &body, Diagonal::Uneven)? {

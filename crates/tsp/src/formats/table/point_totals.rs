@@ -88,6 +88,7 @@ pub(super) fn drop_labelled_totals(
     let last_plain = is_suspect.iter().rposition(|is_suspect| !is_suspect).filter(|_| plain().count() > 1);
 
     let mut suspects = suspects.into_iter().peekable();
+    // The stops kept so far, and those since the last total, which a subtotal would sum up.
     let mut above = Tally::default();
     let mut group = Tally::default();
     let mut kept = Vec::with_capacity(list.len());
@@ -157,7 +158,9 @@ pub(super) fn drop_unlabelled_total(list: &mut Vec<Site>, summary: &mut Summary)
         return false;
     };
     let mut tally = Tally::default();
-    others.iter().for_each(|site| tally.add(site.point));
+    for site in others {
+        tally.add(site.point);
+    }
     // The last corner of a rectangle at the origin is the sum of the others too, and a grid's centre is their mean.
     let has_many_terms =
         (0..2).all(|axis| others.iter().filter(|site| site.point[axis] > 0.0).nth(2).is_some());
@@ -177,11 +180,8 @@ pub(super) fn drop_unlabelled_total(list: &mut Vec<Site>, summary: &mut Summary)
         }
         return false;
     }
-    note_total(
-        last.line,
-        &text(last).unwrap_or_else(|| format!("{} {}", last.point[0], last.point[1])),
-        summary,
-    );
+    let label = text(last).unwrap_or_else(|| format!("{} {}", last.point[0], last.point[1]));
+    note_total(last.line, &label, summary);
     list.pop();
     true
 }

@@ -27,7 +27,8 @@ struct Positions<'a> {
 
 impl Positions<'_> {
     fn parse(&mut self, row: &Row) -> Result<[f64; 3], InputError> {
-        let (found, expected) = (row.width(), self.columns.width);
+        let found = row.width();
+        let expected = self.columns.width;
         if found > expected || (self.sheet.table.is_spaced() && row.cells.len() < expected) {
             let cause = format!(
                 "the row has {found} cells where {expected} are expected; a cell that holds the separator needs quotes"
@@ -98,11 +99,16 @@ pub(super) fn read(sheet: &Sheet, columns: &Columns) -> Result<Reading, InputErr
         let parsed = positions.parse(&row);
         let suspect = Suspect::of(&row, list.len(), parsed.as_ref().err(), sheet.table.is_spaced());
         let point = match (parsed, suspect) {
+            // Whether this is a total is settled once all rows are in. A sum of degrees may be out of range,
+            // so the plain numbers are kept if the position is refused.
             (point, Some(suspect)) => {
                 suspects.push(suspect);
                 point.or_else(|_| positions.numbers(&row)).unwrap_or([f64::NAN; 3])
             }
-            (Ok(point), None) => fault_of_footer.take().map_or(Ok(point), Err)?,
+            (Ok(point), None) => match fault_of_footer.take() {
+                Some(fault) => return Err(fault),
+                None => point,
+            },
             (Err(fault), None) => {
                 let follows_gap = list.last().is_some_and(|last| row.line > last.line + 1);
                 // The sum of some other column has neither a position nor, unlike the stops, a name.
@@ -178,6 +184,8 @@ fn settle_pairs(
         first_of(LONGITUDES).zip(first_of(LATITUDES)).map(|(longitude, latitude)| longitude < latitude);
     let is_titled_plane = X.is_in(title) || compact == "xy";
     let is_within = |axis: usize, limit: f64| list.iter().all(|site| site.point[axis].abs() <= limit);
+    // The notation decides the order, or else the title. Failing both, the latitude is first unless only the
+    // second number could be one.
     let is_longitude_first = match notation {
         Notation::Degrees => false,
         Notation::Wkt => true,

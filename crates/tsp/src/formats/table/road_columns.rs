@@ -83,6 +83,7 @@ impl<'a> RoadColumns<'a> {
             && counts_up(body.first.filled());
         if let Some(rest) = body.with_first_as_header(sheet) {
             let roads = integer(body.first.cell(1)).and_then(|roads| usize::try_from(roads).ok());
+            // Two numbers above rows of three give the counts of the stops and of the roads.
             if body.first.width() == 2 && rest.first.width() == 3 && integer(body.first.cell(0)).is_some() {
                 promised_roads = roads.map(|roads| (body.first.line, roads));
                 body = Body { header: None, ..rest };
@@ -101,12 +102,8 @@ impl<'a> RoadColumns<'a> {
             return Ok(None);
         }
         let width = rows().map(Row::width).fold(header.map_or(0, Row::width), usize::max);
-        let mut columns = Self::new(
-            header,
-            first.line,
-            ends,
-            if sheet.table.is_spaced() { first.cells.len() } else { width },
-        );
+        let width = if sheet.table.is_spaced() { first.cells.len() } else { width };
+        let mut columns = Self::new(header, first.line, ends, width);
         columns.top = promised_roads.map_or(body.top(), |(line, _)| line);
         columns.promised_roads = promised_roads;
         if !columns.choose_cost(sheet)? {
@@ -163,6 +160,8 @@ impl<'a> RoadColumns<'a> {
             is_free && 2 * cells().filter(|cell| is_amount(cell)).count() > cells().count()
         };
         let mut candidates: Vec<usize> = (0..self.width.min(100)).filter(holds_costs).collect();
+        // Titles rank in the order of `COSTS`, and among equals a total goes first. The sort is stable, so
+        // then the leftmost does.
         candidates.sort_by_key(|&column| {
             let kind = COSTS.iter().position(|costs| costs.is_in(titles[column])).unwrap_or(COSTS.len());
             (kind, total_label(titles[column]) == TotalLabel::No)

@@ -68,9 +68,8 @@ pub(super) fn read_untitled(sheet: &Sheet, body: &Body) -> Result<Option<Reading
         let is_ring = starts.len() == network.roads.len();
         let has_coordinates = columns.may_be_coordinates;
         let is_numbered = distinct_integers(&network.names).is_some();
-        if is_ring
-            && (has_coordinates || (is_numbered && (starts.len() < 4 || starts.len() < network.names.len())))
-        {
+        let is_short_or_open = starts.len() < 4 || starts.len() < network.names.len();
+        if is_ring && (has_coordinates || (is_numbered && is_short_or_open)) {
             return Ok(None);
         } else if has_coordinates || (is_ring && is_numbered) {
             let layouts = ["stops with coordinates", "a list of roads"];
@@ -88,6 +87,7 @@ impl Network {
             return Self::gather(sheet, columns).map(Some);
         }
         // Whether these are roads is settled by their ends alone, so that a slip in a cost gets its own message.
+        // For each stop, how often it is the start of a road, and how often the end.
         let mut uses: HashMap<String, [usize; 2]> = HashMap::new();
         for row in sheet.rows_from(columns.start) {
             let row = row?;
@@ -107,11 +107,12 @@ impl Network {
             && uses.keys().all(|end| integer(end).is_some());
         let dead_ends = uses.values().filter(|[from, to]| from + to < 2).count();
         let on_both_sides = uses.values().filter(|[from, to]| *from > 0 && *to > 0).count();
-        let is_network =
-            uses.len() > 2 && dead_ends <= if is_bare { 0 } else { 2 } && 3 * on_both_sides >= uses.len();
+        let most_dead_ends = if is_bare { 0 } else { 2 };
+        let is_network = uses.len() > 2 && dead_ends <= most_dead_ends && 3 * on_both_sides >= uses.len();
         is_network.then(|| Self::gather(sheet, columns)).transpose()
     }
 
+    /// Reads every road, and numbers the stops as they appear.
     fn gather(sheet: &Sheet, columns: &RoadColumns) -> Result<Self, InputError> {
         let mut summary = sheet.summary(Layout::Roads, columns.top)?;
         columns.describe(sheet, &mut summary);
@@ -200,13 +201,18 @@ impl Network {
         let listed_once: Vec<&Road> =
             roads.iter().copied().filter(|road| table[cell(road.to, road.from)].is_nan()).collect();
         let lead_back = leads_back(sheet, &listed_once, roads.len(), &mut summary)?;
-        for road in
-            listed_once.iter().filter(|road| road.is_one_way.map_or(lead_back, |is_one_way| !is_one_way))
-        {
-            table[cell(road.to, road.from)] = road.distance;
+        for road in &listed_once {
+            // What a row says of its own road overrides the rule for the list.
+            let is_two_way = road.is_one_way.map_or(lead_back, |is_one_way| !is_one_way);
+            if is_two_way {
+                table[cell(road.to, road.from)] = road.distance;
+            }
         }
-        table.iter_mut().filter(|distance| distance.is_nan()).for_each(|distance| *distance = f64::INFINITY);
+        for distance in table.iter_mut().filter(|distance| distance.is_nan()) {
+            *distance = f64::INFINITY;
+        }
         note_doubtful_distances(&table, cities, &mut summary);
+        // The diagonal is infinite too, and does not count.
         let missing = table.iter().filter(|distance| distance.is_infinite()).count() - cities;
         if missing > 0 {
             summary.note(format!(
@@ -264,7 +270,10 @@ fn stop_key(name: &str) -> String {
 /// Notes the stops that only one of the `roads` touches, which are often another stop misspelt.
 fn note_dead_ends(names: &[String], roads: &[&Road], summary: &mut Summary) {
     let mut uses = vec![0usize; names.len()];
-    roads.iter().flat_map(|road| [road.from, road.to]).for_each(|end| uses[end as usize] += 1);
+    for road in roads {
+        uses[road.from as usize] += 1;
+        uses[road.to as usize] += 1;
+    }
     let dead_ends: Vec<String> =
         names.iter().zip(uses).filter(|(_, uses)| *uses < 2).map(|(name, _)| quoted(name)).collect();
     if !dead_ends.is_empty() && names.len() > 2 {

@@ -31,16 +31,8 @@ impl<'a> Sheet<'a> {
         sheet.head = sheet.rows_from(0).take(HEAD_ROWS).collect::<Result<_, _>>()?;
 
         // The table has learnt its decimal mark from plain numbers only.
-        let number_with_unit = |cell| match Quantity::of(cell) {
-            Some(Quantity::WithUnit(number, _)) => Some(number),
-            _ => None,
-        };
-        if sheet
-            .head
-            .iter()
-            .flat_map(|row| row.filled().take(20))
-            .any(|cell| number_with_unit(cell).is_some())
-        {
+        let has_unit = |cell: &str| matches!(Quantity::of(cell), Some(Quantity::WithUnit(..)));
+        if sheet.head.iter().flat_map(|row| row.filled().take(20)).any(has_unit) {
             for row in sheet.rows_from(0) {
                 for cell in row?.filled().filter(|cell| cell.contains([',', '.'])) {
                     if let Some(Quantity::WithUnit(number, _)) = Quantity::of(cell) {

@@ -7,6 +7,7 @@ use model_kit::Row;
 use super::sheet::count_amounts;
 use crate::formats::titles::{Vocabulary, words};
 
+/// What a row or a column of totals may hold.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Statistic {
     Sum,
@@ -80,6 +81,7 @@ impl Statistic {
             statistic.is_shown(shown(at), value)
                 || (value.is_nan() && (shown(at) == 0.0 || !shown(at).is_finite()))
         };
+        // A line of nothing but zeros and blanks is no evidence of a total.
         let is_trivial = (0..count).all(|at| shown(at) == 0.0 || !shown(at).is_finite());
         let fits = |statistic: &Self| (0..count).all(|at| is_explained(*statistic, at));
         !is_trivial && statistics.iter().any(fits)

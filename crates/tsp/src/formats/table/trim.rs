@@ -20,6 +20,7 @@ pub(super) struct Trim {
 }
 
 impl Trim {
+    /// The most rows, and the most columns, of totals.
     const MOST_TOTALS: usize = 2;
 
     /// Like [`find`](Self::find). Failing that, `matrix` gets its `blank_column` back, if it then fits.
@@ -31,13 +32,16 @@ impl Trim {
         Self::find(matrix, body).or_else(|| {
             matrix.columns.push(blank_column?);
             let trim = Self::find(matrix, body);
-            matrix.columns.pop_if(|_| trim.is_none());
+            if trim.is_none() {
+                matrix.columns.pop();
+            }
             trim
         })
     }
 
     fn find(matrix: &Matrix, body: &Body) -> Option<Self> {
         let may_have_header = body.aligned_header().is_none();
+        // The fewest labels are tried first, and for each choice of them the largest square.
         let edges = [(0, 0), (1, 0), (0, 1), (1, 1)]
             .into_iter()
             .filter(|&(header, _)| may_have_header || header == 0);
@@ -50,6 +54,8 @@ impl Trim {
         trims.find(|trim| trim.fits(matrix, body.first))
     }
 
+    /// Whether the square has a void diagonal, what precedes it can be labels, and all that follows it is
+    /// totals.
     fn fits(self, matrix: &Matrix, first_row: &Row) -> bool {
         let (rows, rows_below) = matrix.rows[self.header..].split_at(self.side);
         let (columns, columns_beside) = matrix.columns[self.index..].split_at(self.side);
@@ -85,6 +91,7 @@ impl Trim {
                 .all(|&total| is_total_column(total, rows, columns, statistics(total_label(title(total)))))
     }
 
+    /// Cuts `matrix` down to the square, and notes what goes.
     pub(super) fn apply(self, matrix: &mut Matrix) {
         for row in matrix.rows.drain(self.header + self.side..) {
             note_total_row(&row, &mut matrix.summary);

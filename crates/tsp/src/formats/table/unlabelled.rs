@@ -44,6 +44,8 @@ pub(super) fn read<'a>(
     let SortedColumns { columns, other_columns, blank_column } = sort_columns(&rows, label_column);
     let mut matrix =
         Matrix { sheet, header, amounts, rows, columns, names: Vec::new(), other_columns, summary };
+    // Nothing is set aside from a square with a void diagonal. From any other table, columns go first by
+    // their titles, and then rows and columns by their numbers.
     if !matrix.is_square_with(Diagonal::Void) {
         set_aside_titled(&mut matrix);
     }
@@ -82,6 +84,8 @@ struct SortedColumns {
     blank_column: Option<usize>,
 }
 
+/// Sets aside an index and columns of text, and cuts off the blank columns on the right that a square has no
+/// use for.
 fn sort_columns(rows: &[GridRow], label_column: Option<usize>) -> SortedColumns {
     let most_cells = rows.iter().map(|row| row.values.len()).max().unwrap_or(0);
     let widest = rows.iter().map(GridRow::width).max().unwrap_or(0);
@@ -248,11 +252,12 @@ fn add_implied_stop(matrix: &mut Matrix, is_lower: bool, header: Option<&Row>, h
     let line = matrix.rows[row_at.saturating_sub(1)].line;
     matrix.rows.insert(row_at, GridRow { line, label, total: TotalLabel::No, values: Vec::new(), indent: 0 });
     matrix.columns.insert(column_at, blank_column);
-    matrix.rows.iter_mut().for_each(|row| row.values.resize(blank_column + 1, BLANK));
-    matrix
-        .summary
-        .columns_left_out
-        .extend(matrix.other_columns.drain(..).map(|column| matrix.sheet.title(matrix.header, column)));
+    for row in &mut matrix.rows {
+        row.values.resize(blank_column + 1, BLANK);
+    }
+    for column in matrix.other_columns.drain(..) {
+        matrix.summary.columns_left_out.push(matrix.sheet.title(matrix.header, column));
+    }
     matrix.summary.note("the triangle has no diagonal, so there is one stop more than it has rows");
     true
 }

@@ -30,25 +30,25 @@ impl Parts {
             instance = instance.directed();
         }
         if let Some(line) = self.start(Section::Edges) {
-            let roads = edges(&self.edges, self.lists_neighbours(line)?, &index)?;
+            let roads = edges(&self.edges, self.format_of_edges(line)?, &index)?;
             instance = instance.with_only_edges(&roads).map_err(|error| InputError::at(line, error))?;
         }
-        instance.with_fixed_edges(&edges(&self.fixed, false, &index)?).map_err(InputError::new)
+        instance.with_fixed_edges(&edges(&self.fixed, EdgeFormat::Pairs, &index)?).map_err(InputError::new)
     }
 
-    /// Whether the `EDGE_DATA_SECTION` on `line` holds lists of neighbours, and not pairs.
-    fn lists_neighbours(&self, line: usize) -> Result<bool, InputError> {
+    /// How the `EDGE_DATA_SECTION` on `line` lists its edges.
+    fn format_of_edges(&self, line: usize) -> Result<EdgeFormat, InputError> {
         let Some(format) = &self.edge_format else {
             // Pairs come as one list. Several, of which one is longer than a pair, could be either.
             let lists = || self.edges.split(|number| number.value == -1).filter(|list| !list.is_empty());
             if lists().count() > 1 && lists().any(|list| list.len() > 2) {
                 return Err(InputError::at(line, "EDGE_DATA_FORMAT is missing; give EDGE_LIST or ADJ_LIST"));
             }
-            return Ok(false);
+            return Ok(EdgeFormat::Pairs);
         };
         match &format.value[..] {
-            "EDGE_LIST" => Ok(false),
-            "ADJ_LIST" => Ok(true),
+            "EDGE_LIST" => Ok(EdgeFormat::Pairs),
+            "ADJ_LIST" => Ok(EdgeFormat::Adjacency),
             other => {
                 let cause = format!("EDGE_DATA_FORMAT {} is neither EDGE_LIST nor ADJ_LIST", quoted(other));
                 Err(InputError::at(format.line, cause))
@@ -56,6 +56,7 @@ impl Parts {
         }
     }
 
+    /// The instance of a file whose EDGE_WEIGHT_TYPE, `kind`, names a metric.
     fn by_coordinates(
         &self,
         kind: &Located<String>,
@@ -103,6 +104,7 @@ impl Parts {
         Ok((instance.with_labels(Labels { numbers, ..Labels::default() }), index))
     }
 
+    /// The instance of a file that lists its weights.
     fn by_weights(&mut self, summary: &mut Summary, stop: &Stop) -> Result<(Instance, Index), InputError> {
         let Some(start) = self.start(Section::Weights) else {
             let line = self.weight_type.as_ref().map_or(1, |kind| kind.line);
@@ -124,7 +126,8 @@ impl Parts {
                 return Err(InputError::at(format.line, cause));
             }
         };
-        let (needed, found) = ((0..n).map(|row| columns(row, n).len()).sum::<usize>(), self.weights.len());
+        let needed: usize = (0..n).map(|row| columns(row, n).len()).sum();
+        let found = self.weights.len();
         if needed != found {
             let cause =
                 format!("{n} cities in {} need {needed} weights, but {found} were found", format.value);
@@ -171,10 +174,19 @@ fn positions(nodes: &[Node], index: &Index) -> Vec<[f64; 2]> {
     positions.into_iter().collect::<Option<_>>().unwrap_or_default()
 }
 
-/// Reads pairs of cities or, with `adjacency`, lists of a city and its neighbours. -1 ends a list.
+/// How a section lists edges.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum EdgeFormat {
+    /// `EDGE_LIST`: the two cities of each edge.
+    Pairs,
+    /// `ADJ_LIST`: a city, and then all its neighbours.
+    Adjacency,
+}
+
+/// Reads the edges in `numbers`. -1 ends a list.
 fn edges(
     numbers: &[Located<i64>],
-    adjacency: bool,
+    format: EdgeFormat,
     index: &Index,
 ) -> Result<Vec<(usize, usize)>, InputError> {
     let city = |number: &Located<i64>| {
@@ -183,8 +195,10 @@ fn edges(
     };
     let mut edges = Vec::new();
     for list in numbers.split(|number| number.value == -1) {
-        for group in list.chunks(if adjacency { usize::MAX } else { 2 }) {
-            if group.len() == 1 && !adjacency {
+        // A group is a city and those that it is joined to. No chunk size may be zero.
+        let group_size = if format == EdgeFormat::Pairs { 2 } else { list.len().max(1) };
+        for group in list.chunks(group_size) {
+            if group.len() == 1 && format == EdgeFormat::Pairs {
                 return Err(InputError::at(group[0].line, "an edge lacks its second city"));
             }
             for other in &group[1..] {

@@ -32,6 +32,7 @@ pub(in crate::formats) fn recognises(text: &str) -> bool {
     })
 }
 
+/// The fields of a line, which blanks or semicolons separate, each without any comma at its end.
 fn words(line: &str) -> impl Iterator<Item = &str> {
     let words = line.split(|c: char| c.is_whitespace() || c == ';');
     words.map(|word| word.trim_end_matches(',')).filter(|word| !word.is_empty())
@@ -57,6 +58,7 @@ pub(in crate::formats) fn read(text: &str, stop: &Stop) -> Result<Reading, Input
     let mut lines = lines();
     for (number, line) in lines.by_ref().take_while(|(_, line)| !is_end(line)) {
         parser.poll(number)?;
+        // A row of weights may open with a word, such as `inf`, that is no keyword.
         let is_weight = |word: &str| is_no_road(word) || word.eq_ignore_ascii_case("nan");
         if is_data(line) || words(line).next().is_some_and(is_weight) {
             parser.data(line, number)?;
@@ -176,6 +178,7 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Adds a line of data to the section that is open.
     fn data(&mut self, text: &str, line: usize) -> Result<(), InputError> {
         let text = text.split('#').next().unwrap_or(text);
         match self.parts.sections.last().map(|section| section.value) {
@@ -216,6 +219,7 @@ impl Parser<'_> {
 
     fn node(&mut self, section: Section, text: &str, line: usize) -> Result<(), InputError> {
         let mut fields: Vec<&str> = words(text).take(5).collect();
+        // With no blanks in the line, its commas are the separators.
         if let [only] = fields[..] {
             fields = only.split(',').take(5).collect();
         }
