@@ -12,6 +12,7 @@ use cp_core::{
 
 #[derive(Clone)]
 pub(super) struct ByBounds {
+    /// The first raises minima. The second is on the negated variables, and so lowers maxima.
     sweeps: [Sweep; 2],
     buckets: Buckets,
 }
@@ -55,6 +56,7 @@ struct Buckets {
     hall: Vec<usize>,
 }
 
+/// The variables in the two orders that a sweep needs. The orders are kept, to be nearly right next time.
 #[derive(Clone)]
 struct Sweep {
     vars: Vec<IntVar>,
@@ -70,7 +72,8 @@ impl Sweep {
         Self { vars, starts: unsorted.clone(), stops: unsorted }
     }
 
-    fn cut(&mut self, buckets: &mut Buckets, ctx: &Context) {
+    /// Sorts the bounds, and cuts the values into empty buckets at each of them.
+    fn make_buckets(&mut self, buckets: &mut Buckets, ctx: &Context) {
         refresh(&mut self.starts, |index| ctx.min(self.vars[index]));
         refresh(&mut self.stops, |index| ctx.max(self.vars[index]) + 1);
         let Buckets { ends, ranks, room, full, hall } = buckets;
@@ -84,6 +87,7 @@ impl Sweep {
             }
             ranks[index][side] = ends.len() - 1;
         };
+        // The two sorted lists are merged. The last stop is above every start, so none is left over.
         let mut starts = self.starts.iter().peekable();
         for &stop in &self.stops {
             while let Some(&start) = starts.next_if(|start| start.0 <= stop.0) {
@@ -95,6 +99,7 @@ impl Sweep {
         room.clear();
         room.push(0);
         room.extend(ends.windows(2).map(|pair| pair[1] - pair[0]));
+        // At first no bucket is full or in a Hall interval, so each points at the one below it.
         for links in [full, hall] {
             links.clear();
             links.extend((0..ends.len()).map(|bucket| bucket.saturating_sub(1)));
@@ -102,28 +107,37 @@ impl Sweep {
     }
 
     fn raise_minima(&mut self, buckets: &mut Buckets, ctx: &mut Context) -> Result<(), Conflict> {
-        self.cut(buckets, ctx);
+        self.make_buckets(buckets, ctx);
         let Buckets { ends, ranks, room, full, hall } = buckets;
         for &(_, index) in &self.stops {
+            // The variable's values are those of the buckets `start + 1..=stop`.
             let [start, stop] = ranks[index];
+            // It takes the lowest unused value from its minimum on. The buckets between `below` and the one
+            // that has that value are full.
             let mut bucket = top(full, start + 1);
             let below = full[bucket];
             room[bucket] -= 1;
             if room[bucket] == 0 {
+                // The run of full buckets grows, and may join the one above it.
                 full[bucket] = bucket + 1;
                 bucket = top(full, bucket + 1);
                 full[bucket] = below;
             }
+            // Path compression: the next walk from here takes one step.
             relink(full, start + 1, bucket, bucket);
+            // A bucket is used up from its bottom, so the value taken is below `first_unused`. No variable so
+            // far has a higher maximum, so a value used beyond this one's means that they do not fit.
             let first_unused = ends[bucket] - room[bucket];
             if first_unused > ends[stop] {
                 return ctx.fail();
             }
+            // A minimum within a Hall interval of earlier variables moves past that interval.
             if hall[start] > start {
                 let past = top(hall, start);
                 ctx.set_min(self.vars[index], ends[past])?;
                 relink(hall, start, past, past);
             }
+            // All of `ends[below]..ends[stop]` is used up, by variables that lie within it: a Hall interval.
             if first_unused == ends[stop] {
                 let first = hall[stop];
                 relink(hall, first, below - 1, stop);
@@ -134,10 +148,15 @@ impl Sweep {
     }
 }
 
+/// How many moves for each entry an insertion sort may make before a general sort takes over.
+const INSERTION_MOVES: usize = 8;
+
 /// Reads the keys again and sorts by them: by insertion, until that has cost a few moves an entry.
 fn refresh(entries: &mut [(i64, usize)], key: impl Fn(usize) -> i64) {
-    entries.iter_mut().for_each(|entry| entry.0 = key(entry.1));
-    let mut moves_left = 8 * entries.len();
+    for (value, index) in entries.iter_mut() {
+        *value = key(*index);
+    }
+    let mut moves_left = INSERTION_MOVES * entries.len();
     for next in 1..entries.len() {
         let mut position = next;
         while position > 0 && entries[position - 1].0 > entries[position].0 {

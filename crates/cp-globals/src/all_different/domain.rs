@@ -30,11 +30,10 @@ pub(super) struct ByDomain {
 
 impl ByDomain {
     pub(super) fn new(vars: &[IntVar]) -> Self {
-        let (histogram, words) = Default::default();
         Self {
             unfixed: Unfixed::new(vars),
-            histogram,
-            words,
+            histogram: Vec::new(),
+            words: Words::default(),
             hall_sets: HallSets::default(),
             general_only: false,
         }
@@ -53,7 +52,10 @@ fn gather_narrow(open: &mut [(IntVar, i64)], histogram: &mut Vec<usize>, domains
     for &(var, _) in &*open {
         histogram[domains.size(var).min(open.len() as u64) as usize] += 1;
     }
-    let (mut so_far, mut largest) = (0, 0);
+    // A Hall set of k variables needs k domains of at most k values. This finds the largest k, short of all
+    // the variables, for which there are that many.
+    let mut so_far = 0;
+    let mut largest = 0;
     for (size, count) in histogram[..open.len()].iter().enumerate() {
         so_far += count;
         if so_far >= size {

@@ -41,10 +41,12 @@ impl AllDifferentExcept {
 
 impl Constraint for AllDifferentExcept {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        let (vars, exempt) = (model.vars_for(self.items)?, self.exempt);
+        let vars = model.vars_for(self.items)?;
+        let exempt = self.exempt;
         let stated =
             model.state(|| Statement::AllDifferentExcept { vars: vars.clone(), exempt: exempt.clone() });
         model.enforce(stated, |model| {
+            // A variable that occurs twice equals itself, so its value must be exempt.
             let mut seen = HashSet::new();
             for &repeated in vars.iter().filter(|&&var| !seen.insert(var)) {
                 model.post(Decision::keep(repeated, exempt.clone()))?;
@@ -80,6 +82,7 @@ impl Propagator for ByValueExcept {
             let Some(value) = ctx.value(self.vars[position]) else { continue };
             if !self.exempt.contains(value) {
                 poll_before(ctx, self.vars.len())?;
+                // The reason needs the position of the fixed variable. A hint of 0 stands for none.
                 ctx.hint(position as u32 + 1);
                 self.others(position).try_for_each(|other| ctx.remove(other, value))?;
             }
@@ -106,10 +109,8 @@ impl Propagator for ByValueExcept {
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {
-        are_distinct(
-            self.vars.iter().copied().filter(|&var| !self.exempt.contains(domains.min(var))),
-            domains,
-        )
+        let not_exempt = self.vars.iter().copied().filter(|&var| !self.exempt.contains(domains.min(var)));
+        are_distinct(not_exempt, domains)
     }
 
     fn name(&self) -> &'static str {

@@ -32,6 +32,7 @@ pub(super) fn filter(
     let Some(mates) = vars.iter().map(|&node| matching.mate(node)).collect::<Option<Vec<_>>>() else {
         return ctx.fail();
     };
+    // Each edge was added from its variable, and keeps that direction. The matched ones get a way back.
     let mut graph: DiGraph<i64, ()> = bipartite.into_edge_type();
     graph.extend_with_edges(mates.into_iter().zip(vars));
 
@@ -39,10 +40,13 @@ pub(super) fn filter(
     let mut in_hall_set = BitSet::with_capacity(graph.node_count());
     let mut reaches_free = BitSet::with_capacity(graph.node_count());
     for component in kosaraju_scc(&graph) {
+        // Only a free value points at nothing. A component is loose if it is one, or leads to one.
         let mut is_loose = graph.neighbors(component[0]).next().is_none();
         for &node in &component {
             for next in graph.neighbors(node) {
                 is_loose |= reaches_free.contains(next.index());
+                // This component is not classed yet, so the edge enters a Hall set from outside. A matched
+                // value shares its variable's component, so the edge is from a variable to a value.
                 if in_hall_set.contains(next.index()) {
                     ctx.remove(narrow[node.index()].0, graph[next])?;
                 }

@@ -21,15 +21,18 @@ pub(super) struct HallSets {
     rows: Vec<u64>,
     /// The variable of each value in `matched`.
     owner: Vec<usize>,
+    /// The value of each variable that has been matched.
     mate: Vec<usize>,
     matched: Vec<u64>,
-    /// The values that the current search has reached, and the variables with those that led to them.
+    /// The values that the current search has reached.
     reached: Vec<u64>,
+    /// The variables that it has reached, and for each variable the one that led to it.
     queue: Vec<usize>,
     parent: Vec<usize>,
 }
 
 impl HallSets {
+    /// States that the variables of a set that has too few values stay within those values.
     pub(super) fn explain(
         &mut self,
         reason: &mut Reason,
@@ -40,10 +43,11 @@ impl HallSets {
         self.vars.retain(|&var| reason.max(var) - reason.min(var) < 64 * MOST_WORDS);
         // Narrow domains first, so that few matches have to be moved and the set stays small.
         self.vars.sort_by_cached_key(|&var| (reason.is_about(var), reason.max(var) - reason.min(var)));
-        let crowded = self.load(reason) && (0..self.vars.len()).any(|var| !self.augment(var));
-        if !crowded {
+        let is_crowded = self.load(reason) && (0..self.vars.len()).any(|var| !self.augment(var));
+        if !is_crowded {
             return reason.watched_domains();
         }
+        // The words speak only of the values that they span. The two bounds exclude all others.
         let top = self.base + 64 * self.width as i64 - 1;
         for &var in &self.queue {
             let var = self.vars[var];
@@ -90,9 +94,10 @@ impl HallSets {
                 let values = self.rows[var * self.width + block];
                 if let Some(bit) = ones(values & !self.matched[block]).next() {
                     self.matched[block] |= 1 << bit;
-                    self.shift(start, var, 64 * block + bit);
+                    self.flip_path(start, var, 64 * block + bit);
                     return true;
                 }
+                // None of these values is free, so the search goes on from the variables that own them.
                 for bit in ones(values & !self.reached[block]) {
                     let owner = self.owner[64 * block + bit];
                     self.parent[owner] = var;
@@ -105,7 +110,7 @@ impl HallSets {
     }
 
     /// Gives `var` the free `value`, and each variable on the way back to `start` the one given up.
-    fn shift(&mut self, start: usize, mut var: usize, mut value: usize) {
+    fn flip_path(&mut self, start: usize, mut var: usize, mut value: usize) {
         loop {
             self.owner[value] = var;
             value = std::mem::replace(&mut self.mate[var], value);
@@ -124,6 +129,8 @@ pub(super) fn explain_interval(reason: &mut Reason, vars: &[IntVar]) -> Result<(
     let mut starts: Vec<i64> = by_max.iter().map(|&(min, ..)| min).collect();
     starts.sort_unstable();
     starts.dedup();
+    // For each lower end, the variables that start at or above it are counted by rising maximum. One that has
+    // more than `max - low` before it is one too many for `low..=max`.
     for &low in starts.iter().rev() {
         let inside = by_max.iter().filter(|&&(min, ..)| min >= low);
         let overflow = inside.clone().zip(0..).find(|&(&(_, max, _), earlier)| earlier > max - low);

@@ -102,6 +102,7 @@ impl Constraint for AllDifferent {
         let stated = model.state(|| Statement::AllDifferent(vars.clone()));
         model.enforce(stated, |model| {
             model.check_vars(&vars)?;
+            // A variable that occurs twice cannot differ from itself.
             if vars.iter().collect::<HashSet<_>>().len() < vars.len() {
                 model.fail();
                 return Ok(());
@@ -109,6 +110,7 @@ impl Constraint for AllDifferent {
             if vars.len() < 2 {
                 return Ok(());
             }
+            // The one-word filter enforces the whole constraint, and so needs no filter by value beside it.
             if consistency == Consistency::Domain
                 && let Some(window) = small::Window::around(&vars, model.domains())
             {

@@ -4,9 +4,11 @@
 
 use cp_core::{Cell, Context, Domains, IntVar, Setup};
 
+/// The variables, each with a `T` that moves with it.
 #[derive(Clone)]
 pub(super) struct Unfixed<T> {
     entries: Vec<(IntVar, T)>,
+    /// How many of the first entries are in the set.
     count: Cell<usize>,
 }
 
@@ -33,6 +35,7 @@ impl<T: Default> Unfixed<T> {
     pub(super) fn split(&mut self, ctx: &mut Context) -> (&mut [(IntVar, T)], &mut [(IntVar, T)]) {
         let before = self.len(ctx);
         let mut count = before;
+        // From the back, so that the entry that a swap brings in has been looked at already.
         for position in (0..before).rev() {
             if ctx.is_fixed(self.entries[position].0) {
                 count -= 1;

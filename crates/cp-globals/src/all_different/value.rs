@@ -15,6 +15,7 @@ const POLL_INTERVAL: usize = 1 << 16;
 #[derive(Clone)]
 pub(super) struct ByValue {
     unfixed: Unfixed<()>,
+    /// Scratch space: the values of the variables that were just fixed, each with its place among them.
     taken: Vec<(i64, usize)>,
 }
 
@@ -39,6 +40,7 @@ impl Propagator for ByValue {
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         let mut work = 0;
+        // Removals can fix further variables, so this runs until a pass finds none.
         loop {
             let (open, fixed) = self.unfixed.split(ctx);
             if fixed.is_empty() {
@@ -47,8 +49,12 @@ impl Propagator for ByValue {
             self.taken.clear();
             self.taken.extend(fixed.iter().enumerate().map(|(index, entry)| (ctx.min(entry.0), index)));
             self.taken.sort_unstable();
+            // Variables that were fixed together have left the set together, and no removal would compare
+            // them.
             if let Some(pair) = self.taken.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-                pair.iter().for_each(|&(_, index)| ctx.blame(fixed[index].0));
+                for &(_, index) in pair {
+                    ctx.blame(fixed[index].0);
+                }
                 return ctx.fail();
             }
             for &(value, _) in &self.taken {
@@ -77,15 +83,15 @@ impl Propagator for ByValue {
         // The narrowed variable shares its value with another. Without one, any two may.
         let narrowed = vars().find(|&var| reason.is_about(var)).and_then(|var| {
             let value = reason.value(var)?;
-            Some((var, vars().find(|&other| other != var && reason.value(other) == Some(value))?))
+            let twin = vars().find(|&other| other != var && reason.value(other) == Some(value))?;
+            Some((var, twin))
         });
-        let (first, second) = narrowed
-            .or_else(|| {
-                let mut fixed: Vec<_> = vars().filter_map(|var| Some((reason.value(var)?, var))).collect();
-                fixed.sort_unstable_by_key(|&(value, _)| value);
-                fixed.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| (pair[0].1, pair[1].1))
-            })
-            .ok_or(Unexplained)?;
+        let any_equal_pair = || {
+            let mut fixed: Vec<_> = vars().filter_map(|var| Some((reason.value(var)?, var))).collect();
+            fixed.sort_unstable_by_key(|&(value, _)| value);
+            fixed.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| (pair[0].1, pair[1].1))
+        };
+        let (first, second) = narrowed.or_else(any_equal_pair).ok_or(Unexplained)?;
         reason.bounds(first);
         reason.bounds(second);
         Ok(())

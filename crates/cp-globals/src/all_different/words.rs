@@ -8,18 +8,24 @@ use cp_core::{Conflict, Context, Domains, IntVar};
 
 /// The most words in a row. Beyond it the values are too scattered for rows to pay.
 const MAX_WIDTH: usize = 256;
+/// In place of a variable or a value, in the matching.
 const NOBODY: u32 = u32::MAX;
+/// How many augmenting paths are found between two looks at the clock.
+const REPAIRS_BETWEEN_POLLS: u32 = 64;
 
 /// Scratch space. Values are numbered from `base`, and variables by their place among the narrow ones.
 #[derive(Clone, Default)]
 pub(super) struct Words {
     base: i64,
     width: usize,
+    /// The domain of each variable, as `width` words.
     rows: Vec<u64>,
     /// The variable of each value in `matched`.
     owner: Vec<u32>,
+    /// The value of each variable, or `NOBODY`.
     mate: Vec<u32>,
     matched: Vec<u64>,
+    /// The matched values that the current search has not reached.
     unseen: Vec<u64>,
     /// The queue of the augmenting search, and then the path of the depth-first one.
     path: Vec<u32>,
@@ -36,10 +42,12 @@ pub(super) struct Words {
     loose: Vec<u64>,
 }
 
+/// Whether two sets have a value in common.
 fn meets(a: &[u64], b: &[u64]) -> bool {
     a.iter().zip(b).any(|(a, b)| a & b != 0)
 }
 
+/// The smallest value of a set.
 fn first_of(words: impl Iterator<Item = u64>) -> Option<usize> {
     let (index, word) = words.enumerate().find(|&(_, word)| word != 0)?;
     Some(64 * index + word.trailing_zeros() as usize)
@@ -93,30 +101,36 @@ impl Words {
                 continue;
             }
             if !self.augment(var) {
-                self.path.iter().for_each(|&crowded| ctx.blame(narrow[crowded as usize].0));
+                for &crowded in &self.path {
+                    ctx.blame(narrow[crowded as usize].0);
+                }
                 return ctx.fail();
             }
             repairs += 1;
-            if repairs.is_multiple_of(64) {
+            if repairs.is_multiple_of(REPAIRS_BETWEEN_POLLS) {
                 ctx.checkpoint()?;
             }
         }
-        for (entry, &mate) in narrow.iter_mut().zip(&self.mate) {
-            entry.1 = self.base + i64::from(mate);
+        for ((_, last_mate), &mate) in narrow.iter_mut().zip(&self.mate) {
+            *last_mate = self.base + i64::from(mate);
         }
         self.prune_components(narrow, ctx)?;
+        // A wide variable is in no Hall set, and so loses the values of them all.
         for (from, &taken) in (self.base..).step_by(64).zip(&self.hall).filter(|(_, taken)| **taken != 0) {
             wide.iter().try_for_each(|&(var, _)| ctx.remove_word(var, from, taken))?;
         }
         Ok(())
     }
 
+    /// Starts the matching from the last mates: those that are still in their domains, and not taken twice.
     fn keep_mates(&mut self, narrow: &[(IntVar, i64)]) {
         self.owner.resize(self.owner.len().max(64 * self.width), NOBODY);
         self.parent.resize(narrow.len(), NOBODY);
         reset(&mut self.mate, narrow.len(), NOBODY);
         reset(&mut self.matched, self.width, 0);
         for (var, (row, &(_, last))) in self.rows.chunks_exact(self.width).zip(narrow).enumerate() {
+            // A mate below `base` wraps round to a large number, so one test rejects both sides of the
+            // window.
             let value = last.wrapping_sub(self.base).cast_unsigned().min(u64::from(NOBODY)) as usize;
             if value < 64 * self.width && has(row, value) && !has(&self.matched, value) {
                 flip(&mut self.matched, value);
@@ -135,6 +149,8 @@ impl Words {
             let row = &self.rows[var as usize * self.width..][..self.width];
             if let Some(free) = first_of(row.iter().zip(&self.matched).map(|(row, matched)| row & !matched)) {
                 flip(&mut self.matched, free);
+                // Back along the path, each variable takes a value and hands its own to its parent. Only
+                // `start` has none to hand on.
                 let (mut var, mut value) = (var, free as u32);
                 while value != NOBODY {
                     self.owner[value as usize] = var;
@@ -143,6 +159,7 @@ impl Words {
                 }
                 return true;
             }
+            // All of this variable's values are matched, so the search goes on from their owners.
             for (block, (word, unseen)) in row.iter().zip(&mut self.unseen).enumerate() {
                 let mut reached = word & *unseen;
                 *unseen &= !word;
@@ -157,8 +174,11 @@ impl Words {
         false
     }
 
+    /// Finds the strongly connected components, depth first, and prunes each as it closes. A variable and its
+    /// mate count as one vertex, whose edges lead to the other values of its row.
     fn prune_components(&mut self, narrow: &[(IntVar, i64)], ctx: &mut Context) -> Result<(), Conflict> {
         self.unseen.clone_from(&self.matched);
+        // A free value is loose from the start.
         self.loose.clear();
         self.loose.extend(self.matched.iter().map(|matched| !matched));
         reset(&mut self.hall, self.width, 0);
@@ -178,6 +198,8 @@ impl Words {
                 self.enter(value);
                 continue;
             }
+            // The variable has no unseen value left. If it is the root of a tentative component, nothing in
+            // that component leads to an earlier one, so the component is complete.
             self.path.pop();
             if let Some(root) = self.roots.pop_if(|root| self.pending[*root] == var) {
                 self.close(root, narrow, ctx)?;
@@ -190,6 +212,8 @@ impl Words {
         let (var, width) = (self.owner[value], self.width);
         let row = &self.rows[var as usize * width..][..width];
         if meets(row, &self.pending_values) {
+            // An edge to a value that was pending before a root closes a cycle through that root, whose
+            // component then joins the one before it. The variable itself joins the last that is left.
             while meets(row, &self.before_root[(self.roots.len() - 1) * width..]) {
                 self.roots.pop();
             }
@@ -209,12 +233,15 @@ impl Words {
         for var in self.pending.drain(root..) {
             let row = &self.rows[var as usize * self.width..][..self.width];
             is_loose |= meets(row, &self.loose);
+            // The component's own values are not in `hall` yet, so these are of Hall sets that it is not in.
             for (block, (word, hall)) in row.iter().zip(&self.hall).enumerate() {
                 if word & hall != 0 {
                     ctx.remove_word(narrow[var as usize].0, self.base + 64 * block as i64, word & hall)?;
                 }
             }
         }
+        // A component that reaches no free value is a Hall set, together with those that it points at. Its
+        // values are those that have become pending since its root, which has just been popped.
         let class = if is_loose { &mut self.loose } else { &mut self.hall };
         let before = &self.before_root[self.roots.len() * self.width..];
         for ((class, pending), &before) in class.iter_mut().zip(&mut self.pending_values).zip(before) {

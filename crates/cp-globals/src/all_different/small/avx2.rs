@@ -22,11 +22,13 @@ pub(super) fn post(window: Window, vars: &[IntVar], model: &mut Model) -> Result
         && is_x86_feature_detected!("popcnt");
     match window.width {
         _ if !detected => window.post_portable(vars, model),
+        // The largest numbers of vectors give 32 and 64 lanes. A window has no more variables than values.
         ..=32 => window.post_as::<U32x8, 2, 3, 4>(vars, model),
         _ => window.post_as::<U64x4, 4, 10, 16>(vars, model),
     }
 }
 
+/// The whole filter is inlined into this function, and so is compiled for these instructions.
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 fn filter<V: Vector, const R: usize>(small: &mut Small<V, R>, ctx: &mut Context) -> Result<(), Conflict> {
     small.filter(ctx)
@@ -74,6 +76,7 @@ macro_rules! common_methods {
     };
 }
 
+/// Eight sets of up to 32 values.
 #[derive(Clone, Copy)]
 struct U32x8(__m256i);
 
@@ -89,12 +92,14 @@ impl Vector for U32x8 {
         fn spread(self, lane: usize) -> Self =
             Self(_mm256_permutevar8x32_epi32(self.0, _mm256_set1_epi32(lane as i32)));
         fn union(self) -> Self = {
+            // After the union of the 64-bit lanes, only the two halves of each are left to be swapped.
             let pairs = U64x4(self.0).union().0;
             Self(_mm256_or_si256(pairs, _mm256_shuffle_epi32::<0b10_11_00_01>(pairs)))
         };
     }
 }
 
+/// Four sets of up to 64 values.
 #[derive(Clone, Copy)]
 struct U64x4(__m256i);
 
@@ -113,6 +118,7 @@ impl Vector for U64x4 {
             Self(_mm256_permutevar8x32_epi32(self.0, _mm256_set1_epi64x(halves)))
         };
         fn union(self) -> Self = {
+            // The two 128-bit halves are swapped, and then the two lanes within each half.
             let halves = _mm256_or_si256(self.0, _mm256_permute2x128_si256::<1>(self.0, self.0));
             Self(_mm256_or_si256(halves, _mm256_shuffle_epi32::<0b01_00_11_10>(halves)))
         };

@@ -49,27 +49,36 @@ impl<V: Vector, const R: usize> Lanes<V, R> {
             self.mates[at] = self.mates[at].and(self.domains[at]);
         }
         let mut matched = union_of!(|at| self.mates[at]);
-        for lane in ones(in_use & lanes_where!(|at| self.mates[at].equals(V::empty()))) {
+        let unmatched = in_use & lanes_where!(|at| self.mates[at].equals(V::empty()));
+        for lane in ones(unmatched) {
             matched = matched.or(self.augment(lane, matched)?);
         }
         Ok(matched)
     }
 
-    /// Matches `start` along a shortest augmenting path, and returns the value that was free.
+    /// Matches `start` along a shortest augmenting path, and returns the value that was free. If there is no
+    /// such path, returns lanes that have too few values between them.
     #[inline(always)]
     fn augment(&mut self, start: usize, matched: V) -> Result<V, u64> {
         // Going back from the free values, each lane notes the first that can be freed for it.
         let mut next = [V::empty(); R];
         let mut freeable = V::full().without(matched);
         loop {
+            // Only a lane that has noted nothing yet takes this layer, so each step of a path leads to an
+            // earlier layer.
             for at in 0..R {
-                next[at] = next[at].or(self.domains[at].and(freeable).and(next[at].equals(V::empty())));
+                let is_unreached = next[at].equals(V::empty());
+                next[at] = next[at].or(self.domains[at].and(freeable).and(is_unreached));
             }
-            if lanes_where!(|at| next[at].equals(V::empty())) >> start & 1 == 0 {
+            let unreached = lanes_where!(|at| next[at].equals(V::empty()));
+            if unreached >> start & 1 == 0 {
                 break;
             }
+            // A lane that has a freeable value in its domain can give up its mate.
             let further = union_of!(|at| self.mates[at].without(self.domains[at].misses(freeable)));
             if further.without(freeable).is_empty() {
+                // The lanes whose mates cannot be freed have only those mates in their domains, and so has
+                // `start`. Together they are one too many. A lane without a mate is not stuck.
                 let can_move = lanes_where!(|at| self.mates[at].misses(V::full().without(freeable)));
                 let stuck = !can_move & lanes_where!(|_at| V::full());
                 return Err(stuck | 1 << start);
@@ -80,15 +89,19 @@ impl<V: Vector, const R: usize> Lanes<V, R> {
             *sets = sets.lowest();
         }
         // Each lane on the path takes its next value, which puts that value's owner on the path.
-        let (before, next_values) = (self.mates, unpack(&next));
+        let before = self.mates;
+        let next_values = unpack(&next);
+        // The remainders by `MOST` change nothing, but spare the bounds checks.
         let mut value = V::splat(next_values[start % MOST]);
         for at in 0..R {
-            let from_start = V::first_lanes((start + 1).saturating_sub(at * V::LANES));
-            let at_start = from_start.without(V::first_lanes(start.saturating_sub(at * V::LANES)));
+            // The first `start + 1` lanes without the first `start` are the lane `start` alone.
+            let through_start = V::first_lanes((start + 1).saturating_sub(at * V::LANES));
+            let at_start = through_start.without(V::first_lanes(start.saturating_sub(at * V::LANES)));
             self.mates[at] = before[at].or(value.and(at_start));
         }
         loop {
             let owner = lanes_where!(|at| before[at].equals(value));
+            // A value that had no owner is the free one at the end of the path.
             if owner == 0 {
                 return Ok(value);
             }
@@ -109,6 +122,8 @@ impl<V: Vector, const R: usize> Lanes<V, R> {
         let open_in = |at: usize| ones(V::full().without(is_fixed(at)).full_lanes());
         // The values that each lane leads to: its own, those of their owners, and so on.
         let mut reach = domains;
+        // Warshall's step: a lane that leads to the pivot's mate leads to all that the pivot does. A fixed
+        // lane leads only to its own mate, and so adds nothing as a pivot.
         for from in 0..R {
             for pivot in open_in(from) {
                 let (mate, onward) = (mates[from].spread(pivot), reach[from].spread(pivot));
@@ -117,6 +132,7 @@ impl<V: Vector, const R: usize> Lanes<V, R> {
                 }
             }
         }
+        // Each fixed lane is a Hall set of one value, and all of those are dealt with at once.
         let mut banned = [V::empty(); R];
         let taken = union_of!(|at| mates[at].and(is_fixed(at)));
         for at in 0..R {
@@ -127,6 +143,7 @@ impl<V: Vector, const R: usize> Lanes<V, R> {
             let hall_sets = reach[from].and(reach[from].misses(V::full().without(matched)));
             for lane in open_in(from) {
                 let hall = hall_sets.spread(lane);
+                // A lane is in the Hall set just when its mate is. Every other lane loses all of the set.
                 for at in 0..R {
                     banned[at] = banned[at].or(hall.and(hall.misses(mates[at])));
                 }

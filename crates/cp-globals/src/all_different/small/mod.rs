@@ -104,6 +104,7 @@ impl<V: Vector, const R: usize> Small<V, R> {
                 for (word, &id) in words.iter_mut().zip(&ids[first..first + V::LANES]) {
                     *word = V::Lane::truncate(domains.stored_words()[id as usize]);
                 }
+                // The spare lanes have read the word of id 0, and are emptied here.
                 *vector = V::load(&words).and(V::first_lanes(self.vars.len().saturating_sub(first)));
             } else {
                 for (word, &var) in words.iter_mut().zip(self.vars.iter().skip(first).take(V::LANES)) {
@@ -115,14 +116,18 @@ impl<V: Vector, const R: usize> Small<V, R> {
         vectors
     }
 
+    /// Repairs the matching, and removes the values that belong to no matching of all the variables.
     #[inline(always)]
     fn filter(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         let mut lanes = Lanes { domains: self.load(ctx), mates: self.mates };
+        // A bit for each lane that has a variable.
         let in_use = u64::MAX >> (MOST - self.vars.len());
         let matched = match lanes.repair(in_use) {
             Ok(matched) => matched,
             Err(crowded) => {
-                ones(crowded).for_each(|lane| ctx.blame(self.vars[lane]));
+                for lane in ones(crowded) {
+                    ctx.blame(self.vars[lane]);
+                }
                 return ctx.fail();
             }
         };

@@ -15,6 +15,7 @@ pub(super) trait Word: Copy + Not<Output = Self> + Into<u64> + 'static {
     /// Full sets, then as many empty ones: a window on it fills any number of first lanes.
     const EDGE: &[Self; 2 * MOST_LANES];
 
+    /// The low bits, as many as fit.
     fn truncate(bits: u64) -> Self;
 }
 
@@ -46,9 +47,11 @@ pub(super) trait Vector: Copy + Send + Sync + 'static {
     fn load(lanes: &[Self::Lane]) -> Self;
     /// To the start of `lanes`.
     fn store(self, lanes: &mut [Self::Lane]);
+    /// The same set in every lane.
     fn splat(lane: Self::Lane) -> Self;
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
+    /// The values of each lane that the same lane of `other` lacks.
     fn without(self, other: Self) -> Self;
     /// The smallest value of each lane.
     fn lowest(self) -> Self;
@@ -133,10 +136,12 @@ impl Vector for u64 {
     }
 
     fn lowest(self) -> Self {
+        // Negation flips every bit above the lowest one that is set.
         self & self.wrapping_neg()
     }
 
     fn equals(self, other: Self) -> Self {
+        // Negating 1 sets every bit.
         Self::from(self == other).wrapping_neg()
     }
 
