@@ -11,8 +11,12 @@ use cp_core::{Cell, Cells, Conflict, Context, Event, IntVar, ModelError, Priorit
 
 use super::{ArcCosts, LinearAssignment};
 
+/// In place of a row's column, before the first run.
 const NONE: usize = usize::MAX;
-const FAR: i64 = i64::MAX;
+/// In place of a slack, when the arcs have not been filtered under the present duals.
+const UNFILTERED: i64 = i64::MAX;
+/// With more nodes than this, the clock is read after each augmenting path.
+const MOST_NODES_UNPOLLED: usize = 100;
 
 /// The reversible state.
 #[derive(Clone, Default)]
@@ -20,11 +24,13 @@ struct Saved {
     row_dual: Cells<i64>,
     column_dual: Cells<i64>,
     column_of: Cells<usize>,
+    /// The sum of the duals, which is the weight of the assignment.
     bound: Cell<i64>,
     /// No arc left has a larger reduced cost.
     filtered_at: Cell<i64>,
 }
 
+/// The propagator. A row is a node, and a column is its successor.
 #[derive(Clone)]
 pub(super) struct AssignmentBound {
     next: Vec<IntVar>,
@@ -54,6 +60,7 @@ impl AssignmentBound {
         }
     }
 
+    /// Whether `row` has been assigned a column that is still in its domain.
     fn keeps_its_arc(&self, ctx: &Context, row: usize) -> bool {
         let column = ctx.get(self.saved.column_of.at(row));
         column != NONE && ctx.contains(self.next[row], column as i64)
@@ -62,6 +69,8 @@ impl AssignmentBound {
     /// Makes the assignment whole and optimal again, or fails if it must weigh more than `budget`.
     fn repair(&mut self, ctx: &mut Context, budget: i64) -> Result<(), Conflict> {
         let mut bound = ctx.get(self.saved.bound);
+        // Removing arcs leaves the duals feasible, and the assigned arcs that remain tight. So the saved
+        // state is a valid start, less the rows that have lost their arc.
         self.assignment.clear();
         for node in 0..self.next.len() {
             let column = ctx.get(self.saved.column_of.at(node));
@@ -85,7 +94,7 @@ impl AssignmentBound {
                     return ctx.fail();
                 };
                 bound += rise;
-                if self.next.len() > 100 {
+                if self.next.len() > MOST_NODES_UNPOLLED {
                     ctx.checkpoint()?;
                 }
             }
@@ -96,7 +105,8 @@ impl AssignmentBound {
             ctx.set(self.saved.column_of.at(node), self.assignment.column(node).unwrap_or(NONE));
         }
         ctx.set(self.saved.bound, bound);
-        ctx.set(self.saved.filtered_at, FAR);
+        // The duals have moved, so every arc has to be filtered again.
+        ctx.set(self.saved.filtered_at, UNFILTERED);
         Ok(())
     }
 
@@ -107,13 +117,18 @@ impl AssignmentBound {
             *dual = ctx.get(self.saved.column_dual.at(column));
         }
         for (row, &var) in self.next.iter().enumerate() {
-            let (weights, limit) = (self.weights.row(row), slack + ctx.get(self.saved.row_dual.at(row)));
+            let weights = self.weights.row(row);
+            // The reduced cost is the weight less both duals. The row's is moved to the other side.
+            let limit = slack + ctx.get(self.saved.row_dual.at(row));
+            // The domain is read, and narrowed, 64 values at a time.
             let mut window = (!ctx.is_fixed(var)).then(|| ctx.min(var));
             while let Some(from) = window {
-                let (mut left, mut dear) = (ctx.word(var, from), 0);
+                let mut left = ctx.word(var, from);
+                let mut dear = 0;
                 while left != 0 {
-                    let column = from as usize + left.trailing_zeros() as usize;
-                    dear |= u64::from(weights[column] - column_dual[column] > limit) << left.trailing_zeros();
+                    let bit = left.trailing_zeros();
+                    let column = from as usize + bit as usize;
+                    dear |= u64::from(weights[column] - column_dual[column] > limit) << bit;
                     left &= left - 1;
                 }
                 if dear != 0 {
@@ -135,26 +150,25 @@ impl Propagator for AssignmentBound {
             column_dual: setup.cells(n, 0),
             column_of: setup.cells(n, NONE),
             bound: setup.cell(0),
-            filtered_at: setup.cell(FAR),
+            filtered_at: setup.cell(UNFILTERED),
         };
         setup.watch_all(&self.next, Event::Domain)?;
         setup.watch(self.total, Event::Max)
     }
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
+        // The most that the assignment may weigh. The cap loses nothing, and keeps the duals in range.
         let allowed = self.scale * i128::from(ctx.max(self.total)) - self.offset;
         let budget = allowed.clamp(cp_core::MIN_VALUE.into(), self.heaviest.into()) as i64;
         if !(0..self.next.len()).all(|row| self.keeps_its_arc(ctx, row)) {
             self.repair(ctx, budget)?;
         }
         let bound = ctx.get(self.saved.bound);
+        // `total` is an integer, so the division rounds up.
         let least = (self.offset + i128::from(bound) + self.scale - 1).div_euclid(self.scale);
         ctx.set_min(self.total, least as i64)?;
-        if budget - bound < ctx.get(self.saved.filtered_at) {
-            self.filter(ctx, budget - bound)
-        } else {
-            Ok(())
-        }
+        let slack = budget - bound;
+        if slack < ctx.get(self.saved.filtered_at) { self.filter(ctx, slack) } else { Ok(()) }
     }
 
     fn priority(&self) -> Priority {

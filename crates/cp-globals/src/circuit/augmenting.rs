@@ -1,5 +1,6 @@
 //! A cheapest assignment of rows to columns, by shortest augmenting paths (Jonker and Volgenant, 1987).
 
+/// The distance of a column that the search has not reached.
 const FAR: i64 = i64::MAX;
 
 /// A partial assignment of `n` rows to `n` columns, with duals that prove it the cheapest of its rows.
@@ -17,7 +18,9 @@ pub struct LinearAssignment {
     /// The space of the search for a path, by column.
     distance: Vec<i64>,
     reached_from: Vec<usize>,
+    /// The columns that have been reached, but whose distance may still fall.
     open: Vec<usize>,
+    /// The assigned columns whose distance is final.
     settled: Vec<usize>,
 }
 
@@ -68,10 +71,12 @@ impl LinearAssignment {
         distance.fill(FAR);
         open.clear();
         settled.clear();
-        let (mut row, mut length) = (source, 0);
+        let mut row = source;
+        let mut length = 0;
         let free_column = loop {
             let dual = row_duals[row];
             arcs(row)?.for_each(|(column, cost)| {
+                // Reduced costs are never negative, so a settled column cannot come nearer.
                 let through = length + (cost - dual - column_duals[column]);
                 if through < distance[column] && through <= longest {
                     if distance[column] == FAR {
@@ -86,17 +91,21 @@ impl LinearAssignment {
                 (0..open.len()).min_by_key(|&at| (distance[open[at]], row_of[open[at]].is_some()))?;
             let column = open.swap_remove(nearest);
             length = distance[column];
+            // An assigned arc has no reduced cost, so the row that holds a column is as far as the column.
             let Some(holder) = row_of[column] else { break column };
             row = holder as usize;
             settled.push(column);
         };
 
-        // The duals move so that the whole path has no reduced cost.
+        // The duals move so that the whole path has no reduced cost. A settled column and its row move by
+        // opposite amounts, which keeps their arc tight and leaves the sum of the duals to the source.
         row_duals[source] += length;
         for &column in &*settled {
             let lead = length - distance[column];
             column_duals[column] -= lead;
-            row_of[column].into_iter().for_each(|row| row_duals[row as usize] += lead);
+            if let Some(row) = row_of[column] {
+                row_duals[row as usize] += lead;
+            }
         }
         // Each row on the path takes the column that it reached, and frees its own for the row before.
         let mut next = Some(free_column as u32);

@@ -31,7 +31,9 @@ impl ArcCosts {
         let limit = MAX_TOTAL.unsigned_abs() / nodes.max(1) as u64;
         for from in 0..nodes {
             for to in 0..nodes {
-                table.push(match (from != to || nodes == 1).then(|| cost(from, to)).flatten() {
+                let may_be_used = from != to || nodes == 1;
+                let given = if may_be_used { cost(from, to) } else { None };
+                table.push(match given {
                     Some(cost) if cost.unsigned_abs() > limit => return Err(ModelError::Overflow),
                     cost => cost.unwrap_or(MISSING),
                 });
@@ -73,6 +75,7 @@ impl ArcCosts {
         (from.max(to) < self.nodes).then(|| self.row(from)[to]).filter(|&cost| cost != MISSING)
     }
 
+    /// The costs from one node to each, with [`MISSING`] where there is no arc.
     #[inline]
     pub(super) fn row(&self, from: usize) -> &[i64] {
         &self.table[from * self.nodes..][..self.nodes]

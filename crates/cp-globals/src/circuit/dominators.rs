@@ -19,6 +19,7 @@ use petgraph::visit::Reversed;
 /// With more arcs than this the filter waits: it would be slow, and such a graph rarely has a dominator.
 const MAX_ARCS: u64 = 1 << 17;
 
+/// A longest path of fixed successors. Arcs enter it at its first node, and leave it at its last.
 #[derive(Clone, Copy)]
 struct Path {
     first: usize,
@@ -30,6 +31,7 @@ pub(super) struct Dominators {
     next: Vec<IntVar>,
     // The rest is scratch space.
     graph: DiGraph<Path, ()>,
+    /// The node whose successor is fixed to each one.
     previous: Vec<Option<usize>>,
     /// The vertex of the path that starts at each node.
     vertex: Vec<Option<NodeIndex>>,
@@ -57,6 +59,7 @@ impl Dominators {
             }
         }
         let mut root = 0;
+        // Each node whose successor is open ends a path, and walking back from it finds the start.
         for last in (0..self.next.len()).filter(|&node| !ctx.is_fixed(self.next[node])) {
             let mut first = last;
             for node in std::iter::successors(Some(last), |&node| self.previous[node]) {
@@ -86,6 +89,7 @@ impl Dominators {
         while self.queue.len() < self.graph.node_count() {
             let Some(&from) = self.queue.get(head) else { return false };
             head += 1;
+            // The root starts every search, and is not counted as a dominator.
             if from == root || !self.inner.contains(from.index()) {
                 let before = self.queue.len();
                 let neighbours = self.graph.neighbors_directed(from, direction);
@@ -98,12 +102,15 @@ impl Dominators {
         true
     }
 
+    /// Fails unless the root reaches every vertex in this direction, and removes the arcs that would put a
+    /// vertex before its dominator.
     fn filter(&mut self, ctx: &mut Context, root: NodeIndex, direction: Direction) -> Result<(), Conflict> {
         self.inner.make_empty();
         if !self.spans(root, direction) {
             return ctx.fail();
         }
-        // A dominator is an inner vertex of every spanning tree.
+        // A dominator is an inner vertex of every spanning tree. So there is none if a second tree can do
+        // without the inner vertices of the first.
         if self.spans(root, direction) {
             return Ok(());
         }
@@ -115,6 +122,7 @@ impl Dominators {
             if vertex.index() % 256 == 255 {
                 ctx.checkpoint()?;
             }
+            // The arc back to the root closes the circuit, and so must stay.
             for dominator in tree.strict_dominators(vertex).into_iter().flatten().filter(|&d| d != root) {
                 let (from, to) =
                     if direction == Outgoing { (vertex, dominator) } else { (dominator, vertex) };

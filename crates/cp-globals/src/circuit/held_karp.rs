@@ -25,6 +25,11 @@ const MAX_STEPS: usize = 20_000;
 /// The share of the last direction in the next, which damps zigzags.
 const MOMENTUM: f64 = 0.7;
 
+/// The ascent ends when its steps aim at less than this share of a unit of cost above the best bound.
+const LEAST_REACH: f64 = 1e-4;
+/// A period that gains at most this share of the reach has stalled.
+const STALLED_SHARE: f64 = 0.05;
+
 /// A lower bound on the cost of every circuit of a graph, with a reduced cost for each arc.
 ///
 /// Every circuit costs at least [`value`](Self::value) plus the sum of its arcs' reduced costs. In exact
@@ -34,6 +39,7 @@ const MOMENTUM: f64 = 0.7;
 pub struct HeldKarp {
     costs: ArcCosts,
     scale: i64,
+    /// In scaled units, as are the reduced costs.
     bound: i64,
     reduced: ArcCosts,
 }
@@ -49,7 +55,9 @@ impl HeldKarp {
             return Some(Self { costs: costs.clone(), scale: 1, bound, reduced });
         }
         let largest = (0..n).flat_map(|from| costs.leaving(from)).map(i64::abs).max()?.max(1);
-        let scale = 1 << (SCALED_TOTAL / (largest * n as i64)).max(1).ilog2();
+        // The largest power of two that keeps the dearest circuit within `SCALED_TOTAL`, or else 1.
+        let headroom = (SCALED_TOTAL / (largest * n as i64)).max(1);
+        let scale = 1 << headroom.ilog2();
         let scaled = |from, to| costs.get(from, to).map_or(MISSING, |cost| cost * scale);
 
         let undirected = n > 2 && costs.is_symmetric();
@@ -62,7 +70,8 @@ impl HeldKarp {
                 (from, Some(to)) if from < n => scaled(from, to),
                 _ => MISSING,
             };
-            OneTree::new(2 * n, table(2 * n, weight), &(0..n).map(|i| (i, n + i)).collect::<Vec<_>>())?
+            let within_nodes: Vec<_> = (0..n).map(|i| (i, n + i)).collect();
+            OneTree::new(2 * n, table(2 * n, weight), &within_nodes)?
         };
 
         let (bound, penalties) = ascend(&mut tree, largest * scale * n as i64, scale, stop)?;
@@ -70,10 +79,14 @@ impl HeldKarp {
             // The true ones would take as long as several steps.
             table(n, |from, to| costs.get(from, to).map_or(MISSING, |_| 0))
         } else {
-            let (by_vertex, vertices) = (tree.reduced_costs(&penalties)?, tree.vertices());
-            table(n, |from, to| match by_vertex[from * vertices + to + (vertices - n)] {
+            let by_vertex = tree.reduced_costs(&penalties)?;
+            let vertices = tree.vertices();
+            // An arc leads to an entrance, and those start at `n`, or at 0 in an undirected graph.
+            let first_entrance = vertices - n;
+            table(n, |from, to| match by_vertex[from * vertices + first_entrance + to] {
                 _ if from == to => MISSING,
                 MISSING => MISSING,
+                // Lowering a reduced cost is sound, and keeps it within what `ArcCosts` allows.
                 reduced => reduced.min(MAX_TOTAL / n as i64),
             })
         };
@@ -115,32 +128,46 @@ impl HeldKarp {
     }
 }
 
+/// A square matrix, row by row.
 fn table(n: usize, entry: impl Fn(usize, usize) -> i64) -> Vec<i64> {
     let mut table = Vec::with_capacity(n * n);
-    (0..n).for_each(|row| table.extend((0..n).map(|column| entry(row, column))));
+    for row in 0..n {
+        table.extend((0..n).map(|column| entry(row, column)));
+    }
     table
 }
 
 /// The best bound found and its penalties. `None` if the bound passes `ceiling`, which no circuit does.
 fn ascend(tree: &mut OneTree, ceiling: i64, scale: i64, stop: &Stop) -> Option<(i64, Vec<i64>)> {
     let n = tree.vertices();
-    let (mut penalties, mut excess, mut direction) = (vec![0; n], vec![0; n], vec![0.0; n]);
+    let mut penalties = vec![0; n];
+    // Each vertex's degree in the last 1-tree, less 2. This is the subgradient.
+    let mut excess = vec![0; n];
+    let mut direction = vec![0.0; n];
     let mut bound = tree.solve(&penalties, &mut excess)?;
-    let (mut best, mut best_penalties) = (bound, penalties.clone());
+    let mut best = bound;
+    let mut best_penalties = penalties.clone();
 
     let steps = (MAX_WORK / (n * n)).clamp(1, MAX_STEPS);
     let patience = (steps / 100).clamp(3, 20 + n / 2);
     // How far above the best bound the steps aim. It grows while they gain much and shrinks when they stall.
     let mut reach = ceiling as f64 / n as f64;
-    let (mut period_start, mut age) = (best, 0);
+    // The reach is revised after each period: the best bound when this one began, and its steps so far.
+    let mut period_start = best;
+    let mut age = 0;
     for _ in 0..steps {
-        if excess.iter().all(|&e| e == 0) || reach < (scale as f64 * 1e-4).max(1.0) || stop.is_due() {
+        // A 1-tree whose degrees are all 2 is a circuit, and no bound can be higher.
+        let is_circuit = excess.iter().all(|&e| e == 0);
+        let has_converged = reach < (scale as f64 * LEAST_REACH).max(1.0);
+        if is_circuit || has_converged || stop.is_due() {
             break;
         }
         for (d, &e) in direction.iter_mut().zip(&excess) {
             *d = MOMENTUM * *d + (1.0 - MOMENTUM) * e as f64;
         }
-        let step = ((best - bound) as f64 + reach) / excess.iter().map(|&e| (e * e) as f64).sum::<f64>();
+        // Polyak's step: the distance to the level aimed at, over the squared length of the subgradient.
+        let squared_length: f64 = excess.iter().map(|&e| (e * e) as f64).sum();
+        let step = ((best - bound) as f64 + reach) / squared_length;
         for (penalty, d) in penalties.iter_mut().zip(&direction) {
             *penalty = (*penalty as f64 + step * d).clamp(-MAX_PENALTY, MAX_PENALTY).round() as i64;
         }
@@ -157,12 +184,13 @@ fn ascend(tree: &mut OneTree, ceiling: i64, scale: i64, stop: &Stop) -> Option<(
         if gain > reach || age == patience {
             reach *= if gain > reach {
                 1.5
-            } else if gain > 0.05 * reach {
+            } else if gain > STALLED_SHARE * reach {
                 1.0
             } else {
                 0.5
             };
-            (period_start, age) = (best, 0);
+            period_start = best;
+            age = 0;
         }
     }
     // Every 1-tree has as many weighted edges as a circuit, so `best` is at least `-ceiling`.

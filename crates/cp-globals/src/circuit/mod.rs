@@ -117,6 +117,7 @@ fn numbered_from_zero(
     let mut next = Vec::with_capacity(successors.len());
     for &var in successors {
         model.post(Decision::keep(var, first..=last))?;
+        // The domain still has other values only if keeping the nodes would have emptied it.
         if model.domains().min(var) < first || model.domains().max(var) > last {
             model.fail();
             return Ok(None);

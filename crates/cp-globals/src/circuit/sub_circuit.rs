@@ -70,6 +70,7 @@ enum Stage {
     Reachability,
 }
 
+/// One stage of the filter. Each is posted by itself, so that the cheap one runs first.
 #[derive(Clone)]
 struct OneCircuit {
     next: Vec<IntVar>,
@@ -84,6 +85,7 @@ struct Graph {
     rows: Vec<u64>,
     reached: Vec<u64>,
     stack: Vec<usize>,
+    /// The nodes that cannot be their own successors, in rising order.
     required: Vec<usize>,
 }
 
@@ -109,6 +111,7 @@ impl Graph {
         &self.rows[node * self.reached.len()..][..self.reached.len()]
     }
 
+    /// Makes `node` the only one that has been reached.
     fn restart_at(&mut self, node: usize) {
         self.reached.fill(0);
         self.reached[node / 64] |= 1 << (node % 64);
@@ -130,6 +133,7 @@ impl Graph {
     /// Finds which of `count` nodes reach `root`.
     fn search_backward(&mut self, root: usize, count: usize) {
         self.restart_at(root);
+        // Only successors are stored, so the set grows by passes over all nodes until one adds none.
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             for node in 0..count {
@@ -167,6 +171,7 @@ impl OneCircuit {
         let next = &self.next;
         let is_required = |ctx: &Context, node: usize| !ctx.contains(next[node], node as i64);
         let required = (0..next.len()).filter(|&node| is_required(ctx, node)).count();
+        // A path starts at a node that no fixed arc enters.
         let entered = &mut self.graph.reached;
         entered.clear();
         entered.resize(next.len().div_ceil(64), 0);
@@ -174,7 +179,8 @@ impl OneCircuit {
             entered[to as usize / 64] |= 1 << (to % 64);
         }
         for first in (0..next.len()).filter(|&node| !has(entered, node)) {
-            let (mut last, mut arcs) = (first, 0);
+            let mut last = first;
+            let mut arcs = 0;
             // Until alldifferent has failed, a path may run into a cycle.
             while arcs < next.len()
                 && let Some(to) = ctx.value(next[last])
@@ -182,6 +188,7 @@ impl OneCircuit {
                 last = to as usize;
                 arcs += 1;
             }
+            // Every node of the path but the last has another node as its successor, and so is required.
             let required_inside = arcs + usize::from(is_required(ctx, last));
             if arcs > 0 && required_inside < required {
                 ctx.remove(next[last], first as i64)?;
@@ -196,6 +203,7 @@ impl OneCircuit {
         poll_before(ctx, next.len() * next.len() / 64)?;
         graph.load(next, |var, from| ctx.word(var, from));
         let Some(&root) = graph.required.first() else { return Ok(()) };
+        // A required node cannot be left out, so missing one fails here.
         let leave_out = |ctx: &mut Context, reached: &[u64]| {
             let mut missed = (0..next.len()).filter(|&node| !has(reached, node));
             missed.try_for_each(|node| ctx.assign(next[node], node as i64))
@@ -226,9 +234,11 @@ impl Propagator for OneCircuit {
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
         let Self { next, graph, .. } = self;
         graph.load(next, |var, from| reason.word(var, from));
+        // The search starts from a node whose variable is being explained, if one is required.
         let narrowed = graph.required.iter().find(|&&node| reason.is_about(next[node]));
         let &root = narrowed.or(graph.required.first()).ok_or(Unexplained)?;
         let (inside, outside) = graph.separate(root, next.len()).ok_or(Unexplained)?;
+        // Both nodes are on the circuit, but no arc leaves the set that holds only the first.
         reason.differs(next[inside], inside as i64);
         reason.differs(next[outside], outside as i64);
         for node in (0..next.len()).filter(|&node| has(&graph.reached, node)) {
@@ -242,6 +252,7 @@ impl Propagator for OneCircuit {
     fn is_satisfied(&self, domains: &Domains) -> bool {
         let step = |&node: &usize| Some(domains.min(self.next[node]) as usize);
         let visited: Vec<usize> = (0..self.next.len()).filter(|node| step(node) != Some(*node)).collect();
+        // The walk from a visited node must first come back after as many steps as there are such nodes.
         visited.first().is_none_or(|first| {
             let mut walk = std::iter::successors(step(first), step).take(visited.len());
             walk.position(|node| node == *first) == Some(visited.len() - 1)

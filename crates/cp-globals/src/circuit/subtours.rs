@@ -23,12 +23,20 @@ pub(super) struct NoSubtours {
 
 impl NoSubtours {
     pub(super) fn new(next: &[IntVar]) -> Self {
-        let (first, last, length, joined) = Default::default();
-        Self { next: next.to_vec(), first, last, length, joined }
+        Self {
+            next: next.to_vec(),
+            first: Cells::default(),
+            last: Cells::default(),
+            length: Cells::default(),
+            joined: Cells::default(),
+        }
     }
 
+    /// Appends the path that starts at `to` to the one that ends at `from`.
     fn join(&self, ctx: &mut Context, from: usize, to: usize) -> Result<(), Conflict> {
-        let (first, appended) = (ctx.get(self.first.at(from)) ^ from, ctx.get(self.length.at(to)));
+        let first = ctx.get(self.first.at(from)) ^ from;
+        let appended = ctx.get(self.length.at(to));
+        // Either `to` has a predecessor already, or the arc closes a cycle that is too short.
         if appended == 0 || (first == to && appended < self.next.len()) {
             ctx.blame(self.next[from]);
             return ctx.fail();
@@ -37,7 +45,9 @@ impl NoSubtours {
         if first == to {
             return Ok(());
         }
-        let (last, length) = (ctx.get(self.last.at(to)) ^ to, ctx.get(self.length.at(first)) + appended);
+        let last = ctx.get(self.last.at(to)) ^ to;
+        let length = ctx.get(self.length.at(first)) + appended;
+        // Each end stores the other XOR itself, which is the same number for both.
         ctx.set(self.first.at(last), first ^ last);
         ctx.set(self.last.at(first), first ^ last);
         ctx.set(self.length.at(first), length);
@@ -58,6 +68,7 @@ impl NoSubtours {
         None
     }
 
+    /// Forbids the arc that would close a path, or forces it if the path holds every node.
     fn keep_open(&self, ctx: &mut Context, first: usize, last: usize, length: usize) -> Result<(), Conflict> {
         let var = self.next[last];
         let closes = length == self.next.len();
@@ -69,8 +80,10 @@ impl NoSubtours {
 impl Propagator for NoSubtours {
     fn attach(&mut self, setup: &mut Setup) -> Result<(), ModelError> {
         let n = self.next.len();
-        (self.first, self.last) = (setup.cells(n, 0), setup.cells(n, 0));
-        (self.length, self.joined) = (setup.cells(n, 1), setup.cells(n, false));
+        self.first = setup.cells(n, 0);
+        self.last = setup.cells(n, 0);
+        self.length = setup.cells(n, 1);
+        self.joined = setup.cells(n, false);
         setup.watch_all(&self.next, Event::Fixed)
     }
 
@@ -79,7 +92,7 @@ impl Propagator for NoSubtours {
             match ctx.value(self.next[node]) {
                 Some(to) if !ctx.get(self.joined.at(node)) => self.join(ctx, node, to as usize)?,
                 Some(_) => {}
-                // Every node is reported on the first run, which is how the loops go.
+                // Every node is reported on the first run, so this removes each node's arc to itself.
                 None => ctx.remove(self.next[node], node as i64)?,
             }
         }
@@ -105,9 +118,14 @@ impl Propagator for NoSubtours {
         if count <= 64 {
             // No arc leaves these nodes, whatever their order (Francis and Stuckey, 2014).
             let inside = nodes.iter().fold(0u64, |inside, &node| inside | 1 << node);
-            nodes.iter().for_each(|&node| reason.outside_word(self.next[node], 0, !inside));
+            for &node in &nodes {
+                reason.outside_word(self.next[node], 0, !inside);
+            }
         } else {
-            nodes.iter().for_each(|&node| reason.bounds(self.next[node]));
+            // The successors are fixed, so their bounds state the very arcs of the sub-tour.
+            for &node in &nodes {
+                reason.bounds(self.next[node]);
+            }
         }
         Ok(())
     }
@@ -118,6 +136,7 @@ impl Propagator for NoSubtours {
 
     fn is_satisfied(&self, domains: &Domains) -> bool {
         let step = |&node: &usize| Some(domains.min(*self.next.get(node)?) as usize);
+        // The walk from node 0 must first come back after as many steps as there are nodes.
         let mut walk = std::iter::successors(step(&0), step).take(self.next.len());
         walk.position(|node| node == 0) == Some(self.next.len() - 1)
     }

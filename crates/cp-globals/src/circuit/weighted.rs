@@ -91,6 +91,7 @@ struct Ceiling {
     next: Vec<IntVar>,
     costs: ArcCosts,
     total: IntVar,
+    /// The cost of the dearest arc that leaves each node.
     dearest: Vec<i64>,
 }
 
