@@ -16,12 +16,16 @@ use super::graph::{Edge, State};
 
 /// Beyond this weight of sets, the sum for one edge could overflow. Further cuts are left out.
 const MOST_WEIGHT: i32 = 1 << 20;
+/// How many edges are priced between two looks at the clock.
+const POLL_INTERVAL: usize = 32768;
 
 /// What the multipliers are to prove.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Claim {
+    /// A lower bound on the cost of a tour. The multipliers are duals.
     #[default]
     Bound,
+    /// That there is no tour at any cost. The multipliers are a ray.
     NoTour,
 }
 
@@ -36,7 +40,7 @@ pub(super) struct Certificate {
     /// For each node, `words` words with a bit for each set that holds it.
     member: Vec<u64>,
     words: usize,
-    /// `None` after an overflow.
+    /// The right sides of the rows times their multipliers. `None` after an overflow.
     constant: Option<Fixed>,
 }
 
@@ -50,10 +54,13 @@ impl Certificate {
         cuts: impl Iterator<Item = &'a Cut> + Clone,
     ) {
         let limited = |multiplier: &Fixed| (*multiplier).clamp(-fixed::LARGEST, fixed::LARGEST);
-        let active = cuts.zip(multipliers[nodes..].iter().map(limited)).filter(|cut| cut.1 > 0);
+        // A cut is an inequality, so only a positive multiple of it may be added.
+        let active =
+            cuts.zip(multipliers[nodes..].iter().map(limited)).filter(|&(_, multiplier)| multiplier > 0);
         self.claim = claim;
         self.load.clear();
         self.load.extend(multipliers[..nodes].iter().map(limited));
+        // The right side of every degree equation is 2.
         self.constant = Some(2 * self.load.iter().sum::<Fixed>());
         let mut sets = Vec::new();
         let mut total_weight = 0;
@@ -70,7 +77,10 @@ impl Certificate {
                     // The row had the degrees of these nodes taken off, so their multipliers are that much less.
                     right_side -= 2 * Fixed::from(weight) * set.len() as Fixed;
                 } else {
-                    set.iter().for_each(|&node| self.load[node as usize] += charge);
+                    // An edge that leaves the set pays once. One within it pays twice, and is refunded.
+                    for &node in set {
+                        self.load[node as usize] += charge;
+                    }
                 }
             }
             self.constant =
@@ -85,8 +95,9 @@ impl Certificate {
         self.refund.clear();
         for (index, (set, charge)) in sets.into_iter().enumerate() {
             self.refund.push(2 * charge);
-            set.iter()
-                .for_each(|&node| self.member[node as usize * self.words + index / 64] |= 1 << (index % 64));
+            for &node in set {
+                self.member[node as usize * self.words + index / 64] |= 1 << (index % 64);
+            }
         }
     }
 
@@ -101,6 +112,8 @@ impl Certificate {
         let cost = if self.claim == Claim::Bound { fixed::from_integer(edge.cost) } else { 0 };
         let mut sum = cost - self.load[one] - self.load[other];
         let sets = |node: usize| &self.member[node * self.words..][..self.words];
+        // Refunds are positive, so the sum only rises and is a lower estimate at every step. They are due for
+        // the sets that hold both ends.
         if sum <= enough {
             for (word, (first, second)) in sets(one).iter().zip(sets(other)).enumerate() {
                 let mut both = first & second;
@@ -132,6 +145,8 @@ impl Certificate {
             match edge.state {
                 State::Out => {}
                 State::In => total = total.checked_add(self.reduced_cost(edge, Fixed::MAX))?,
+                // The cheapest choice takes a free edge only if that lowers the sum, so the exact reduced
+                // cost matters only when it is negative.
                 State::Free => {
                     let reduced_cost = self.reduced_cost(edge, -1);
                     if reduced_cost < 0 {
@@ -151,6 +166,8 @@ impl Certificate {
                 return;
             }
             if edge.state == State::Free {
+                // The bound counts a free edge as out if its reduced cost is positive and as in if it is
+                // negative. The other state adds the magnitude.
                 let reduced_cost = self.reduced_cost(edge, gap);
                 if reduced_cost.abs() > gap {
                     edge.state = if reduced_cost > 0 { State::Out } else { State::In };
@@ -161,7 +178,7 @@ impl Certificate {
 }
 
 fn is_time_up(edge: usize, stop: &Stop) -> bool {
-    edge % 32768 == 32767 && stop.is_due()
+    edge % POLL_INTERVAL == POLL_INTERVAL - 1 && stop.is_due()
 }
 
 #[cfg(test)]

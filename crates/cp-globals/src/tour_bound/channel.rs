@@ -22,6 +22,7 @@ pub(super) struct Channel {
     roads: Arc<[Road]>,
     /// For each city, where each road from it leads, and its variable.
     exits: Arc<[Vec<(usize, IntVar)>]>,
+    /// For each city, whether it is waiting to be revised.
     is_changed: Vec<bool>,
 }
 
@@ -43,9 +44,12 @@ impl Channel {
         self.exits[city].iter().map(|&(to, _)| to as i64)
     }
 
+    /// Makes the successor of `city` and the variables of its roads agree, and enforces its degree.
     fn revise(&self, city: usize, ctx: &mut Context<'_>) -> Result<(), Conflict> {
         let next = self.successors[city];
-        let (mut sure, mut possible) = (0, 0);
+        // The roads that the tour must use, and those that it still may.
+        let mut sure = 0;
+        let mut possible = 0;
         for &(to, used) in &self.exits[city] {
             if ctx.max(used) == 0 {
                 ctx.remove(next, to as i64)?;
@@ -63,6 +67,7 @@ impl Channel {
             possible += 1;
             if ctx.min(used) == 1 {
                 sure += 1;
+                // A used road that can be travelled in only one direction is travelled in that one.
                 if !backward {
                     ctx.assign(next, to as i64)?;
                 } else if !forward {
@@ -74,6 +79,8 @@ impl Channel {
         if sure > degree || possible < degree {
             return ctx.fail();
         }
+        // The undecided roads are all needed if only just enough are possible, and all out if enough are
+        // sure.
         if sure < possible && (sure == degree || possible == degree) {
             for &(_, used) in &self.exits[city] {
                 if !ctx.is_fixed(used) {
@@ -93,9 +100,13 @@ impl Propagator for Channel {
 
     fn propagate(&mut self, ctx: &mut Context<'_>) -> Result<(), Conflict> {
         while let Some(watch) = ctx.next_changed() {
+            // The successors were watched first, and then the roads.
             match watch.checked_sub(self.successors.len()).map(|road| self.roads[road]) {
                 None => self.is_changed[watch] = true,
-                Some(Road { from, to, .. }) => (self.is_changed[from], self.is_changed[to]) = (true, true),
+                Some(Road { from, to, .. }) => {
+                    self.is_changed[from] = true;
+                    self.is_changed[to] = true;
+                }
             }
         }
         for city in 0..self.successors.len() {

@@ -2,11 +2,17 @@
 
 use cp_core::Rng;
 
+/// The order of items: by price, and then by lot.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    price: i64,
+    /// A random number. Ties are drawn, or else all nodes would choose the same few neighbours.
+    lot: u64,
+}
+
 /// For each node, the `N` cheapest items that were offered to it, the cheapest first.
 pub(super) struct Cheapest<T, const N: usize> {
-    /// The price of each item, and a random number. Ties are drawn, or else all nodes would choose the
-    /// same few neighbours.
-    lists: Vec<Vec<((i64, u64), T)>>,
+    lists: Vec<Vec<(Key, T)>>,
     /// The price above which a node has no use for an item.
     limits: Vec<i64>,
     rng: Rng,
@@ -28,12 +34,13 @@ impl<T: Copy, const N: usize> Cheapest<T, N> {
     }
 
     fn insert(&mut self, node: usize, price: i64, item: T) {
-        let key = (price, self.rng.bits());
+        let key = Key { price, lot: self.rng.bits() };
         let list = &mut self.lists[node];
-        list.insert(list.partition_point(|held| held.0 < key), (key, item));
+        list.insert(list.partition_point(|&(held, _)| held < key), (key, item));
         if list.len() >= N {
             list.truncate(N);
-            self.limits[node] = list[N - 1].0.0;
+            let (dearest, _) = list[N - 1];
+            self.limits[node] = dearest.price;
         }
     }
 

@@ -7,6 +7,8 @@ use std::hash::{Hash, Hasher};
 
 /// A set of handles is a bit mask.
 pub(super) const MOST_HANDLES: usize = 64;
+/// The row of a set with at most this many nodes counts the edges within it.
+const LARGEST_COUNTED_WITHIN: usize = 12;
 
 /// Combs that may share teeth. Nothing is promised until [`Cut::combs`] has checked them.
 #[derive(Clone, Default)]
@@ -40,8 +42,10 @@ pub(super) struct Set<'a> {
     pub handles: u64,
 }
 
+/// A [`Set`] as a [`Cut`] stores it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct SetHeader {
+    /// Where its nodes end among those of the cut. They start where the previous set's end.
     end: u32,
     weight: i32,
     handles: u64,
@@ -65,6 +69,7 @@ impl Hash for Cut {
 impl Cut {
     /// A tour enters and leaves any proper subset (Dantzig, Fulkerson and Johnson, 1954).
     pub(super) fn subtour(set: Vec<u32>, nodes: usize) -> Option<Self> {
+        // The set of all nodes becomes the empty one here, so one test below rejects both.
         let set = smaller_side(set, nodes);
         let mut cut = Self { crossings: 2, ..Self::default() };
         cut.push(&set, 1, 0);
@@ -95,18 +100,23 @@ impl Cut {
             if own_teeth < 3 || own_teeth % 2 == 0 {
                 return None;
             }
+            // A handle asks for one crossing more than it has teeth, and each tooth below for two, times its
+            // weight.
             cut.crossings += own_teeth + 1;
             cut.push(handle, 1, 0);
         }
-        teeth.iter_mut().for_each(|tooth| tooth.nodes.sort_unstable());
+        // In a fixed order, the same teeth compare equal however they were listed.
+        for tooth in &mut teeth {
+            tooth.nodes.sort_unstable();
+        }
         teeth.sort_unstable_by_key(|tooth| tooth.nodes.first().copied());
         for tooth in teeth.iter().filter(|tooth| tooth.handles != 0) {
+            // The tooth's handles that hold a node. Nodes with the same mask make one part of the tooth.
             let holding = |node: &u32| -> u64 {
-                bits(tooth.handles)
-                    .filter(|&index| {
-                        handles.get(index).is_some_and(|handle| handle.binary_search(node).is_ok())
-                    })
-                    .fold(0, |mask, index| mask | 1 << index)
+                let holds_node = |&index: &usize| {
+                    handles.get(index).is_some_and(|handle| handle.binary_search(node).is_ok())
+                };
+                bits(tooth.handles).filter(holds_node).fold(0, |mask, index| mask | 1 << index)
             };
             let mut parts: Vec<u64> = tooth.nodes.iter().map(holding).collect();
             parts.sort_unstable();
@@ -165,7 +175,9 @@ impl Cut {
 /// The weight is therefore the number of independent families into which the splits are sorted.
 pub(super) fn tooth_weight(parts: impl Iterator<Item = u64> + Clone, handles: u64) -> Option<i32> {
     let first = parts.clone().next()?;
-    if parts.clone().fold(0, |splitting, part| splitting | (part ^ first)) & handles != handles {
+    // A handle splits the tooth if some part differs from the first in that handle's bit.
+    let splitting = parts.clone().fold(0, |splitting, part| splitting | (part ^ first));
+    if splitting & handles != handles {
         return None;
     }
     // The usual cases: all handles split the tooth alike, or they can be told apart one by one.
@@ -178,11 +190,15 @@ pub(super) fn tooth_weight(parts: impl Iterator<Item = u64> + Clone, handles: u6
     // Each family is kept in echelon form. Leaving parts out can only make splits look dependent.
     let mut families: Vec<Vec<u128>> = Vec::new();
     for handle in bits(handles) {
+        // The split as a vector: a bit for each part that is on the other side from the first. Measuring from
+        // the first part makes a split and its complement the same vector.
         let side = |part: u64| u128::from((part ^ first) >> handle & 1);
         let split = parts.clone().take(128).fold(0, |split, part| split << 1 | side(part));
         if split == 0 {
             return None;
         }
+        // Gaussian elimination: `rest ^ member` is the smaller just when it clears the member's leading bit.
+        // The split joins the first family that does not reduce it to zero, and so does not span it.
         let reduce = |family: &[u128]| family.iter().fold(split, |rest, member| rest.min(rest ^ member));
         match families.iter_mut().map(|family| (reduce(family), family)).find(|(rest, _)| *rest != 0) {
             Some((rest, family)) => family.push(rest),
@@ -195,8 +211,8 @@ pub(super) fn tooth_weight(parts: impl Iterator<Item = u64> + Clone, handles: u6
 /// Whether each of `handles` is the only one that parts some two `parts` in a row.
 fn are_plainly_independent(parts: impl Iterator<Item = u64> + Clone, handles: u64) -> bool {
     let differences = parts.clone().zip(parts.skip(1)).map(|(one, next)| (one ^ next) & handles);
-    differences.filter(|difference| difference.is_power_of_two()).fold(0, |all, handle| all | handle)
-        == handles
+    let sole_splitters = differences.filter(|difference| difference.is_power_of_two());
+    sole_splitters.fold(0, |all, handle| all | handle) == handles
 }
 
 /// The positions of the bits that are set.
@@ -209,13 +225,14 @@ pub(super) fn bits(mask: u64) -> impl Iterator<Item = usize> + Clone {
 /// Whether a row counts the edges within `set` instead of those that leave it. As every node has two
 /// edges, either determines the other, and a small set has fewer of the first kind.
 pub(super) fn is_counted_within(set: &[u32]) -> bool {
-    set.len() <= 12
+    set.len() <= LARGEST_COUNTED_WITHIN
 }
 
 /// The sorted members of a set or of its complement, which has the same border.
 fn smaller_side(mut set: Vec<u32>, nodes: usize) -> Vec<u32> {
     set.sort_unstable();
     set.dedup();
+    // Of two equal halves the one with node 0 is taken, so that a border has only one form.
     if 2 * set.len() < nodes || (2 * set.len() == nodes && set.first() == Some(&0)) {
         return set;
     }

@@ -27,8 +27,11 @@ pub(super) type Costs = Arc<dyn Fn(usize, usize) -> Option<i64> + Send + Sync>;
 /// What is known of an edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum State {
+    /// Undecided.
     Free,
+    /// Every tour that is still wanted uses it.
     In,
+    /// No such tour uses it.
     Out,
 }
 
@@ -36,6 +39,7 @@ pub(super) enum State {
 pub(super) struct Edge {
     /// The smaller node first.
     pub ends: [u32; 2],
+    /// In the graph's units, and never negative.
     pub cost: i64,
     pub state: State,
 }
@@ -48,7 +52,9 @@ pub(super) struct Graph {
     pub edges: Vec<Edge>,
     /// The costs of all roads, for as long as some are not listed.
     pub unlisted: Option<Costs>,
+    /// The cost of the cheapest road.
     offset: i64,
+    /// The greatest common divisor of the differences between costs, and at least 1.
     unit: i64,
 }
 
@@ -102,7 +108,9 @@ impl Graph {
         mut visit: impl FnMut(Edge),
     ) -> Result<(), ModelError> {
         let largest = LARGEST_TOTAL / self.cities.max(1) as u64;
-        let (mut first, mut least, mut unit) = (None, i64::MAX, 0);
+        let mut first = None;
+        let mut least = i64::MAX;
+        let mut unit = 0;
         for from in (0..self.cities).take_while(|_| !stop.is_due()) {
             for to in self.destinations(from) {
                 let cost = if is_symmetric { cost(from.min(to), from.max(to)) } else { cost(from, to) };
@@ -111,6 +119,8 @@ impl Graph {
                     return Err(ModelError::Overflow);
                 }
                 least = least.min(cost);
+                // What divides every difference from the first cost divides every difference from the least,
+                // which is not known yet.
                 if unit != 1 {
                     unit = gcd(unit, cost - *first.get_or_insert(cost));
                 }
@@ -124,7 +134,9 @@ impl Graph {
 
     /// Lists `roads`, whose costs are as they were given, and the edges within cities.
     fn list_first(&mut self, mut roads: Vec<Edge>) {
-        roads.iter_mut().for_each(|edge| edge.cost = self.units(edge.cost));
+        for edge in &mut roads {
+            edge.cost = self.units(edge.cost);
+        }
         if self.is_directed {
             roads.extend((0..self.cities).map(|city| Edge {
                 ends: self.ends(city, city),
@@ -139,7 +151,8 @@ impl Graph {
 
     /// The cities that make a road with `from`, each road being counted once.
     fn destinations(&self, from: usize) -> impl Iterator<Item = usize> + use<> {
-        (if self.is_directed { 0 } else { from + 1 }..self.cities).filter(move |&to| to != from)
+        let first = if self.is_directed { 0 } else { from + 1 };
+        (first..self.cities).filter(move |&to| to != from)
     }
 
     #[inline]
@@ -161,9 +174,12 @@ impl Graph {
             if stop.is_due() {
                 return ControlFlow::Break(());
             }
+            // The edges are sorted by their first end, so those of `from` lead what is left.
             let listed;
             (listed, rest) = rest.split_at(rest.partition_point(|edge| edge.ends[0] as usize == from));
-            listed.iter().for_each(|edge| is_listed[edge.ends[1] as usize] = true);
+            for edge in listed {
+                is_listed[edge.ends[1] as usize] = true;
+            }
             for to in self.destinations(from) {
                 let ends = self.ends(from, to);
                 if !is_listed[ends[1] as usize]
@@ -172,7 +188,9 @@ impl Graph {
                     visit(Edge { ends, cost: self.units(cost), state: State::Free })?;
                 }
             }
-            listed.iter().for_each(|edge| is_listed[edge.ends[1] as usize] = false);
+            for edge in listed {
+                is_listed[edge.ends[1] as usize] = false;
+            }
         }
         ControlFlow::Continue(())
     }
@@ -191,6 +209,7 @@ impl Graph {
         if self.is_directed { 2 * self.cities } else { self.cities }
     }
 
+    /// The nodes that the road from one city to another joins, the smaller first.
     fn ends(&self, from: usize, to: usize) -> [u32; 2] {
         let ends = if self.is_directed { [from, self.cities + to] } else { [from.min(to), from.max(to)] };
         ends.map(|node| node as u32)
@@ -199,7 +218,10 @@ impl Graph {
     /// The index of the edge that stands for the road from one city to another.
     pub(super) fn find(&self, from: usize, to: usize) -> Option<usize> {
         let is_road = from != to && from.max(to) < self.cities;
-        is_road.then(|| self.edges.binary_search_by_key(&self.ends(from, to), |edge| edge.ends).ok())?
+        if !is_road {
+            return None;
+        }
+        self.edges.binary_search_by_key(&self.ends(from, to), |edge| edge.ends).ok()
     }
 
     /// The cities that `edge` leads from and to: the same, if it joins the two nodes of one city.
@@ -220,6 +242,8 @@ impl Graph {
     pub(super) fn most_units(&self, cost: i64) -> i64 {
         let units =
             (i128::from(cost) - i128::from(self.offset) * self.cities as i128).div_euclid(self.unit.into());
+        // The edges of a tour add up to between 0 and twice the largest total, so clamping changes no
+        // verdict.
         units.clamp(-1, (2 * LARGEST_TOTAL).into()) as i64
     }
 

@@ -29,9 +29,10 @@ use std::sync::Arc;
 use cp_core::{Cell, Decision, Domains, IntVar, Model, ModelError, Stop, ValueSet};
 
 use crate::{Circuit, CircuitFiltering};
+use advice::{Advice, NO_ADVICE};
 use channel::{Channel, Road};
 use graph::{Graph, State};
-use propagator::{CuttingPlanes, NO_ADVICE};
+use propagator::CuttingPlanes;
 use relaxation::{Effort, Relaxation};
 
 /// The successors form one circuit through all cities, and a variable is its cost.
@@ -72,7 +73,7 @@ impl TourBound {
         cities: usize,
         cost: impl FnMut(usize, usize) -> Option<i64>,
     ) -> Result<Self, ModelError> {
-        Graph::new(cities, true, cost).map(Self::on)
+        Graph::new(cities, true, cost).map(Self::from_graph)
     }
 
     /// For any costs. `cost(from, to)` is asked for different cities; `None` is no road.
@@ -83,7 +84,7 @@ impl TourBound {
         cities: usize,
         cost: impl FnMut(usize, usize) -> Option<i64>,
     ) -> Result<Self, ModelError> {
-        Graph::new(cities, false, cost).map(Self::on)
+        Graph::new(cities, false, cost).map(Self::from_graph)
     }
 
     /// For many cities: only the promising roads are kept, and `cost` is asked for all the others whenever a
@@ -101,7 +102,7 @@ impl TourBound {
         cost: impl Fn(usize, usize) -> Option<i64> + Send + Sync + 'static,
         stop: &Stop,
     ) -> Result<Option<Self>, ModelError> {
-        Ok(Graph::sparse(cities, is_symmetric, Arc::new(cost), stop)?.map(Self::on))
+        Ok(Graph::sparse(cities, is_symmetric, Arc::new(cost), stop)?.map(Self::from_graph))
     }
 
     /// Whether [`roads`](Self::roads) gives all the roads that are left. That of a [`sparse`](Self::sparse)
@@ -117,10 +118,11 @@ impl TourBound {
         program.list_edges(&mut graph.edges, new);
     }
 
-    fn on(graph: Graph) -> Self {
+    fn from_graph(graph: Graph) -> Self {
         Self { least: graph.tour_cost(0), most: i64::MAX, relaxation: Relaxation::new(graph) }
     }
 
+    /// Records that there is no tour.
     fn refute(&mut self) {
         (self.least, self.most) = (i64::MAX, i64::MIN);
     }
@@ -167,8 +169,8 @@ impl TourBound {
         let graph = &self.relaxation.graph;
         graph.edges.iter().enumerate().filter_map(|(index, edge)| {
             let (from, to) = graph.cities_of(edge);
-            (from != to && edge.state != State::Out)
-                .then(|| (from, to, graph.scaled(self.relaxation.reduced_cost(index))))
+            let is_road_left = from != to && edge.state != State::Out;
+            is_road_left.then(|| (from, to, graph.scaled(self.relaxation.reduced_cost(index))))
         })
     }
 
@@ -194,6 +196,7 @@ impl TourBound {
         cost: IntVar,
     ) -> Result<Roads, ModelError> {
         let limit = self.relaxation.graph.most_units(self.most);
+        // Each road that a tour could still use needs a variable, so all of them must be listed.
         self.relaxation.list_the_rest(limit, usize::MAX, &Stop::new());
         let graph = &self.relaxation.graph;
         if successors.len() != graph.cities {
@@ -204,7 +207,8 @@ impl TourBound {
         model.post(Circuit::new(successors).filtering(CircuitFiltering::Subtours))?;
         model.post(Decision::at_least(cost, self.least))?;
         model.post(Decision::at_most(cost, self.most))?;
-        let (mut used, mut roads) = (Vec::with_capacity(graph.edges.len()), Vec::new());
+        let mut used = Vec::with_capacity(graph.edges.len());
+        let mut roads = Vec::new();
         for edge in &graph.edges {
             let var = match edge.state {
                 State::Free => model.bool_var()?,
@@ -240,6 +244,7 @@ pub struct Roads {
     /// One for each edge of the relaxation's graph, so sorted by their ends.
     roads: Arc<[Road]>,
     is_directed: bool,
+    /// An [encoded](Advice::encode) advice, which the propagator writes.
     advice: Cell<usize>,
 }
 
@@ -256,8 +261,9 @@ impl Roads {
     ///
     /// `None` once all roads are settled. The direction of a symmetric tour may then still be open.
     pub fn advice(&self, domains: &Domains) -> Option<Decision> {
-        let value = domains.get(self.advice) % 2;
-        self.advised_road(domains).map(|road| Decision::assign(road.used, value as i64))
+        let advice = Advice::decode(domains.get(self.advice))?;
+        let road = self.advised_road(domains)?;
+        Some(Decision::assign(road.used, i64::from(advice.is_used_first)))
     }
 
     /// The cities at the ends of the road that the [`advice`](Self::advice) is about.
@@ -266,6 +272,7 @@ impl Roads {
     }
 
     fn advised_road(&self, domains: &Domains) -> Option<&Road> {
-        self.roads.get(domains.get(self.advice) / 2).filter(|road| !domains.is_fixed(road.used))
+        let advice = Advice::decode(domains.get(self.advice))?;
+        self.roads.get(advice.edge).filter(|road| !domains.is_fixed(road.used))
     }
 }

@@ -29,6 +29,7 @@ pub(super) enum Scope {
 }
 
 impl Relaxation {
+    /// Gives a column to the cheapest few free edges of each node.
     pub(super) fn add_neighbours(&mut self) {
         let mut cheapest = Cheapest::<_, NEIGHBOURS>::new(self.graph.nodes());
         for (index, edge) in self.graph.edges.iter().enumerate().filter(|(_, edge)| edge.state == State::Free)
@@ -55,8 +56,10 @@ impl Relaxation {
             if scope == Scope::All && wanted.is_empty() {
                 let change = self.price_unlisted(claim, stop);
                 bound = bound.zip(change).and_then(|(bound, change)| bound.checked_add(change));
+                // Listing has renumbered the edges, and the new ones may want columns.
                 wanted = self.price_listed(claim, stop).1;
             } else {
+                // Without the unlisted edges the sum is no bound on all tours.
                 bound = None;
             }
         }
@@ -74,8 +77,10 @@ impl Relaxation {
         let bound = self.certificate.bound(&self.graph.edges, stop, |index, reduced_cost| {
             if reduced_cost < -PRICING_TOLERANCE && self.program.column(index).is_none() {
                 let edge = &self.graph.edges[index];
-                let offer =
-                    Some((if claim == Claim::Bound { reduced_cost } else { edge.cost.into() }, index));
+                // A ray knows nothing of costs: any of these edges may restore feasibility, so the cheap ones
+                // go first.
+                let price = if claim == Claim::Bound { reduced_cost } else { edge.cost.into() };
+                let offer = Some((price, index));
                 // What one end turns down, the other may take.
                 for node in edge.ends {
                     let held = &mut best[node as usize];
@@ -121,14 +126,15 @@ impl Relaxation {
                 left.push(edge);
             }
             // Where the first nodes alone have far more than their share, there is no hope.
-            let share =
-                (4 * (edge.ends[0] as usize + 20)).min(self.graph.cities) as f64 / self.graph.cities as f64;
+            let cities = self.graph.cities;
+            let share = (4 * (edge.ends[0] as usize + 20)).min(cities) as f64 / cities as f64;
             if left.len() as f64 > share * most as f64 {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())
             }
         });
+        // Only a whole pass shows that every edge that was passed over is too dear.
         if pass.is_continue() {
             self.program.list_edges(&mut self.graph.edges, left);
             self.graph.unlisted = None;

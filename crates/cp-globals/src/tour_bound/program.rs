@@ -14,20 +14,25 @@ use super::fixed::{self, Fixed};
 use super::graph::{Edge, State};
 use super::separation::{EPSILON, Support};
 
+/// In place of the column of an edge that has none.
 const NONE: u32 = u32::MAX;
 /// For how many solutions in a row a cut, or an edge, may be idle.
 const ROW_AGE: u32 = 3;
 const COLUMN_AGE: u32 = 100;
+/// Dropping costs a new factorisation, so it waits until this many rows can go.
+const FEWEST_DROPPED_ROWS: usize = 5;
 
 #[derive(Clone, Copy)]
 struct Column {
     edge: u32,
+    /// For how many solutions in a row it has been non-basic at zero.
     idle: u32,
 }
 
 #[derive(Clone)]
 struct Row {
     cut: Arc<Cut>,
+    /// For how many solutions in a row its slack has been basic.
     idle: u32,
 }
 
@@ -41,6 +46,7 @@ pub(super) struct Program {
     cuts: Vec<Row>,
     /// For each node, the other end and the variable of each of its columns, the newest last.
     incident: Vec<Vec<(u32, u32)>>,
+    /// Marks the nodes of the set whose coefficients are being entered: all false between sets.
     inside: Vec<bool>,
     /// The coefficients of the row being built: zero between rows.
     sums: Vec<i32>,
@@ -50,6 +56,7 @@ pub(super) struct Program {
 impl Program {
     pub(super) fn new(nodes: usize, edges: usize) -> Self {
         let mut simplex = Simplex::default();
+        // The degree equations. Each edge enters two of them when it gets a column.
         for _ in 0..nodes {
             simplex.add_row([], 2.0, 2.0);
         }
@@ -91,7 +98,9 @@ impl Program {
     /// The multipliers that show why the last solve was infeasible.
     pub(super) fn ray(&self) -> Vec<Fixed> {
         let mut ray = vec![0; self.simplex.rows()];
-        self.simplex.ray().for_each(|(row, multiplier)| ray[row] = fixed::from_real(multiplier.into()));
+        for (row, multiplier) in self.simplex.ray() {
+            ray[row] = fixed::from_real(multiplier.into());
+        }
         ray
     }
 
@@ -100,7 +109,7 @@ impl Program {
         let columns = self.columns.iter().zip(0..);
         columns
             .map(|(column, variable)| (column.edge as usize, self.simplex.value(variable)))
-            .filter(|used| used.1 > EPSILON)
+            .filter(|&(_, value)| value > EPSILON)
     }
 
     pub(super) fn support(&self, edges: &[Edge]) -> Support {
@@ -122,18 +131,20 @@ impl Program {
             self.columns.push(Column { edge: index as u32, idle: 0 });
             set_state(&mut self.simplex, variable, edges[index].state);
             self.link(&edges[index], variable as u32);
-            edges[index]
-                .ends
-                .iter()
-                .for_each(|&node| self.simplex.add_coefficient(node as usize, variable, 1.0));
+            for node in edges[index].ends {
+                self.simplex.add_coefficient(node as usize, variable, 1.0);
+            }
         }
         let is_larger = self.columns.len() as u32 > first;
         if is_larger {
-            (0..self.cuts.len()).for_each(|cut| self.fill_row(cut, first));
+            for cut in 0..self.cuts.len() {
+                self.fill_row(cut, first);
+            }
         }
         is_larger
     }
 
+    /// Enters the column `variable` in the incidence lists of both ends of its edge.
     fn link(&mut self, edge: &Edge, variable: u32) {
         let [one, other] = edge.ends;
         self.incident[one as usize].push((other, variable));
@@ -141,6 +152,8 @@ impl Program {
     }
 
     pub(super) fn add_cut(&mut self, cut: Arc<Cut>) {
+        // A set's crossings are twice its size less twice the edges within it. Where the row counts those
+        // edges, the constant moves to the right side.
         let within = cut.sets().filter(|set| is_counted_within(set.nodes));
         let degrees: i32 = within.map(|set| 2 * set.weight * set.nodes.len() as i32).sum();
         self.simplex.add_row([], f64::from(cut.crossings() - degrees), f64::INFINITY);
@@ -154,19 +167,25 @@ impl Program {
         let mut touched = Vec::new();
         for Set { nodes: set, weight, .. } in self.cuts[cut].cut.sets() {
             let is_within = is_counted_within(set);
-            set.iter().for_each(|&node| self.inside[node as usize] = true);
             for &node in set {
-                for &(other, variable) in
-                    self.incident[node as usize].iter().rev().take_while(|link| link.1 >= first)
-                {
+                self.inside[node as usize] = true;
+            }
+            for &node in set {
+                let newest_first = self.incident[node as usize].iter().rev();
+                for &(other, variable) in newest_first.take_while(|&&(_, variable)| variable >= first) {
+                    // An edge that leaves the set is met once. One within it is met from both ends, which
+                    // makes its coefficient twice the weight.
                     if self.inside[other as usize] == is_within {
                         self.sums[variable as usize] += if is_within { -weight } else { weight };
                         touched.push(variable);
                     }
                 }
             }
-            set.iter().for_each(|&node| self.inside[node as usize] = false);
+            for &node in set {
+                self.inside[node as usize] = false;
+            }
         }
+        // A variable may have been touched several times. Taking its sum leaves zero for the repeats.
         for variable in touched {
             let value = std::mem::take(&mut self.sums[variable as usize]);
             if value != 0 {
@@ -180,6 +199,7 @@ impl Program {
         for (column, variable) in self.columns.iter().zip(0..) {
             set_state(&mut self.simplex, variable, edges[column.edge as usize].state);
         }
+        // An edge without a column is at zero, so one that must be used needs a column.
         self.add_edges(edges, (0..edges.len()).filter(|&edge| edges[edge].state == State::In));
     }
 
@@ -196,16 +216,19 @@ impl Program {
 
     /// Right after [`age`](Self::age), drops what has been idle for long, and hands the cuts to `retire`.
     pub(super) fn drop_idle(&mut self, edges: &[Edge], mut retire: impl FnMut(Arc<Cut>)) {
-        if self.cuts.iter().filter(|row| row.idle > ROW_AGE).count() < 5 {
+        if self.cuts.iter().filter(|row| row.idle > ROW_AGE).count() < FEWEST_DROPPED_ROWS {
             return;
         }
         let mut keep_row = vec![true; self.nodes];
         keep_row.extend(self.cuts.iter().map(|row| row.idle <= ROW_AGE));
-        self.cuts.extract_if(.., |row| row.idle > ROW_AGE).for_each(|row| retire(row.cut));
+        for row in self.cuts.extract_if(.., |row| row.idle > ROW_AGE) {
+            retire(row.cut);
+        }
         let keep_column = self.columns.iter().map(|column| column.idle <= COLUMN_AGE).collect();
         self.remove(edges, &keep_row, keep_column);
     }
 
+    /// Removes rows and columns from the simplex, and renumbers the columns. The caller sees to `cuts`.
     fn remove(&mut self, edges: &[Edge], keep_row: &[bool], keep_column: Vec<bool>) {
         for column in self.columns.iter() {
             self.variables[column.edge as usize] = NONE;
@@ -247,6 +270,7 @@ impl Program {
         self.renumber_edges();
     }
 
+    /// Tells each column where its edge is, after edges have been listed or deleted.
     fn renumber_edges(&mut self) {
         for (&variable, edge) in self.variables.iter().zip(0..).filter(|(variable, _)| **variable != NONE) {
             self.columns[variable as usize].edge = edge;
@@ -260,6 +284,7 @@ fn retain<T>(items: &mut Vec<T>, keep: &[bool]) {
     items.retain(|_| keep.next() == Some(&true));
 }
 
+/// Fixes a column at 1 or 0 if its edge is in or out, and frees it otherwise.
 fn set_state(simplex: &mut Simplex, variable: usize, state: State) {
     simplex.set_bounds(variable, f64::from(state == State::In), f64::from(state != State::Out));
 }

@@ -6,18 +6,26 @@ use std::sync::Arc;
 
 use cp_core::{Cell, Conflict, Context, Domains, Event, IntVar, ModelError, Priority, Propagator, Setup};
 
-use super::advice::Adviser;
+use super::advice::{Advice, Adviser, NO_ADVICE};
 use super::graph::State;
 use super::relaxation::{Effort, NoTour, Relaxation};
 use super::separation::EPSILON;
 
-/// In the advice cell, which otherwise holds twice an edge's index plus the value to try first.
-pub(super) const NO_ADVICE: usize = usize::MAX;
+/// In place of the number of a solve, on a path that has had none.
 const NEVER: u64 = u64::MAX;
 
+/// What the domains say of the edges.
+struct EdgeSummary {
+    has_free_edge: bool,
+    /// Whether the last solution has every edge that is in, and none that is out.
+    solution_survives: bool,
+}
+
+/// The propagator of the relaxation.
 #[derive(Clone)]
 pub(super) struct CuttingPlanes {
     relaxation: Relaxation,
+    /// The effort of the first solve on a path: high, unless the root was solved before posting.
     first_effort: Effort,
     adviser: Adviser,
     /// One for each edge of the graph.
@@ -47,20 +55,23 @@ impl CuttingPlanes {
         }
     }
 
-    /// Copies the domains to the edges. Returns whether any is free, and whether the solution survives.
-    fn read(&mut self, domains: &Domains) -> (bool, bool) {
+    /// Copies the domains to the edges.
+    fn read(&mut self, domains: &Domains) -> EdgeSummary {
         let Relaxation { graph, program, .. } = &mut self.relaxation;
-        let (mut is_open, mut survives) = (false, true);
+        let mut has_free_edge = false;
+        let mut solution_survives = true;
         for (index, (edge, &used)) in graph.edges.iter_mut().zip(&*self.used).enumerate() {
             edge.state = match domains.value(used) {
                 None => State::Free,
                 Some(0) => State::Out,
                 Some(_) => State::In,
             };
-            is_open |= edge.state == State::Free;
-            survives &= edge.state != State::In || program.value(index) > 1.0 - EPSILON;
+            has_free_edge |= edge.state == State::Free;
+            solution_survives &= edge.state != State::In || program.value(index) > 1.0 - EPSILON;
         }
-        (is_open, survives && program.solution().all(|(edge, _)| graph.edges[edge].state != State::Out))
+        solution_survives =
+            solution_survives && program.solution().all(|(edge, _)| graph.edges[edge].state != State::Out);
+        EdgeSummary { has_free_edge, solution_survives }
     }
 
     /// Copies the edges' states to the domains, and returns whether that changed any.
@@ -90,14 +101,16 @@ impl Propagator for CuttingPlanes {
     }
 
     fn propagate(&mut self, ctx: &mut Context<'_>) -> Result<(), Conflict> {
-        let (is_open, survives) = self.read(ctx);
-        if !is_open {
+        let EdgeSummary { has_free_edge, solution_survives } = self.read(ctx);
+        if !has_free_edge {
             ctx.assign(self.cost, self.cost_of_used(ctx))?;
             return ctx.entailed();
         }
         let relaxation = &mut self.relaxation;
         let limit = relaxation.graph.most_units(ctx.max(self.cost));
-        let is_current = survives && ctx.get(self.solved) == relaxation.solves;
+        // The relaxation is not restored on backtracking, but the cell is. If the two agree, the last solve
+        // was on the path to this node, so no edge has been freed since and its certificate holds.
+        let is_current = solution_survives && ctx.get(self.solved) == relaxation.solves;
         let outcome = if is_current {
             relaxation.filter(limit, ctx.stop())
         } else {
@@ -106,20 +119,19 @@ impl Propagator for CuttingPlanes {
         };
         outcome.or_else(|NoTour| ctx.fail())?;
         ctx.set_min(self.cost, relaxation.graph.tour_cost(relaxation.bound))?;
+        // A solve that was stopped has a valid bound, but must not be recorded as this node's.
         ctx.checkpoint()?;
         ctx.set(self.solved, relaxation.solves);
         let is_changed = self.write(ctx)?;
 
-        let old = Some(ctx.get(self.advice))
-            .filter(|&old| is_current && old != NO_ADVICE && !ctx.is_fixed(self.used[old / 2]));
+        // Advice stands for as long as its solution does and its edge is free.
+        let mut advice = Advice::decode(ctx.get(self.advice))
+            .filter(|old| is_current && !ctx.is_fixed(self.used[old.edge]));
         // A change brings another call, and probing is too dear to do twice.
-        let fresh = || {
-            self.adviser
-                .advise(&mut self.relaxation, limit, ctx.stop())
-                .map(|(edge, first)| 2 * edge + usize::from(first))
-        };
-        let advice = if is_changed { old } else { old.or_else(fresh) };
-        ctx.set(self.advice, advice.unwrap_or(NO_ADVICE));
+        if advice.is_none() && !is_changed {
+            advice = self.adviser.advise(&mut self.relaxation, limit, ctx.stop());
+        }
+        ctx.set(self.advice, advice.map_or(NO_ADVICE, Advice::encode));
         Ok(())
     }
 

@@ -22,6 +22,13 @@ const WORK_PER_UNLISTED: u64 = 60;
 const MOST_CITIES_OF_QUICK_CUTS: usize = 800;
 /// So it is once cutting stalls with a gap of this share of the objective.
 const WIDE_GAP: f64 = 0.02;
+/// A limit that is further above the objective than this many times the objective is taken to come from no
+/// tour.
+const WIDEST_GAP: f64 = 10.0;
+/// Rounds are judged against a gap of at most about this share of the objective.
+const GAP_CAP: f64 = 0.03;
+/// The most rounds of cuts between two pricings.
+const LONGEST_PRICING_PERIOD: usize = 8;
 
 /// There is no tour within the limit.
 pub(super) struct NoTour;
@@ -33,6 +40,7 @@ pub(super) struct Effort {
     share: f64,
     /// How many weak rounds in a row end the cutting.
     patience: usize,
+    /// The most rounds of cuts in one solve.
     rounds: usize,
     /// Random contractions a round.
     trials: usize,
@@ -41,7 +49,9 @@ pub(super) struct Effort {
 }
 
 impl Effort {
+    /// At a node of the search.
     pub(super) const NODE: Self = Self { share: 0.2, patience: 1, rounds: 50, trials: 2, renumbers: false };
+    /// At the root of a model whose relaxation has not been solved before.
     pub(super) const ROOT: Self =
         Self { share: 0.01, patience: 3, rounds: 1000, trials: 3, renumbers: false };
     /// Before there is a model.
@@ -62,6 +72,21 @@ struct Rounds {
     is_exhausted: bool,
 }
 
+impl Rounds {
+    /// Whether so many rounds in a row were weak that the cutting should end.
+    fn has_tailed_off(&self, effort: Effort) -> bool {
+        self.weak >= effort.patience
+    }
+
+    /// Records a round that added cuts to a solution with this `objective`.
+    fn record_cuts(&mut self, objective: Precise) {
+        self.objective_before = Some(objective);
+        self.count += 1;
+        self.since_pricing = self.since_pricing.map(|since| since + 1);
+    }
+}
+
+/// The linear relaxation of the tours of a graph, with what its last solve proved.
 #[derive(Clone)]
 pub(super) struct Relaxation {
     pub graph: Graph,
@@ -74,6 +99,7 @@ pub(super) struct Relaxation {
     pub bound: i128,
     /// Whether the last solve ended on an optimal basis.
     pub is_optimal: bool,
+    /// How many solves have been started.
     pub solves: u64,
     /// Whether cuts are looked for by all means.
     is_thorough: bool,
@@ -115,6 +141,7 @@ impl Relaxation {
         Ok(())
     }
 
+    /// Solves the linear program again and again, adding columns and cuts, until neither pays.
     fn cut_and_price(&mut self, limit: i64, effort: Effort, stop: &Stop) -> Result<(), NoTour> {
         let mut rounds = Rounds::default();
         while !stop.is_due() {
@@ -127,23 +154,19 @@ impl Relaxation {
                 }
                 break;
             }
-            if let Some(before) = rounds.objective_before.take() {
-                let gain = (self.program.simplex.objective() - before).to_f64();
-                rounds.weak = if gain < effort.share * self.gap(limit) { rounds.weak + 1 } else { 0 };
-            }
-            let is_stuck = rounds.weak >= effort.patience || rounds.is_exhausted;
-            if is_stuck && !self.is_thorough && self.has_wide_gap(limit) {
-                self.is_thorough = true;
-                rounds.weak = 0;
-                rounds.is_exhausted = false;
-            }
+            self.judge_last_round(&mut rounds, limit, effort);
+
+            // An integral solution may still have sub-tours, so tailing off does not end the cutting there.
             let is_done = !self.is_optimal
                 || rounds.count >= effort.rounds
-                || (rounds.weak >= effort.patience && !self.is_whole());
+                || (rounds.has_tailed_off(effort) && !self.is_integral());
             let is_last = is_done || rounds.is_exhausted;
-            if is_last || rounds.since_pricing.is_none_or(|since| since >= self.pricing_period()) {
+            let is_pricing_due = rounds.since_pricing.is_none_or(|since| since >= self.pricing_period());
+            // Only pricing certifies a bound, so the last round always prices, and over all edges.
+            if is_last || is_pricing_due {
                 let scope = if is_last || self.is_pass_due() { Scope::All } else { Scope::Listed };
-                if self.price(Claim::Bound, scope, limit, stop)? {
+                let has_new_columns = self.price(Claim::Bound, scope, limit, stop)?;
+                if has_new_columns {
                     self.is_optimal = false;
                     // The new columns change the solution, which may then violate cuts again.
                     rounds.is_exhausted = false;
@@ -159,18 +182,36 @@ impl Relaxation {
                     self.program.follow(&self.graph.edges);
                 }
             }
-            rounds.is_exhausted = !self.cut(effort.trials, rounds.weak > 0, stop);
+
+            let is_stalling = rounds.weak > 0;
+            rounds.is_exhausted = !self.add_violated_cuts(effort.trials, is_stalling, stop);
             if !rounds.is_exhausted {
-                rounds.objective_before = Some(self.program.simplex.objective());
-                rounds.count += 1;
-                rounds.since_pricing = rounds.since_pricing.map(|since| since + 1);
+                rounds.record_cuts(self.program.simplex.objective());
                 self.is_optimal = false;
-            } else if self.certified.is_some() && rounds.since_pricing == Some(0) && !self.has_wide_gap(limit)
-            {
+                continue;
+            }
+            // If this very solution has been certified, another turn could only serve to become thorough.
+            let is_certified = self.certified.is_some() && rounds.since_pricing == Some(0);
+            if is_certified && !self.has_wide_gap(limit) {
                 break;
             }
         }
         Ok(())
+    }
+
+    /// Counts the last cuts as weak if they gained little. If cutting is stuck far below the limit, gives it
+    /// a fresh start with the thorough search, which then stays on for good.
+    fn judge_last_round(&mut self, rounds: &mut Rounds, limit: i64, effort: Effort) {
+        if let Some(before) = rounds.objective_before.take() {
+            let gain = (self.program.simplex.objective() - before).to_f64();
+            rounds.weak = if gain < effort.share * self.gap(limit) { rounds.weak + 1 } else { 0 };
+        }
+        let is_stuck = rounds.has_tailed_off(effort) || rounds.is_exhausted;
+        if is_stuck && !self.is_thorough && self.has_wide_gap(limit) {
+            self.is_thorough = true;
+            rounds.weak = 0;
+            rounds.is_exhausted = false;
+        }
     }
 
     /// The rows and columns of the linear program.
@@ -180,9 +221,11 @@ impl Relaxation {
 
     /// While there are far more listed edges than columns, pricing costs more than several rounds.
     fn pricing_period(&self) -> usize {
-        (self.graph.edges.len() / (20 * self.size())).min(8)
+        (self.graph.edges.len() / (20 * self.size())).min(LONGEST_PRICING_PERIOD)
     }
 
+    /// Whether the simplex method has worked enough since the last pass over the unlisted edges to pay for
+    /// another.
     fn is_pass_due(&self) -> bool {
         let roads = (self.graph.cities as u64).pow(2) / if self.graph.is_directed { 1 } else { 2 };
         self.program.simplex.work() - self.work_at_last_pass > WORK_PER_UNLISTED * roads
@@ -203,7 +246,7 @@ impl Relaxation {
 
     /// What is left to prove. A limit that no tour has set yet says little, hence the cap.
     pub(super) fn gap(&self, limit: i64) -> f64 {
-        self.room(limit).min(0.03 * self.program.simplex.objective().to_f64().abs() + 1.0)
+        self.room(limit).min(GAP_CAP * self.program.simplex.objective().to_f64().abs() + 1.0)
     }
 
     /// How much the objective can gain before no tour within `limit` is left.
@@ -214,16 +257,17 @@ impl Relaxation {
     /// Whether the solution is far below the limit, and that limit is one that a tour may have set.
     fn has_wide_gap(&self, limit: i64) -> bool {
         let objective = self.program.simplex.objective().to_f64();
-        (WIDE_GAP * objective..10.0 * objective).contains(&self.room(limit)) && !self.is_whole()
+        (WIDE_GAP * objective..WIDEST_GAP * objective).contains(&self.room(limit)) && !self.is_integral()
     }
 
-    fn is_whole(&self) -> bool {
+    fn is_integral(&self) -> bool {
         self.program.solution().all(|(_, value)| value > 1.0 - EPSILON)
     }
 
     /// Adds violated cuts, and returns whether there were any.
-    fn cut(&mut self, trials: usize, is_stalling: bool, stop: &Stop) -> bool {
+    fn add_violated_cuts(&mut self, trials: usize, is_stalling: bool, stop: &Stop) -> bool {
         let support = self.program.support(&self.graph.edges);
+        // Ageing comes first, because it tells which cuts are tight.
         self.program.age();
         let round = Round { trials, is_stalling, is_thorough: self.is_thorough };
         let cuts = self.separator.separate(&support, self.program.tight_cuts(), round, stop);
@@ -231,7 +275,9 @@ impl Relaxation {
             return false;
         }
         self.program.drop_idle(&self.graph.edges, |cut| self.separator.retire(cut, self.graph.nodes()));
-        cuts.into_iter().for_each(|cut| self.program.add_cut(cut));
+        for cut in cuts {
+            self.program.add_cut(cut);
+        }
         true
     }
 }

@@ -11,6 +11,7 @@ use super::tighten::Tightener;
 use super::{LEAST_VIOLATION, Round, blossom, handles};
 use crate::tour_bound::cut::{Combs, Cut};
 
+/// One round's search for combs, and what it has found.
 pub(super) struct CombSearch<'a> {
     support: &'a Support,
     tightener: Tightener<'a>,
@@ -51,6 +52,7 @@ impl<'a> CombSearch<'a> {
         }
     }
 
+    /// Records violated `combs`, unless the same sets have been found before.
     fn keep(&mut self, violation: f64, combs: Combs) {
         if self.known.insert(fingerprint(&combs)) {
             self.found.push((violation, combs));
@@ -87,7 +89,9 @@ impl<'a> CombSearch<'a> {
         pairs.truncate(tight.len());
         pairs.sort_by_key(|pair| tight[pair[0]].size() + tight[pair[1]].size());
         self.try_each(pairs, |search, [one, other]| {
-            handles::merge(tight[one], tight[other]).iter().for_each(|combs| search.try_combs(combs));
+            if let Some(combs) = handles::merge(tight[one], tight[other]) {
+                search.try_combs(&combs);
+            }
         });
     }
 
@@ -98,6 +102,7 @@ impl<'a> CombSearch<'a> {
         let enough = self.found.len() + 2 * self.share;
         if is_directed {
             // Where costs are nearly symmetric, the combs that matter ignore direction.
+            // Nodes `i` and `cities + i` are the two halves of city `i`.
             let cities = whole.graph.len() / 2;
             let of = (0..2 * cities).map(|node| (node % cities) as u32).collect();
             self.contract_edges(whole.contract(&Groups { of, count: cities }), trials / 2, enough);
@@ -116,6 +121,7 @@ impl<'a> CombSearch<'a> {
     /// The sets of `cuts` that are crossed just twice, like single nodes.
     fn tight_sets<'c>(&self, cuts: &[&'c Cut]) -> Vec<&'c [u32]> {
         let mut inside = vec![false; self.support.len()];
+        // Teeth and the sets of sub-tour cuts qualify, and handles do not.
         let sets = cuts.iter().flat_map(|cut| cut.sets().filter(|set| set.handles != 0 || !cut.has_teeth()));
         let large = sets.map(|set| set.nodes).filter(|set| set.len() > 3);
         large.filter(|set| self.support.crossings(set, &mut inside) < 2.0 + EPSILON).collect()
@@ -135,7 +141,9 @@ impl<'a> CombSearch<'a> {
         for set in sets {
             if set.iter().all(|&node| groups[node as usize].is_none()) {
                 let group = new_group();
-                set.iter().for_each(|&node| groups[node as usize] = Some(group));
+                for &node in set {
+                    groups[node as usize] = Some(group);
+                }
             }
         }
         let of = groups.into_iter().map(|group| group.unwrap_or_else(&mut new_group)).collect();
@@ -159,6 +167,8 @@ impl<'a> CombSearch<'a> {
             if trial == trials || self.found.len() >= enough || self.stop.is_due() {
                 return;
             }
+            // Mostly the last graph is contracted further. Now and then, or when it gets too small, the
+            // contractions start again from the finest.
             let from = if self.rng.chance(0.3) { &finest } else { shrunk };
             coarser = blossom::coarsen(from, self.rng).or_else(|| blossom::coarsen(&finest, self.rng));
         }
@@ -171,6 +181,8 @@ fn fingerprint(combs: &Combs) -> u64 {
         let product = (value + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         (product ^ product >> 32).wrapping_mul(product) >> 1
     };
+    // Exclusive or forgets the order of nodes, and the sum that of sets. Mixing in between keeps a node that
+    // moves to another set from going unnoticed. A collision only loses a cut.
     let of_set = |set: &Vec<u32>| mix(set.iter().fold(0, |sum, &node| sum ^ mix(node.into())));
     let sets = combs.handles.iter().chain(combs.teeth.iter().map(|tooth| &tooth.nodes));
     sets.map(of_set).fold(0, u64::wrapping_add)

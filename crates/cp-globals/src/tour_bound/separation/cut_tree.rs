@@ -9,7 +9,9 @@ use super::support::{EPSILON, Support};
 pub(super) fn light_cuts(graph: &Support, limit: f64, stop: &Stop, mut visit: impl FnMut(&[bool])) {
     let size = graph.len();
     let mut flow = Flow::new(graph);
-    let (mut parent, mut weight) = (vec![0; size], vec![f64::INFINITY; size]);
+    // The tree starts as a star around node 0. `weight` is that of the edge from a node to its parent.
+    let mut parent = vec![0; size];
+    let mut weight = vec![f64::INFINITY; size];
     // Neighbours come one after the other, so that most flows end after a few steps.
     for source in breadth_first(graph).into_iter().skip(1) {
         if source % 256 == 255 && stop.is_due() {
@@ -22,19 +24,26 @@ pub(super) fn light_cuts(graph: &Support, limit: f64, stop: &Stop, mut visit: im
             flow.leader[source] = sink as u32;
             continue;
         }
+        // The sink's other children that lie on the source's side of the cut move under the source.
         for node in flow.queue.iter().map(|&node| node as usize) {
             if node != source && parent[node] == sink {
                 parent[node] = source;
             }
         }
+        // If the sink's parent lies on that side too, the source goes between the two. This is what makes
+        // each edge of the tree stand for a minimum cut, and not only for its weight.
         if sink != 0 && flow.is_reached(parent[sink] as u32) {
             (parent[source], parent[sink]) = (parent[sink], source);
             weight.swap(source, sink);
         }
     }
+    // The cut of a tree edge has the subtree below that edge on one side.
     let mut children = vec![Vec::new(); size];
-    (1..size).for_each(|node| children[parent[node]].push(node));
-    let (mut inside, mut open) = (vec![false; size], Vec::new());
+    for node in 1..size {
+        children[parent[node]].push(node);
+    }
+    let mut inside = vec![false; size];
+    let mut open = Vec::new();
     for top in (1..size).filter(|&node| weight[node] < limit) {
         inside.fill(false);
         open.push(top);
@@ -46,8 +55,10 @@ pub(super) fn light_cuts(graph: &Support, limit: f64, stop: &Stop, mut visit: im
     }
 }
 
+/// All the nodes, component after component, each in breadth-first order. Node 0 is the first.
 fn breadth_first(graph: &Support) -> Vec<usize> {
-    let (mut order, mut is_seen) = (Vec::with_capacity(graph.len()), vec![false; graph.len()]);
+    let mut order = Vec::with_capacity(graph.len());
+    let mut is_seen = vec![false; graph.len()];
     let mut next = 0;
     for start in 0..graph.len() {
         if !std::mem::replace(&mut is_seen[start], true) {
@@ -62,15 +73,27 @@ fn breadth_first(graph: &Support) -> Vec<usize> {
     order
 }
 
+/// How a search for an augmenting path reached a node.
+#[derive(Clone, Copy, Default)]
+struct Visit {
+    /// The number of that search.
+    search: u32,
+    from: u32,
+    arc: u32,
+}
+
+/// Maximum flows in one graph, one after the other.
 struct Flow<'a> {
     graph: &'a Support,
+    /// The capacity left on each arc. Arcs `2 * e` and `2 * e + 1` are the two directions of edge `e`.
     residual: Vec<f64>,
     /// The edges that carry flow.
     used: Vec<usize>,
     /// A flow to a node may end at any node that it leads.
     leader: Vec<u32>,
-    /// For each node, the search that last reached it, and from where by which arc.
-    reached: Vec<(u32, u32, u32)>,
+    /// The last visit to each node.
+    reached: Vec<Visit>,
+    /// The number of the current search. Raising it unmarks every node at once.
     search: u32,
     /// After a maximum flow, the source's side of a minimum cut.
     queue: Vec<u32>,
@@ -85,18 +108,19 @@ impl<'a> Flow<'a> {
             residual,
             used: Vec::new(),
             leader,
-            reached: vec![(0, 0, 0); graph.len()],
+            reached: vec![Visit::default(); graph.len()],
             search: 0,
             queue: Vec::new(),
         }
     }
 
     fn is_reached(&self, node: u32) -> bool {
-        self.reached[node as usize].0 == self.search
+        self.reached[node as usize].search == self.search
     }
 
     /// The value of a maximum flow, or of one that reaches `limit`.
     fn maximise(&mut self, source: u32, sink: u32, limit: f64) -> f64 {
+        // Only the edges that the last flow used need their capacity back.
         for edge in self.used.drain(..) {
             self.residual[2 * edge..][..2].fill(self.graph.edges[edge].2);
         }
@@ -104,10 +128,9 @@ impl<'a> Flow<'a> {
         while total < limit
             && let Some(end) = self.find_path(source, sink)
         {
-            let step_back =
-                |&(_, from, _): &(u32, u32, u32)| (from != source).then(|| self.reached[from as usize]);
-            let arcs = std::iter::successors(Some(self.reached[end as usize]), step_back)
-                .map(|step| step.2 as usize);
+            let step_back = |visit: &Visit| (visit.from != source).then(|| self.reached[visit.from as usize]);
+            let path = std::iter::successors(Some(self.reached[end as usize]), step_back);
+            let arcs = path.map(|visit| visit.arc as usize);
             let amount = arcs.clone().fold(f64::INFINITY, |least, arc| least.min(self.residual[arc]));
             for arc in arcs {
                 self.residual[arc] -= amount;
@@ -119,9 +142,10 @@ impl<'a> Flow<'a> {
         total
     }
 
+    /// Searches breadth first for an augmenting path, and returns the node at which it ends.
     fn find_path(&mut self, source: u32, sink: u32) -> Option<u32> {
         self.search += 1;
-        self.reached[source as usize].0 = self.search;
+        self.reached[source as usize].search = self.search;
         self.queue.clear();
         self.queue.push(source);
         let mut next = 0;
@@ -129,7 +153,7 @@ impl<'a> Flow<'a> {
             next += 1;
             for link in self.graph.links(node) {
                 if self.residual[link.arc as usize] > EPSILON && !self.is_reached(link.to) {
-                    self.reached[link.to as usize] = (self.search, node, link.arc);
+                    self.reached[link.to as usize] = Visit { search: self.search, from: node, arc: link.arc };
                     if self.leader[link.to as usize] == sink {
                         return Some(link.to);
                     }

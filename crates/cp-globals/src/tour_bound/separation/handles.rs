@@ -23,6 +23,7 @@ pub(super) fn add_parallel(tightener: &mut Tightener, combs: &Combs) -> Vec<(f64
     let mut found = Vec::new();
     let starts = outermost_handles(tightener);
     for (direction, &(mut handle, side)) in starts.iter().take(2).enumerate() {
+        // The first direction has left its handles in the tightener.
         if direction > 0 {
             tightener.load(combs);
         }
@@ -61,11 +62,12 @@ fn outermost_handles(tightener: &Tightener) -> Vec<(usize, bool)> {
     let loose = tightener.teeth.iter().zip(slacks(tightener)).filter(|(_, slack)| *slack > LEAST_SLACK);
     let Some((tooth, _)) = loose.max_by(|one, other| one.1.total_cmp(&other.1)) else { return Vec::new() };
     let parts_on =
-        |handle: usize, side| tooth.parts.iter().filter(|part| holds(part.0, handle) == side).count();
+        |handle: usize, side| tooth.parts.iter().filter(|part| holds(part.holders, handle) == side).count();
     let sides = bits(tooth.handles).flat_map(|handle| [(handle, false), (handle, true)]);
     sides.filter(|&(handle, side)| parts_on(handle, side) == 1).collect()
 }
 
+/// Whether the mask `handles` has the bit of `handle`.
 fn holds(handles: u64, handle: usize) -> bool {
     handles >> handle & 1 == 1
 }
@@ -81,6 +83,7 @@ fn add_handle(tightener: &mut Tightener, base: usize, side: bool) -> bool {
     for at in 0..tightener.touched.len() {
         let node = tightener.touched[at];
         let label = tightener.label_mut(node);
+        // The new handle starts with the same nodes as `base`.
         label.handles |= (label.handles >> base & 1) << new;
         if label.tooth != NO_TOOTH && holds(label.handles, base) == side {
             beyond[label.tooth as usize].push(node);
@@ -113,6 +116,7 @@ fn advance(
     let cost_of_crossing = |&node: &u32| (cost_of_joining(graph, node, |other| !is_beyond(other)), node);
     let Some((mut cost, crossing)) = cheapest(beyond.iter().map(cost_of_crossing)) else { return false };
     let mut extension = None;
+    // A handle must split each of its teeth, so some node of the tooth has to stay beyond the border.
     if beyond.len() == 1 {
         let neighbours = graph.links(crossing).iter().map(|link| link.to);
         let free = neighbours.filter(|&node| is_beyond(node) && tightener.label(node).tooth == NO_TOOTH);
@@ -128,7 +132,9 @@ fn advance(
     let is_worth_it = cost < slack + OPTIMISM - EPSILON;
     if is_worth_it {
         tightener.label_mut(crossing).handles ^= 1 << handle;
-        extension.into_iter().for_each(|node| tightener.label_mut(node).tooth = tooth);
+        if let Some(node) = extension {
+            tightener.label_mut(node).tooth = tooth;
+        }
     }
     is_worth_it
 }
@@ -146,7 +152,7 @@ fn cheapest(options: impl Iterator<Item = (f64, u32)>) -> Option<(f64, u32)> {
 pub(super) fn overlapping_pairs(support: &Support, cuts: &[&Cut], rng: &mut Rng) -> Vec<[usize; 2]> {
     let mut inside = vec![false; support.len()];
     // For each node, the last few cuts that have it in a loose tooth.
-    let mut holders = vec![[usize::MAX; 3]; support.len()];
+    let mut holders: Vec<[Option<usize>; 3]> = vec![[None; 3]; support.len()];
     let mut order: Vec<usize> = (0..cuts.len()).collect();
     rng.shuffle(&mut order);
     let mut pairs = Vec::new();
@@ -156,8 +162,8 @@ pub(super) fn overlapping_pairs(support: &Support, cuts: &[&Cut], rng: &mut Rng)
             if support.crossings(tooth.nodes, &mut inside) > 2.0 + LEAST_SLACK {
                 for &node in tooth.nodes {
                     let holders = &mut holders[node as usize];
-                    partners.extend(holders.iter().filter(|&&other| other != usize::MAX));
-                    *holders = [cut, holders[0], holders[1]];
+                    partners.extend(holders.iter().flatten().copied());
+                    *holders = [Some(cut), holders[0], holders[1]];
                 }
             }
         }
@@ -179,8 +185,10 @@ pub(super) fn merge(one: &Cut, other: &Cut) -> Option<Combs> {
     }
     merged.handles.extend(second.handles);
     let mut teeth = std::mem::take(&mut merged.teeth);
+    // The second cut's handles are numbered after the first's, so its masks move up.
     teeth.extend(second.teeth.into_iter().map(|tooth| Tooth { handles: tooth.handles << shift, ..tooth }));
 
+    // Sorted by node, the teeth that share a node come next to each other.
     let mut members: Vec<(u32, usize)> = Vec::new();
     for (index, tooth) in teeth.iter().enumerate() {
         members.extend(tooth.nodes.iter().map(|&node| (node, index)));

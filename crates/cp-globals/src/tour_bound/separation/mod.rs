@@ -21,6 +21,7 @@ pub(super) use support::{EPSILON, Support};
 
 /// A cut violated by less is not worth its row.
 const LEAST_VIOLATION: f64 = 1e-3;
+/// The pool keeps at most this many cuts for each node.
 const POOL_PER_NODE: usize = 2;
 
 /// The separation routines, and the pool of cuts that have left the linear program.
@@ -77,7 +78,7 @@ impl Separator {
         let subtours: Vec<_> = subtour::separate(support, stop).into_iter().map(Arc::new).collect();
         // Combs are dearer to find, and seldom last while many sub-tours are left.
         let few = if round.is_thorough { 3 + nodes / 20 } else { 3 };
-        let is_ripe = subtours.len() < few || round.is_stalling;
+        let are_combs_due = subtours.len() < few || round.is_stalling;
         let mut inside = vec![false; nodes];
         let mut candidates = Vec::new();
         for cut in subtours.iter().chain(&self.pool) {
@@ -88,7 +89,8 @@ impl Separator {
                 candidates.push((score, Candidate::Cut(Arc::clone(cut))));
             }
         }
-        if is_ripe && candidates.len() < if round.is_thorough { 2 * wanted } else { wanted } {
+        let plenty = if round.is_thorough { 2 * wanted } else { wanted };
+        if are_combs_due && candidates.len() < plenty {
             let tight: Vec<&Cut> = tight.collect();
             let mut search = CombSearch::new(support, wanted, &mut self.rng, stop);
             search.vary(&tight, round.is_thorough);
@@ -99,6 +101,7 @@ impl Separator {
             );
         }
         let chosen = choose(candidates, support, wanted);
+        // A cut that goes back into the linear program leaves the pool.
         let is_chosen: HashSet<_> = chosen.iter().map(Arc::as_ptr).collect();
         self.pool.retain(|cut| !is_chosen.contains(&Arc::as_ptr(cut)));
         chosen
@@ -117,6 +120,7 @@ fn choose(mut candidates: Vec<(f64, Candidate)>, support: &Support, wanted: usiz
     let cuts = candidates.into_iter().filter_map(|(_, candidate)| match candidate {
         Candidate::Cut(cut) => Some(cut),
         Candidate::Combs(combs) => {
+            // The heuristic's violation is only a claim, so that of the checked cut is measured again.
             let cut = Cut::combs(combs, support.len());
             cut.filter(|cut| support.violation(cut, &mut inside) > LEAST_VIOLATION).map(Arc::new)
         }

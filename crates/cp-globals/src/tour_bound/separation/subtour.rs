@@ -9,15 +9,18 @@ use super::cut_tree::light_cuts;
 use super::support::{EPSILON, Shrunk, Support};
 use crate::tour_bound::cut::Cut;
 
+/// A set with fewer crossings than this gives a cut that is worth its row.
 const LIMIT: f64 = 2.0 - super::LEAST_VIOLATION;
 
 pub(super) fn separate(support: &Support, stop: &Stop) -> Vec<Cut> {
     let mut sets = Vec::new();
     let mut shrunk = Shrunk::new(support);
+    // Each component of a disconnected solution has no crossings at all.
     let pieces = support.components(|_, _, _| true);
     if pieces.count > 1 {
         sets.extend(light_nodes(&shrunk.contract(&pieces)));
     }
+    // Contraction adds up parallel edges, which can make new ones of weight 1, so it is repeated.
     loop {
         let groups = shrunk.graph.components(|_, _, weight| weight > 1.0 - EPSILON);
         if groups.count == shrunk.graph.len() {

@@ -19,13 +19,17 @@ pub(super) struct Link {
 /// An undirected graph with weights and without parallel edges.
 #[derive(Clone)]
 pub(in crate::tour_bound) struct Support {
+    /// The two ends and the weight of each edge.
     pub(super) edges: Vec<(u32, u32, f64)>,
+    /// Where each node's links start, and where the last node's end.
     starts: Vec<u32>,
     links: Vec<Link>,
 }
 
 impl Support {
     pub(in crate::tour_bound) fn new(nodes: usize, edges: Vec<(u32, u32, f64)>) -> Self {
+        // A counting sort: each start is first the end of its node's links, and moves down as they are
+        // filled.
         let mut starts = vec![0; nodes + 1];
         for &(one, other, _) in &edges {
             starts[one as usize] += 1;
@@ -60,14 +64,15 @@ impl Support {
                 sets.union(one, other);
             }
         }
+        // Each node is labelled with its representative, and those get numbers from 0 in the order met.
         let mut of = sets.into_labeling();
-        let (mut numbers, mut count) = (vec![u32::MAX; of.len()], 0);
+        let mut numbers = vec![None; of.len()];
+        let mut count = 0;
         for group in &mut of {
-            if numbers[*group as usize] == u32::MAX {
-                numbers[*group as usize] = count;
+            *group = *numbers[*group as usize].get_or_insert_with(|| {
                 count += 1;
-            }
-            *group = numbers[*group as usize];
+                count - 1
+            });
         }
         Groups { of, count: count as usize }
     }
@@ -80,14 +85,18 @@ impl Support {
 
     /// The weight of the edges that leave `set`. `inside` is all false before and after.
     pub(in crate::tour_bound) fn crossings(&self, set: &[u32], inside: &mut [bool]) -> f64 {
-        set.iter().for_each(|&node| inside[node as usize] = true);
+        for &node in set {
+            inside[node as usize] = true;
+        }
         let mut crossings = 0.0;
         for &node in set {
             let leaving =
                 self.links(node).iter().map(|link| if inside[link.to as usize] { 0.0 } else { link.weight });
             crossings += leaving.sum::<f64>();
         }
-        set.iter().for_each(|&node| inside[node as usize] = false);
+        for &node in set {
+            inside[node as usize] = false;
+        }
         crossings
     }
 }
@@ -95,6 +104,7 @@ impl Support {
 /// A partition of nodes.
 #[derive(Clone)]
 pub(super) struct Groups {
+    /// The group of each node, numbered from 0.
     pub of: Vec<u32>,
     pub count: usize,
 }
@@ -114,6 +124,7 @@ impl Shrunk {
         Self { graph: support.clone(), members: (0..nodes).collect(), starts: (0..=nodes).collect() }
     }
 
+    /// Makes one node of each of `groups`. Edges within a group vanish, and parallel ones add up.
     pub(super) fn contract(&self, groups: &Groups) -> Self {
         let mut edges = Vec::with_capacity(self.graph.edges.len());
         for &(one, other, weight) in &self.graph.edges {
@@ -122,6 +133,7 @@ impl Shrunk {
                 edges.push((one.min(other), one.max(other), weight));
             }
         }
+        // Sorting by both ends, packed into one key, brings parallel edges together.
         edges.sort_unstable_by_key(|edge| u64::from(edge.0) << 32 | u64::from(edge.1));
         edges.dedup_by(|next, kept| {
             let is_parallel = (next.0, next.1) == (kept.0, kept.1);
@@ -154,7 +166,9 @@ impl Shrunk {
     /// The original nodes that `nodes` stand for.
     pub(super) fn expand(&self, nodes: impl IntoIterator<Item = u32>) -> Vec<u32> {
         let mut expanded = Vec::new();
-        nodes.into_iter().for_each(|node| expanded.extend_from_slice(self.members(node)));
+        for node in nodes {
+            expanded.extend_from_slice(self.members(node));
+        }
         expanded
     }
 }
