@@ -11,6 +11,9 @@ use crate::Precise;
 /// Sums stay below 2 to this power, which leaves a caller room to add a few of them.
 const DEFAULT_BITS: u32 = 122;
 
+/// A sum or a product does not fit in 128 bits.
+struct Overflow;
+
 /// A linear constraint in integers: `low <= sum of terms <= high`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct IntegerRow {
@@ -60,7 +63,8 @@ impl Inequality {
     pub fn least(&self, mut bounds: impl FnMut(usize) -> (i64, i64)) -> Option<i128> {
         self.terms.iter().try_fold(self.constant, |sum, &(column, coefficient)| {
             let (low, high) = bounds(column);
-            sum.checked_add(coefficient.checked_mul(if coefficient > 0 { low } else { high }.into())?)
+            let cheapest = if coefficient > 0 { low } else { high };
+            sum.checked_add(coefficient.checked_mul(cheapest.into())?)
         })
     }
 
@@ -69,14 +73,17 @@ impl Inequality {
     /// Without an objective, a result above zero proves that no point within `bounds` meets the rows.
     pub fn lower_bound(&self, bounds: impl FnMut(usize) -> (i64, i64)) -> Option<i128> {
         let least = self.least(bounds)?;
+        // The scale is a power of two, so a shift divides by it. That rounds down, and any bit lost adds 1.
         let shift = self.scale.trailing_zeros().min(126);
-        Some((least >> shift) + i128::from(least & ((1 << shift) - 1) != 0))
+        let has_remainder = least & ((1 << shift) - 1) != 0;
+        Some((least >> shift) + i128::from(has_remainder))
     }
 }
 
 /// Adds up rows exactly. Keep one, for its memory.
 #[derive(Clone, Debug)]
 pub struct Certificate {
+    /// Sums stay below about 2 to this power.
     bits: u32,
     /// The sum so far for each column, which is `None` for those not in `inequality.terms`.
     sums: Vec<Option<i128>>,
@@ -118,6 +125,8 @@ impl Certificate {
             let multiplier: Precise = multiplier.into();
             Some((multiplier, row.side(multiplier.to_f64())?, row))
         });
+        // `total` estimates the largest magnitude that any sum can have at a scale of 1. The bits that it
+        // leaves free go to the fractions of the multipliers.
         let mut reach = |terms: &[(usize, i64)]| -> f64 {
             terms.iter().map(|&(column, value)| (value as f64).abs() * magnitude(column).max(1) as f64).sum()
         };
@@ -135,20 +144,22 @@ impl Certificate {
             }
         };
 
+        // A call that overflowed has left its sums behind.
         for (column, _) in self.inequality.terms.drain(..) {
             self.sums[column] = None;
         }
         self.shift = shift;
         self.inequality.scale = scale;
         self.inequality.constant = 0;
-        self.add_terms(objective, scale)?;
+        self.add_terms(objective, scale).ok()?;
         for (multiplier, side, row) in rows {
             let whole = self.whole_multiple(multiplier, row);
             if whole != 0 {
                 self.inequality.constant = self.inequality.constant.checked_add(whole.checked_mul(side)?)?;
-                self.add_terms(&row.terms, whole.checked_neg()?)?;
+                self.add_terms(&row.terms, whole.checked_neg()?).ok()?;
             }
         }
+        // The sums move into the terms, which leaves `sums` clear for the next call.
         self.inequality.terms.retain_mut(|(column, coefficient)| {
             *coefficient = self.sums[*column].take().unwrap_or(0);
             *coefficient != 0
@@ -168,8 +179,8 @@ impl Certificate {
         if (whole > 0) == (multiplier.to_f64() > 0.0) { whole } else { 0 }
     }
 
-    /// `None` on overflow.
-    fn add_terms(&mut self, terms: &[(usize, i64)], multiple: i128) -> Option<()> {
+    /// Adds `multiple` times `terms` to the sums, and lists each column that is new to them.
+    fn add_terms(&mut self, terms: &[(usize, i64)], multiple: i128) -> Result<(), Overflow> {
         for &(column, coefficient) in terms {
             if column >= self.sums.len() {
                 self.sums.resize(column + 1, None);
@@ -178,8 +189,9 @@ impl Certificate {
                 self.inequality.terms.push((column, 0));
                 0
             });
-            *sum = sum.checked_add(multiple.checked_mul(coefficient.into())?)?;
+            let term = multiple.checked_mul(coefficient.into()).ok_or(Overflow)?;
+            *sum = sum.checked_add(term).ok_or(Overflow)?;
         }
-        Some(())
+        Ok(())
     }
 }

@@ -31,13 +31,16 @@ impl Precise {
     #[inline]
     fn exact_sum(one: f64, other: f64) -> Self {
         let high = one + other;
+        // Knuth's two-sum: it recovers what rounding took from each operand, whichever is the larger.
         let share_of_other = high - one;
         Self { high, low: (one - (high - share_of_other)) + (other - share_of_other) }
     }
 
+    /// The product with an `f64`.
     #[inline]
     pub(crate) fn times(self, factor: f64) -> Self {
         let product = self.high * factor;
+        // A fused multiply-add rounds only once, and so gives the exact error of the product.
         let error = self.high.mul_add(factor, -product);
         Self::exact_sum(product, error + self.low * factor)
     }

@@ -46,6 +46,7 @@ impl Lines {
         self.starts.push(self.entries.len() as u32);
     }
 
+    /// Keeps only the first `lines` lines.
     pub(crate) fn truncate(&mut self, lines: usize) {
         self.starts.truncate(lines + 1);
         self.entries.truncate(self.starts[self.len()] as usize);
@@ -57,7 +58,9 @@ impl Lines {
         self.starts.clear();
         self.starts.resize(width + 2, 0);
         for line in lines.clone() {
-            line.iter().for_each(|entry| self.starts[entry.index as usize + 2] += 1);
+            for entry in line {
+                self.starts[entry.index as usize + 2] += 1;
+            }
         }
         let mut total = 0;
         for start in &mut self.starts {
@@ -94,6 +97,7 @@ impl Lines {
 pub(crate) fn set_bits(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let index = (bits != 0).then(|| 64 * word + bits.trailing_zeros() as usize);
+        // This clears the lowest bit that is set.
         bits &= bits.wrapping_sub(1);
         index
     })
@@ -109,6 +113,7 @@ pub(crate) struct Vector {
 impl Vector {
     /// Becomes the zero vector of at least `len` entries.
     pub(crate) fn reset(&mut self, len: usize) {
+        // Only the blocks that have a marked entry need clearing.
         for (values, bits) in self.values.as_chunks_mut::<64>().0.iter_mut().zip(&mut self.mask) {
             if *bits != 0 {
                 *values = [0.0; 64];
@@ -125,6 +130,7 @@ impl Vector {
         self.mask[index / 64] |= 1 << (index % 64);
     }
 
+    /// Adds `multiple` times a sparse vector.
     #[inline]
     pub(crate) fn add_multiple(&mut self, entries: &[Entry], multiple: f64) {
         let (values, mask) = (&mut self.values[..], &mut self.mask[..]);
@@ -142,6 +148,7 @@ impl Vector {
         std::mem::take(&mut self.values[index])
     }
 
+    /// The inner product with a sparse vector.
     #[inline]
     pub(crate) fn dot(&self, entries: &[Entry]) -> f64 {
         // Two sums, because one would wait for each addition in turn.
@@ -185,6 +192,7 @@ impl Vector {
     ) {
         for word in 0..words {
             let mut unvisited = filter(word);
+            // The mask is read afresh each time, since a visit may have marked entries of this same word.
             while self.mask[word] & unvisited != 0 {
                 let bit = (self.mask[word] & unvisited).trailing_zeros();
                 unvisited ^= 1 << bit;

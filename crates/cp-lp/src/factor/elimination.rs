@@ -4,6 +4,7 @@
 use super::nucleus::{Nucleus, SMALLEST_PIVOT};
 use crate::sparse::{Entry, Lines};
 
+/// An entry by which a row and a column were eliminated, in the basis's own numbering.
 #[derive(Clone, Copy)]
 pub(super) struct Pivot {
     pub row: u32,
@@ -15,10 +16,12 @@ pub(super) struct Pivot {
 #[derive(Clone, Default)]
 pub(super) struct Elimination {
     pub pivots: Vec<Pivot>,
+    /// The basis, transposed.
     by_row: Lines,
     /// The entries that each line has in lines not yet pivoted. Zero once it is pivoted itself.
     row_counts: Vec<u32>,
     column_counts: Vec<u32>,
+    /// The lines that have had a count of 1, and may be peeled.
     singletons: Vec<u32>,
     nucleus: Nucleus,
 }
@@ -56,6 +59,7 @@ impl Elimination {
         work as u64
     }
 
+    /// Pivots on the columns with one entry. They have nothing to clear, so their lines of `lower` are empty.
     fn peel_columns(&mut self, columns: &[&[Entry]], lower: &mut Lines, upper: &mut Lines) {
         list_singletons(&self.column_counts, &mut self.singletons);
         // First come, first served: the slacks then lead, and their rows stay out of the way of the rest.
@@ -76,6 +80,8 @@ impl Elimination {
         }
     }
 
+    /// Pivots on the rows with one entry. Clearing with such a row changes no other column, and its line of
+    /// `upper` is empty.
     fn peel_rows(&mut self, columns: &[&[Entry]], lower: &mut Lines, upper: &mut Lines) {
         list_singletons(&self.row_counts, &mut self.singletons);
         while let Some(row) = self.singletons.pop() {

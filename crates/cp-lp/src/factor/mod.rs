@@ -15,6 +15,9 @@ use elimination::Elimination;
 
 /// More updates than this lose too much accuracy.
 const MOST_UPDATES: usize = 400;
+/// The work that updates may add beyond that of an elimination, so that a small basis is not factorised at
+/// every pivot.
+const SPARE_UPDATE_WORK: u64 = 1000;
 
 /// The slot that an update retired, and the inverse pivot that it had.
 #[derive(Clone, Copy)]
@@ -28,6 +31,7 @@ struct Retired {
 pub(crate) struct Factor {
     slot_of_row: Vec<u32>,
     row_of_slot: Vec<u32>,
+    /// The lower factor without its diagonal of ones, stored both ways for the two kinds of solve.
     lower_by_column: Lines,
     lower_by_row: Lines,
     /// A bit for each line of those two that has entries. Most have none.
@@ -37,12 +41,15 @@ pub(crate) struct Factor {
     upper_by_column: Lines,
     /// Knows nothing of updates.
     upper_by_row: Lines,
+    /// One over the diagonal of the upper factor, by slot.
     inverse_pivots: Vec<f64>,
+    /// One for each update, the oldest first.
     retired: Vec<Retired>,
     /// For each update, the multiples of other rows that cleared the retired row.
     row_etas: Lines,
-    /// What the next update needs of the last entering column and the last row of the inverse.
+    /// The last entering column after the solve with the lower factor: the next update's new column.
     spike: Vec<Entry>,
+    /// The last transposed solve after the upper factor, which gives the next update its row eta.
     partial_row: Vec<Entry>,
     elimination: Elimination,
     /// The work of the last elimination, and the work that updates have added to solves since.
@@ -75,6 +82,7 @@ impl Factor {
             self.row_of_slot.push(pivot.row);
             self.inverse_pivots.push(1.0 / pivot.value);
         }
+        // A row or a column has no pivot. After removals there may be more or fewer columns than rows.
         if self.row_of_slot.len() < rows.max(columns.len()) {
             let pivoted = |slots: &[u32]| slots.iter().map(|&slot| slot != NONE).collect();
             return Err(Singular {
@@ -82,6 +90,7 @@ impl Factor {
                 is_column_pivoted: pivoted(&slot_of_column),
             });
         }
+        // The elimination wrote rows and columns by their own numbers, since their slots were not known yet.
         for entry in &mut self.lower_by_column.entries {
             entry.index = self.slot_of_row[entry.index as usize];
         }
@@ -143,11 +152,14 @@ impl Factor {
         vector.for_each(|slot, value| by_row.push(Entry { index: self.row_of_slot[slot], value }));
     }
 
+    /// Forward substitution with the lower factor, and then the row eta of each update in turn.
     fn solve_lower(&mut self, vector: &mut Vector) {
         let mut work = self.row_etas.entries.len() + self.updates();
         let occupied = &self.lower_columns_occupied;
         let eliminate = |vector: &mut Vector, slot| work += spread(vector, slot, &self.lower_by_column);
         vector.sweep_up(occupied.len(), |word| occupied[word], eliminate);
+        // Each update moves the entry of the slot that it retired to the one that it opened, and combines it
+        // with others as it combined their rows.
         for ((retired, eta), slot) in self.retired.iter().zip(self.row_etas.iter()).zip(self.rows()..) {
             let value = vector.take(retired.slot as usize) + vector.dot(eta);
             if value.abs() > TINY {
@@ -157,6 +169,8 @@ impl Factor {
         self.work += (work + occupied.len()) as u64;
     }
 
+    /// The transpose of [`solve_lower`](Self::solve_lower): the row etas from the last to the first, and then
+    /// the lower factor.
     fn solve_lower_transposed(&mut self, vector: &mut Vector) {
         let mut work = self.updates();
         for (update, retired) in self.retired.iter().enumerate().rev() {
@@ -173,6 +187,7 @@ impl Factor {
         self.work += (work + occupied.len()) as u64;
     }
 
+    /// Back substitution with the upper factor, from the last slot to the first.
     fn solve_upper(&mut self, vector: &mut Vector) {
         let words = self.slots().div_ceil(64);
         let mut work = words;
@@ -184,6 +199,7 @@ impl Factor {
         self.work += work as u64;
     }
 
+    /// Forward substitution with the transposed upper factor.
     fn solve_upper_transposed(&mut self, vector: &mut Vector) {
         let rows = self.rows();
         let mut work = rows / 64;
@@ -191,6 +207,7 @@ impl Factor {
             vector.values[slot] *= self.inverse_pivots[slot];
             work += spread(vector, slot, &self.upper_by_row);
         };
+        // The last word is masked, so that the sweep stops short of the slots that updates opened.
         let original_slots = |word| if word < rows / 64 { u64::MAX } else { (1 << (rows % 64)) - 1 };
         vector.sweep_up(rows.div_ceil(64), original_slots, substitute);
         // The columns that updates brought are stored by column only.
@@ -209,17 +226,21 @@ impl Factor {
     /// The last transposed solve must have been that of a multiple of this slot's unit vector.
     pub(crate) fn update(&mut self, slot: usize, pivot: f64) {
         let is_other = |entry: &&Entry| entry.index as usize != slot;
+        // Taking the inverse pivot leaves the zero that retires the slot.
         let inverse_pivot = std::mem::take(&mut self.inverse_pivots[slot]);
         // The partial row combines the rows of the upper factor into one that is zero but at `slot`.
         let own = self.partial_row.iter().find(|entry| !is_other(entry)).map_or(1.0, |entry| entry.value);
         let multiples = self.partial_row.iter().filter(is_other);
         self.row_etas.entries.extend(multiples.map(|entry| Entry { value: entry.value / own, ..*entry }));
         self.row_etas.close_line();
+        // The spike becomes the last column. The update multiplies the determinant by `pivot`, so the new
+        // diagonal entry is the old one times that.
         self.upper_by_column.entries.extend(self.spike.iter().filter(is_other));
         self.upper_by_column.close_line();
         self.inverse_pivots.push(inverse_pivot / pivot);
         self.retired.push(Retired { slot: slot as u32, inverse_pivot });
 
+        // Every later solve pays for all the spikes and etas so far.
         let spikes = self.upper_by_column.entries.len() - self.upper_by_row.entries.len();
         self.update_work += (spikes + self.row_etas.entries.len() + 4 * self.updates()) as u64;
     }
@@ -237,7 +258,7 @@ impl Factor {
 
     /// Whether the updates have slowed the solves by as much as fresh factors cost.
     pub(crate) fn is_worn(&self) -> bool {
-        self.updates() >= MOST_UPDATES || self.update_work > self.build_work + 1000
+        self.updates() >= MOST_UPDATES || self.update_work > self.build_work + SPARE_UPDATE_WORK
     }
 }
 

@@ -6,6 +6,7 @@ use crate::sparse::{Entry, Lines, TINY};
 
 /// A pivot is at least this share of the largest entry that it competes with.
 const THRESHOLD: f64 = 0.1;
+/// A smaller entry is never a pivot, and a basis that has no other is singular.
 pub(super) const SMALLEST_PIVOT: f64 = 1e-10;
 
 /// Rows or columns by their length. An item is filed again whenever its length changes, and its
@@ -14,6 +15,7 @@ pub(super) const SMALLEST_PIVOT: f64 = 1e-10;
 struct ByLength(Vec<Vec<u32>>);
 
 impl ByLength {
+    /// Records that `item` has this length.
     fn file(&mut self, item: u32, length: usize) {
         if length >= self.0.len() {
             self.0.resize_with(length + 1, Vec::new);
@@ -21,6 +23,7 @@ impl ByLength {
         self.0[length].push(item);
     }
 
+    /// Removes and returns an item that still has this length.
     fn take<T>(&mut self, length: usize, items: &[Vec<T>]) -> Option<u32> {
         let records = self.0.get_mut(length)?;
         std::iter::from_fn(|| records.pop()).find(|&item| items[item as usize].len() == length)
@@ -30,6 +33,7 @@ impl ByLength {
 /// The part of the matrix that is still to be eliminated.
 #[derive(Clone, Default)]
 pub(super) struct Nucleus {
+    /// The entries of each row, by column.
     rows: Vec<Vec<Entry>>,
     /// The rows in which each column has an entry.
     columns: Vec<Vec<u32>>,
@@ -79,6 +83,8 @@ impl Nucleus {
 
     /// The row and column of the next pivot.
     fn choose(&mut self) -> Option<(u32, u32)> {
+        // A line that offers no pivot loses its record, and comes up again only when an elimination touches
+        // it.
         for length in 1..self.short_rows.0.len().max(self.short_columns.0.len()) {
             while let Some(column) = self.short_columns.take(length, &self.columns) {
                 let entries = self.columns[column as usize].iter().map(|&row| {
@@ -104,6 +110,7 @@ impl Nucleus {
         let mut pivot_row = std::mem::take(&mut self.rows[row as usize]);
         let mut pivot_column = std::mem::take(&mut self.columns[column as usize]);
         let pivot = remove_entry(&mut pivot_row, column);
+        // The pivot row is spread out by column, so that a row operation can look its entries up.
         for entry in &pivot_row {
             self.pivot_row[entry.index as usize] = entry.value;
             remove_row(&mut self.columns[entry.index as usize], row);
@@ -136,6 +143,8 @@ impl Nucleus {
     fn subtract(&mut self, target: u32, multiple: f64, pivot_row: &[Entry]) {
         self.row_operations = self.row_operations.wrapping_add(1);
         let entries = &mut self.rows[target as usize];
+        // First the entries that the target has already. Their columns are stamped with this operation's
+        // number.
         entries.retain_mut(|entry| {
             let column = entry.index as usize;
             if self.pivot_row[column] == 0.0 {
@@ -167,6 +176,7 @@ fn sparsest_stable<T>(entries: impl Iterator<Item = Entry> + Clone, lines: &[Vec
     stable.map(|entry| entry.index).min_by_key(|&line| lines[line as usize].len())
 }
 
+/// Removes a row's entry in `column` and returns its value, or zero if it has none.
 fn remove_entry(entries: &mut Vec<Entry>, column: u32) -> f64 {
     entries.iter().position(|entry| entry.index == column).map_or(0.0, |at| entries.swap_remove(at).value)
 }

@@ -1,6 +1,6 @@
 //! Changes to the program between solves. None of them loses the basis.
 
-use super::{Outdated, Simplex, State, Variable};
+use super::{Outdated, PENDING_SLOT, Simplex, State, Variable};
 use crate::sparse::{Entry, NONE, retain};
 use crate::{IntegerRow, Precise};
 
@@ -24,10 +24,11 @@ impl Simplex {
         let row = self.rows.len();
         let slack = self.add_variable(Precise::default(), row as u32);
         self.slacks.push(slack);
+        // The row is stored as `terms - slack = 0`, and its bounds are the slack's.
         self.rows.push(vec![Entry { index: slack, value: -1.0 }]);
         self.variables[slack as usize].entries.push(Entry { index: row as u32, value: -1.0 });
-        // Any slot says that it is basic, until the factors are built.
-        self.states[slack as usize].slot = 0;
+        // With its slack basic, a new row changes no dual.
+        self.states[slack as usize].slot = PENDING_SLOT;
         self.outdated = Outdated::Factors;
         self.set_row_bounds(row, low, high);
         for (column, coefficient) in terms {
@@ -53,6 +54,7 @@ impl Simplex {
         self.additions.push(row as u32, self.slacks[row], self.columns[column], coefficient);
     }
 
+    /// Adds a non-basic variable that is fixed at zero: the slack of `row`, or a column if that is `NONE`.
     fn add_variable(&mut self, cost: Precise, row: u32) -> u32 {
         let entries = Vec::new();
         self.variables.push(Variable { entries, cost, perturbation: 0.0, bounds: [0.0; 2], scale: 1.0, row });
@@ -97,6 +99,8 @@ impl Simplex {
         self.crossed_bounds += usize::from(is_crossed(bounds));
         self.crossed_bounds -= usize::from(is_crossed(old));
         self.load_bounds(variable as usize);
+        // Implied bounds rest on the old bounds of the columns, and so must be derived again. And after this
+        // many moves it is cheaper to start afresh than to follow each.
         if self.has_implied_bounds || self.moved.len() > self.states.len() {
             self.outdated = self.outdated.max(Outdated::Solution);
         }
@@ -119,9 +123,9 @@ impl Simplex {
         let keep_row: Vec<bool> = (0..self.rows()).map(keep_row).collect();
         let keep_column: Vec<bool> = (0..self.columns()).map(keep_column).collect();
         let mut keep_variable = vec![true; self.variables.len()];
-        for (&variable, &keep) in
-            self.slacks.iter().zip(&keep_row).chain(self.columns.iter().zip(&keep_column))
-        {
+        let slacks = self.slacks.iter().zip(&keep_row);
+        let columns = self.columns.iter().zip(&keep_column);
+        for (&variable, &keep) in slacks.chain(columns) {
             keep_variable[variable as usize] = keep;
         }
         if !keep_variable.contains(&false) {
@@ -137,11 +141,11 @@ impl Simplex {
         let new_row = renumber(&keep_row);
         let new_variable = renumber(&keep_variable);
         for entries in &mut self.rows {
-            rename(entries, &new_variable);
+            reindex(entries, &new_variable);
             self.work += entries.len() as u64;
         }
         for variable in &mut self.variables {
-            rename(&mut variable.entries, &new_row);
+            reindex(&mut variable.entries, &new_row);
             if variable.row != NONE {
                 variable.row = new_row[variable.row as usize];
             }
@@ -151,6 +155,7 @@ impl Simplex {
         }
         self.crossed_bounds = self.variables.iter().filter(|variable| is_crossed(variable.bounds)).count();
         self.additions.start(self.variables.len());
+        // The ray names rows by their old numbers.
         self.scratch.direction.clear();
         self.outdated = Outdated::Factors;
     }
@@ -170,7 +175,8 @@ fn renumber(keep: &[bool]) -> Vec<u32> {
     keep.iter().map(number).collect()
 }
 
-fn rename(entries: &mut Vec<Entry>, new_index: &[u32]) {
+/// Gives each entry its new index, and drops those whose index is gone.
+fn reindex(entries: &mut Vec<Entry>, new_index: &[u32]) {
     entries.retain_mut(|entry| {
         entry.index = new_index[entry.index as usize];
         entry.index != NONE

@@ -29,6 +29,8 @@ pub use strong_branching::StrongBranching;
 const PRIMAL_TOLERANCE: f64 = 1e-7;
 /// How far a reduced cost may have the wrong sign, if the costs are not all below 1.
 const DUAL_TOLERANCE: f64 = 1e-8;
+/// The slot of a variable that is basic, but not in the factors yet. Any number but `NONE` would do.
+const PENDING_SLOT: u32 = 0;
 
 /// What pivots read and change of a variable.
 #[derive(Clone, Copy)]
@@ -71,7 +73,9 @@ struct Variable {
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Outdated {
     Nothing,
+    /// The values and the duals, from factors that are still good.
     Solution,
+    /// The factors, and then the solution too.
     #[default]
     Factors,
 }
@@ -110,6 +114,7 @@ pub struct Simplex {
     precise_duals: Vec<Precise>,
     /// The largest cost, but at most 1. Dual tolerances are relative to it.
     cost_unit: f64,
+    /// Whether some cost has a perturbation.
     is_perturbed: bool,
     /// Whether some slack has a bound that only the present bounds of the columns imply.
     has_implied_bounds: bool,

@@ -3,13 +3,16 @@
 //! Where costs or duals are too large for an `f64` to tell their units apart, the duals are kept in twice
 //! the precision and corrected from their residuals (iterative refinement: Gleixner, Steffy and Wolter, 2016).
 
-use super::{DUAL_TOLERANCE, Outdated, Simplex, Variable};
+use super::{DUAL_TOLERANCE, Outdated, PENDING_SLOT, Simplex, Variable};
 use crate::Precise;
 use crate::sparse::NONE;
 
 /// Costs and duals beyond this need twice the precision.
 const LARGEST_PLAIN_COST: f64 = 4e6;
+/// The most rounds of iterative refinement.
 const REFINEMENTS: usize = 3;
+/// Corrections below this are accurate enough in an `f64`, and end the refinement.
+const SMALL_CORRECTION: f64 = 1e3;
 /// A value that moves further than this leaves a rounding error near the tolerance.
 pub(super) const LARGEST_SAFE_MOVE: f64 = 1e5;
 /// How often a singular basis is mended before it is given up for the slacks.
@@ -19,6 +22,7 @@ impl Simplex {
     /// Brings the solution up to date with the changes to the program.
     pub(super) fn catch_up(&mut self) {
         self.enter_additions();
+        // Pivots do not keep precise duals up to date, so a program that needs them is always refreshed.
         if self.outdated != Outdated::Nothing || !self.precise_duals.is_empty() {
             self.refresh();
         } else {
@@ -31,6 +35,7 @@ impl Simplex {
         self.scratch.column.reset(self.factor.slots());
         while let Some(variable) = self.moved.pop() {
             let old = self.states[variable as usize];
+            // A basic variable keeps its value, which may be outside its new bounds.
             if old.is_basic() {
                 self.suspect(old.slot as usize);
                 continue;
@@ -44,6 +49,7 @@ impl Simplex {
         self.apply_moves();
     }
 
+    /// Marks the basic variable at `slot` as one that may be outside its bounds.
     pub(super) fn suspect(&mut self, slot: usize) {
         self.suspects[slot / 64] |= 1 << (slot % 64);
     }
@@ -61,7 +67,9 @@ impl Simplex {
         let column = &mut self.scratch.column;
         self.factor.solve(column);
         column.for_each(|slot, change| self.states[self.basis[slot] as usize].value -= change);
-        self.suspects.iter_mut().zip(&column.mask).for_each(|(suspects, changed)| *suspects |= changed);
+        for (suspects, changed) in self.suspects.iter_mut().zip(&column.mask) {
+            *suspects |= changed;
+        }
     }
 
     /// Recomputes the duals, the values and the objective from the basis.
@@ -69,13 +77,18 @@ impl Simplex {
         if self.outdated == Outdated::Factors {
             self.refactorise();
         }
+        // Implied bounds are dropped here, and `place` derives again those that are still needed.
         if std::mem::take(&mut self.has_implied_bounds) {
-            (0..self.rows()).for_each(|row| self.load_bounds(self.slacks[row] as usize));
+            for row in 0..self.rows() {
+                self.load_bounds(self.slacks[row] as usize);
+            }
         }
         let duals = self.compute_duals();
         self.scratch.column.reset(self.factor.slots());
         self.objective = Precise::default();
         self.gain = 0.0;
+        // All variables at zero meet every row. From there each non-basic one moves to its bound, and the
+        // basic ones make up for all those moves in one solve.
         for index in 0..self.variables.len() {
             let state = &mut self.states[index];
             if state.is_basic() {
@@ -85,9 +98,10 @@ impl Simplex {
                 continue;
             }
             let variable = &self.variables[index];
-            let reduced_cost = match self.precise_duals.is_empty() {
-                true => variable.reduced_cost(&duals).into(),
-                false => variable.precise_reduced_cost(&self.precise_duals),
+            let reduced_cost = if self.precise_duals.is_empty() {
+                variable.reduced_cost(&duals).into()
+            } else {
+                variable.precise_reduced_cost(&self.precise_duals)
             };
             self.work += 4 + variable.entries.len() as u64;
             state.reduced_cost = reduced_cost.to_f64();
@@ -115,7 +129,8 @@ impl Simplex {
         } else {
             state.high - state.value < state.value - state.low
         };
-        if (if at_high { state.high } else { state.low }).is_infinite() {
+        let bound = if at_high { state.high } else { state.low };
+        if bound.is_infinite() {
             self.imply_bound(variable, at_high);
         }
         let state = &mut self.states[variable];
@@ -134,6 +149,7 @@ impl Simplex {
         let sign = if is_upper { 1.0 } else { -1.0 };
         let terms =
             self.rows[self.variables[slack].row as usize].iter().filter(|term| term.index as usize != slack);
+        // The most that `sign` times the row's sum can be within the columns' bounds, plus 1.
         let reach = terms.fold(1.0, |reach, term| {
             let state = &self.states[term.index as usize];
             reach + (sign * term.value * state.low).max(sign * term.value * state.high)
@@ -156,10 +172,13 @@ impl Simplex {
         if largest(duals.iter().copied()).max(largest_cost) > LARGEST_PLAIN_COST {
             let mut precise: Vec<Precise> = duals.iter().map(|&dual| dual.into()).collect();
             for _ in 0..REFINEMENTS {
+                // With exact duals a basic variable has no reduced cost, so what it has is the residual.
                 let corrections =
                     self.price_basis(|variable| variable.precise_reduced_cost(&precise).to_f64());
-                precise.iter_mut().zip(&corrections).for_each(|(dual, &change)| *dual += change.into());
-                if largest(corrections.into_iter()) < 1e3 {
+                for (dual, &change) in precise.iter_mut().zip(&corrections) {
+                    *dual += change.into();
+                }
+                if largest(corrections.into_iter()) < SMALL_CORRECTION {
                     break;
                 }
             }
@@ -172,8 +191,8 @@ impl Simplex {
     fn price_basis(&mut self, cost: impl Fn(&Variable) -> f64) -> Vec<f64> {
         let vector = &mut self.scratch.column;
         vector.reset(self.factor.slots());
-        for (variable, state) in self.variables.iter().zip(&self.states).filter(|(_, state)| state.is_basic())
-        {
+        let basic = self.variables.iter().zip(&self.states).filter(|(_, state)| state.is_basic());
+        for (variable, state) in basic {
             // In units of the costs, so that small ones are not taken for noise.
             vector.add(state.slot as usize, cost(variable) / self.cost_unit);
         }
@@ -205,14 +224,16 @@ impl Simplex {
                     return;
                 }
                 Err(singular) => {
-                    for (&variable, _) in basic.iter().zip(singular.is_column_pivoted).filter(|pair| !pair.1)
-                    {
-                        self.states[variable as usize].slot = NONE;
+                    for (&variable, is_pivoted) in basic.iter().zip(singular.is_column_pivoted) {
+                        if !is_pivoted {
+                            self.states[variable as usize].slot = NONE;
+                        }
                     }
-                    for (&slack, _) in self.slacks.iter().zip(singular.is_row_pivoted).filter(|pair| !pair.1)
-                    {
-                        self.states[slack as usize].slot = 0;
-                        self.states[slack as usize].weight = 1.0;
+                    for (&slack, is_pivoted) in self.slacks.iter().zip(singular.is_row_pivoted) {
+                        if !is_pivoted {
+                            self.states[slack as usize].slot = PENDING_SLOT;
+                            self.states[slack as usize].weight = 1.0;
+                        }
                     }
                 }
             }
@@ -222,6 +243,7 @@ impl Simplex {
     /// Forgets the basis for the one that is never singular.
     pub(super) fn take_slack_basis(&mut self) {
         for (state, variable) in self.states.iter_mut().zip(&self.variables) {
+            // A column's row is `NONE`, so this makes just the slacks basic.
             state.slot = variable.row;
             state.weight = 1.0;
             state.value = 0.0;
@@ -243,6 +265,7 @@ impl Variable {
     }
 }
 
+/// The greatest magnitude, or zero.
 fn largest(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(0.0, |largest, value| if value.abs() > largest { value.abs() } else { largest })
 }

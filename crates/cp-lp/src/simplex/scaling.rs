@@ -12,6 +12,7 @@ const PASSES: usize = 3;
 /// A smaller scale would let a column's tolerance vanish in rounding errors.
 const SMALLEST_COLUMN_SCALE: f64 = 1.0 / 64.0;
 
+/// A coefficient that is not in the matrix yet.
 #[derive(Clone, Copy)]
 struct Coefficient {
     row: u32,
@@ -30,6 +31,7 @@ pub(super) struct Additions {
 }
 
 impl Additions {
+    /// Starts an empty batch, in which the first `variables` variables are old.
     pub(super) fn start(&mut self, variables: usize) {
         self.first_new = variables;
         self.coefficients.clear();
@@ -56,6 +58,7 @@ impl Additions {
 }
 
 impl Simplex {
+    /// Scales the new rows and columns if they need it, and writes their coefficients into the matrix.
     pub(super) fn enter_additions(&mut self) {
         if self.additions.first_new == self.variables.len() {
             return;
@@ -76,11 +79,13 @@ impl Simplex {
         self.additions.start(self.variables.len());
     }
 
+    /// The coefficient as it is stored: times its column's scale, and over its row's, which is the slack's.
     fn scaled(&self, coefficient: &Coefficient) -> f64 {
         let scale = |variable: u32| self.variables[variable as usize].scale;
         coefficient.value * scale(coefficient.variable) / scale(coefficient.slack)
     }
 
+    /// Chooses the scales of the new rows and columns, taking turns between the two.
     fn scale_new_variables(&mut self) {
         let geometric_mean = |[least, most]: [f64; 2]| least.sqrt() * most.sqrt();
         for _ in 0..PASSES {
@@ -99,6 +104,7 @@ impl Simplex {
         for (slack, [_, most]) in self.extremes(|coefficient| coefficient.slack) {
             self.variables[slack].scale *= power_of_two(most);
         }
+        // The costs and bounds of the new variables were stored at a scale of 1.
         for index in self.additions.first_new..self.variables.len() {
             let variable = &mut self.variables[index];
             variable.cost = variable.cost.times_power_of_two(variable.scale);
@@ -125,5 +131,6 @@ impl Simplex {
 /// The greatest power of two that is at most `value`, or 1 if there is none.
 fn power_of_two(value: f64) -> f64 {
     const EXPONENT_BITS: u64 = 0x7ff << 52;
+    // Clearing the mantissa leaves the power of two.
     if value.is_normal() { f64::from_bits(value.to_bits() & EXPONENT_BITS) } else { 1.0 }
 }

@@ -12,7 +12,11 @@ use crate::Precise;
 const WORK_BETWEEN_POLLS: u64 = 100_000;
 /// Costs are perturbed when stalled pivots outnumber a quarter of the others by this many.
 const STALLS_BEFORE_PERTURBING: f64 = 40.0;
+/// The size of the first perturbation of a solve, and the factor by which each removal shrinks it.
 const FIRST_PERTURBATION: f64 = 1e3 * DUAL_TOLERANCE;
+const PERTURBATION_DECAY: f64 = 0.2;
+/// The factor on the weight of a variable that could not leave the basis.
+const FAILURE_PENALTY: f64 = 1e4;
 /// After this many failures with fresh factors the basis is given up, and after twice as many the solve.
 const MOST_FAILURES: usize = 25;
 
@@ -73,8 +77,11 @@ struct Progress {
     next_poll: u64,
     /// The steps left before it is taken to be cycling.
     steps_left: usize,
+    /// The stalled pivots since the last perturbation, less a quarter for each of the others.
     stalls: f64,
+    /// The size of the next perturbation, in units of cost.
     perturbation: f64,
+    /// The steps that were inaccurate although the factors were fresh.
     failures: usize,
     /// Whether the solution has been computed afresh since the last pivot.
     is_fresh: bool,
@@ -98,16 +105,21 @@ impl Simplex {
             is_fresh: false,
         };
         self.catch_up();
+        // A program with precise duals has just been refreshed by `catch_up`.
         progress.is_fresh = !self.precise_duals.is_empty();
         loop {
             let status = self.iterate(limits.cut_off, stop, &mut progress);
             let is_final = matches!(status, Status::Optimal | Status::CutOff);
+            // Pivots leave precise duals behind, and drift could have made a verdict wrong.
+            let is_in_doubt = !self.precise_duals.is_empty() || (is_final && self.has_drifted);
             if is_final && self.is_perturbed {
-                self.variables.iter_mut().for_each(|variable| variable.perturbation = 0.0);
+                // The verdict is on the perturbed costs, and must be reached again on the true ones.
+                for variable in &mut self.variables {
+                    variable.perturbation = 0.0;
+                }
                 self.is_perturbed = false;
-                progress.perturbation *= 0.2;
-            } else if progress.is_fresh || (self.precise_duals.is_empty() && !(is_final && self.has_drifted))
-            {
+                progress.perturbation *= PERTURBATION_DECAY;
+            } else if progress.is_fresh || !is_in_doubt {
                 let is_finite = self.objective().to_f64().is_finite();
                 return if is_finite { status } else { Status::NumericalTrouble };
             }
@@ -122,6 +134,8 @@ impl Simplex {
     /// Pivots until there seems to be a reason to end.
     fn iterate(&mut self, cut_off: Option<Precise>, stop: &Stop, progress: &mut Progress) -> Status {
         loop {
+            // The large numbers are subtracted in twice the precision, so that a small gain is not lost
+            // beside them.
             if cut_off.is_some_and(|cut_off| self.gain > (cut_off - self.objective).to_f64()) {
                 return Status::CutOff;
             }
@@ -154,6 +168,7 @@ impl Simplex {
         }
     }
 
+    /// Whether the pivots, the work or the time have run out. The clock is read only now and then.
     fn is_out_of_budget(&self, stop: &Stop, progress: &mut Progress) -> bool {
         let work = self.work();
         if work >= progress.next_poll {
@@ -167,6 +182,7 @@ impl Simplex {
 
     /// Reacts to a step that could not move `leaving` to its bound.
     fn recover(&mut self, leaving: usize, progress: &mut Progress) {
+        // The first remedy is fresh factors and values. The rest is for a step that fails even with those.
         if !progress.is_fresh || self.factor.updates() > 0 {
             self.outdated = Outdated::Factors;
             self.refresh();
@@ -184,7 +200,7 @@ impl Simplex {
             return;
         }
         // Other variables go first, and may lead to a better basis.
-        state.weight *= 1e4;
+        state.weight *= FAILURE_PENALTY;
         progress.failures += 1;
         if progress.failures == MOST_FAILURES {
             self.take_slack_basis();
@@ -197,6 +213,8 @@ impl Simplex {
         let mut rng = Rng::new(self.pivots);
         for (state, variable) in self.states.iter_mut().zip(&mut self.variables) {
             if state.freedom != 0.0 && state.reduced_cost.abs() < size {
+                // The change has the sign that the variable's bound asks for, so the basis stays dual
+                // feasible.
                 let change = state.freedom * size * (1.0 + rng.unit());
                 variable.perturbation += change;
                 state.reduced_cost += change;

@@ -9,6 +9,7 @@ const MOST_UPDATES: usize = 20;
 /// Estimates what branches would gain, from one solution of a [`Simplex`].
 pub struct StrongBranching<'a> {
     simplex: &'a mut Simplex,
+    /// The solution as it was, which each trial restores.
     states: Vec<State>,
     suspects: Vec<u64>,
 }
@@ -32,27 +33,32 @@ impl StrongBranching<'_> {
         let variable = simplex.columns[column] as usize;
         let scale = simplex.variables[variable].scale;
         let updates = simplex.factor.updates();
-        let (start, has_drifted) = (simplex.gain, simplex.has_drifted);
+        let gain_before = simplex.gain;
+        let has_drifted = simplex.has_drifted;
         simplex.gain = 0.0;
         simplex.states[variable].low = low / scale;
         simplex.states[variable].high = high / scale;
         simplex.moved.push(variable as u32);
         simplex.follow_moved_bounds();
+        // A trial never refactorises, so that its updates can be undone.
         for _ in 0..pivots {
             match simplex.step() {
-                Step::Pivoted | Step::Stalled if simplex.gain < enough => continue,
-                Step::Infeasible => simplex.gain = enough,
-                _ => {}
+                Step::Pivoted | Step::Stalled if simplex.gain < enough => {}
+                Step::Infeasible => {
+                    simplex.gain = enough;
+                    break;
+                }
+                _ => break,
             }
-            break;
         }
         let gain = simplex.gain.min(enough);
 
+        // Pivots only append to the factors and to the basis, so cutting both back undoes them.
         simplex.factor.rewind(updates);
         simplex.basis.truncate(simplex.factor.slots());
         simplex.states.copy_from_slice(&self.states);
         simplex.suspects.clone_from(&self.suspects);
-        simplex.gain = start;
+        simplex.gain = gain_before;
         simplex.has_drifted = has_drifted;
         simplex.work += self.states.len() as u64;
         gain
