@@ -20,7 +20,8 @@ impl Inequality {
     fn slack(&self, bounds: impl Fn(Quantity) -> (i64, i64)) -> Option<i128> {
         self.terms.iter().try_fold(self.limit, |slack, &(coefficient, quantity)| {
             let (low, high) = bounds(quantity);
-            slack.checked_sub(coefficient.checked_mul(if coefficient > 0 { low } else { high }.into())?)
+            let cheapest = if coefficient > 0 { low } else { high };
+            slack.checked_sub(coefficient.checked_mul(cheapest.into())?)
         })
     }
 
@@ -35,6 +36,7 @@ impl Inequality {
         for &(coefficient, quantity) in &self.terms {
             let (low, high) = quantity.bounds(ctx);
             if coefficient.abs().saturating_mul((high - low).into()) > slack {
+                // The quotient is less than the width of the range, and so fits.
                 let steps = (slack / coefficient.abs()) as i64;
                 ranges.push(if coefficient > 0 {
                     (quantity, low, low + steps)
@@ -44,6 +46,7 @@ impl Inequality {
             }
         }
         for &(quantity, low, high) in &ranges {
+            // An indicator that is narrowed at all becomes fixed.
             match quantity {
                 Quantity::Is(var, value) if low == 1 => ctx.assign(var, value)?,
                 Quantity::Is(var, value) => ctx.remove(var, value)?,
@@ -71,10 +74,14 @@ impl Inequality {
             let (low, high) = bounds(quantity);
             let least = if coefficient > 0 { low } else { high };
             limit = limit.checked_sub(coefficient * i128::from(least)).ok_or(Unexplained)?;
+            // An indicator needs stating only if it holds its term above the least that it could ever be, and
+            // not even then if its value is excluded for free.
             if (least == 1) == (coefficient > 0) && reason.free_word(var, value) & 1 == 1 {
                 raised.push((coefficient.abs(), var, value, least == 1));
             }
         }
+        // The sum stays too large if it loses less than its excess. Up to half of that goes on leaving
+        // indicators out, the smallest first, and the rest is left for weakening the bounds of the values.
         raised.sort_unstable_by_key(|&(rise, ..)| rise);
         let mut spare = (excess - 1) / 2;
         for (rise, var, value, is_taken) in raised {
@@ -98,6 +105,7 @@ impl Inequality {
 impl Propagator for Inequality {
     fn attach(&mut self, setup: &mut Setup) -> Result<(), ModelError> {
         self.terms.iter().try_for_each(|&(coefficient, quantity)| match quantity {
+            // Only the bound at which a term is least counts in the slack.
             Quantity::Value(var) => setup.watch(var, if coefficient > 0 { Event::Min } else { Event::Max }),
             _ => setup.watch(quantity.var(), Event::Domain),
         })

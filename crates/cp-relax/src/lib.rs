@@ -9,6 +9,7 @@
 //! | `inequality` | an exact inequality: what it removes, and why |
 //! | `propagator` | the relaxation as a propagator with reasons |
 //! | `prices` | reduced costs by variable and value |
+//! | `overflow` | checked arithmetic on coefficients |
 //!
 //! Invariant: floating point only advises. Every bound, removal and reason comes from an inequality
 //! that was added up from the rows in exact integers, and so does every cut.
@@ -20,6 +21,7 @@ mod cuts;
 mod inequality;
 mod lp;
 mod objective;
+mod overflow;
 mod prices;
 mod program;
 mod propagator;

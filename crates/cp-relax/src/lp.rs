@@ -9,7 +9,7 @@ use cp_core::{Domains, Quantity, Stop};
 use cp_lp::{Certificate, IntegerRow, Limits, Precise, Simplex, Status};
 
 use crate::inequality::Inequality;
-use crate::program::Program;
+use crate::program::{Cost, Program};
 
 /// A row counts as violated when a solution is this far from it.
 pub(crate) const LEAST_VIOLATION: f64 = 1e-4;
@@ -23,24 +23,45 @@ const MOST_IDLE: u32 = 30;
 /// The size of the sums in a proof, which a checker can then keep in machine words.
 const PROOF_BITS: u32 = 60;
 
+/// How far outside its new bounds a value may be, for the solution to count as kept.
+const BOUND_TOLERANCE: f64 = 1e-7;
+
+/// How far the objective must pass the cost's maximum to end a solve, so that the exact bound passes it too.
+const CUT_OFF_MARGIN: f64 = 0.01;
+
+/// Which slack cuts [`Lp::drop_idle`] drops.
+#[derive(Clone, Copy)]
+pub(crate) enum IdleCuts {
+    /// Every one that is slack in the last solution.
+    All,
+    /// Those that have been slack for very long. Unlike a row of the program, a dropped cut is lost.
+    Stale,
+}
+
+/// Where a row of the simplex comes from.
 #[derive(Clone)]
 enum Source {
+    /// The row of the program with this index.
     Program(usize),
     Cut(Arc<IntegerRow>),
 }
 
+/// A row that is in the simplex.
 #[derive(Clone)]
 struct Loaded {
     source: Source,
+    /// In how many optimal solutions running it has been slack.
     idle: u32,
 }
 
+/// A program, and a simplex that has all its columns and some of its rows.
 #[derive(Clone)]
 pub(crate) struct Lp {
     pub(crate) program: Arc<Program>,
     pub(crate) simplex: Simplex,
     /// The rows of the simplex, in its order.
     loaded: Vec<Loaded>,
+    /// For each row of the program, whether it is in the simplex.
     is_loaded: Vec<bool>,
     /// The bounds of each column in the domains last seen.
     pub(crate) bounds: Vec<(i64, i64)>,
@@ -71,8 +92,11 @@ impl Lp {
         let mut simplex = Simplex::new();
         for (column, &(low, high)) in bounds.iter().enumerate() {
             // The cost's own bounds stay out of the way for good. At one of them, all reduced costs are 0.
-            let (cost, margin) =
-                if column == program.cost.0 { (program.cost.1, (high - low) as f64) } else { (0, 0.0) };
+            let (cost, margin) = if column == program.cost.column {
+                (program.cost.sign, (high - low) as f64)
+            } else {
+                (0, 0.0)
+            };
             simplex.add_column(cost, low as f64 - margin, high as f64 + margin);
         }
         let mut lp = Self {
@@ -81,16 +105,17 @@ impl Lp {
             is_loaded: vec![false; program.rows.len()],
             values: bounds.iter().map(|&(low, _)| low as f64).collect(),
             bounds,
-            certificate: if program.numbers.is_empty() {
-                Certificate::new()
-            } else {
+            certificate: if program.is_numbered() {
                 Certificate::with_bits(PROOF_BITS)
+            } else {
+                Certificate::new()
             },
             cited: Vec::new(),
             work: 0,
             program: Arc::new(program),
         };
         for index in 0..lp.program.rows.len() {
+            // Only an equation has a lower bound.
             if lp.program.rows[index].low.is_some() {
                 lp.load(Source::Program(index));
             }
@@ -122,9 +147,10 @@ impl Lp {
         for (column, (quantity, known)) in self.program.columns.iter().zip(&mut self.bounds).enumerate() {
             let (low, high) = quantity.bounds(domains);
             let before = std::mem::replace(known, (low, high));
-            if before != (low, high) && column != self.program.cost.0 {
-                let allowed = low as f64 - 1e-7..=high as f64 + 1e-7;
-                is_kept &= before.0 <= low && high <= before.1 && allowed.contains(&self.values[column]);
+            if before != (low, high) && column != self.program.cost.column {
+                let has_only_shrunk = before.0 <= low && high <= before.1;
+                let allowed = low as f64 - BOUND_TOLERANCE..=high as f64 + BOUND_TOLERANCE;
+                is_kept &= has_only_shrunk && allowed.contains(&self.values[column]);
                 self.simplex.set_bounds(column, low as f64, high as f64);
             }
         }
@@ -133,15 +159,15 @@ impl Lp {
 
     /// Solves until the cost is shown to be above its maximum, or within `work`.
     pub(crate) fn solve(&mut self, work: u64, stop: &Stop) -> Status {
-        let (column, sign) = self.program.cost;
+        let Cost { column, sign } = self.program.cost;
         let (low, high) = self.bounds[column];
         let most = if sign > 0 { high } else { -low };
-        let status = self.simplex.solve(Limits::new().work(work).cut_off(most as f64 + 0.01), stop);
+        let limits = Limits::new().work(work).cut_off(most as f64 + CUT_OFF_MARGIN);
+        let status = self.simplex.solve(limits, stop);
         if status != Status::Infeasible {
-            self.values
-                .iter_mut()
-                .enumerate()
-                .for_each(|(column, value)| *value = self.simplex.value(column));
+            for (column, value) in self.values.iter_mut().enumerate() {
+                *value = self.simplex.value(column);
+            }
         }
         if status == Status::Optimal {
             for (row, loaded) in self.loaded.iter_mut().enumerate() {
@@ -155,8 +181,8 @@ impl Lp {
     /// Loads the program's rows that the solution violates most, and returns their number.
     pub(crate) fn load_violated(&mut self) -> usize {
         let mut violated = Vec::new();
-        for (index, row) in self.program.rows.iter().enumerate().filter(|&(index, _)| !self.is_loaded[index])
-        {
+        let waiting = self.program.rows.iter().enumerate().filter(|&(index, _)| !self.is_loaded[index]);
+        for (index, row) in waiting {
             self.work += row.terms.len() as u64;
             let distance = violation(row, &self.values);
             if distance > LEAST_VIOLATION {
@@ -165,20 +191,26 @@ impl Lp {
         }
         violated.sort_by(|a, b| b.0.total_cmp(&a.0));
         violated.truncate(ROWS_PER_ROUND + self.loaded.len() / 2);
-        violated.iter().for_each(|&(_, index)| self.load(Source::Program(index)));
+        for &(_, index) in &violated {
+            self.load(Source::Program(index));
+        }
         violated.len()
     }
 
-    /// After an optimal solution: drops the inequalities that have been slack for long, or with
-    /// `all_cuts` every slack cut too. It waits until there are enough to pay for new factors, and
-    /// returns whether it dropped any.
-    pub(crate) fn drop_idle(&mut self, all_cuts: bool) -> bool {
+    /// After an optimal solution: drops the program's inequalities that have been slack for long, and `cuts`.
+    /// It waits until there are enough to pay for new factors, and returns whether it dropped any.
+    pub(crate) fn drop_idle(&mut self, cuts: IdleCuts) -> bool {
+        let most_idle_of_cut = match cuts {
+            IdleCuts::All => 0,
+            IdleCuts::Stale => 10 * MOST_IDLE,
+        };
         let is_idle = |loaded: &Loaded| match loaded.source {
             Source::Program(index) => loaded.idle > MOST_IDLE && self.program.rows[index].low.is_none(),
-            Source::Cut(_) => loaded.idle > if all_cuts { 0 } else { 10 * MOST_IDLE },
+            Source::Cut(_) => loaded.idle > most_idle_of_cut,
         };
         let keep: Vec<bool> = self.loaded.iter().map(|loaded| !is_idle(loaded)).collect();
-        if keep.iter().filter(|&&keep| !keep).count() * 8 <= keep.len() {
+        let idle_rows = keep.iter().filter(|&&keep| !keep).count();
+        if idle_rows * 8 <= keep.len() {
             return false;
         }
         self.simplex.retain(|row| keep[row], |_| true);
@@ -194,7 +226,9 @@ impl Lp {
     /// The exact inequality of the last solve: from its ray if it was infeasible, or else from its duals.
     /// In the second case the cost's stored variable is in the last term.
     pub(crate) fn inequality(&mut self, status: Status) -> Option<Inequality> {
-        let (cost, is_ray) = ([self.program.cost], status == Status::Infeasible);
+        let Cost { column: cost_column, sign: cost_sign } = self.program.cost;
+        let objective = [(cost_column, cost_sign)];
+        let is_ray = status == Status::Infeasible;
         let multipliers: Vec<(usize, Precise)> = if is_ray {
             self.simplex.ray().map(|(row, multiplier)| (row, multiplier.into())).collect()
         } else {
@@ -207,32 +241,30 @@ impl Lp {
         self.work += rows.clone().map(|(_, row)| 4 * row.terms.len() as u64).sum::<u64>();
         let magnitude =
             |column: usize| self.bounds[column].0.unsigned_abs().max(self.bounds[column].1.unsigned_abs());
-        let sum = self.certificate.combine(if is_ray { &[] } else { &cost }, rows, magnitude)?;
+        let sum = self.certificate.combine(if is_ray { &[] } else { &objective }, rows, magnitude)?;
+        // The certificate says `scale · cost >= constant + Σ terms`. With the cost among the terms, that is a
+        // sum of at most `-constant`.
         let mut terms: Vec<_> = sum
             .terms()
             .iter()
             .map(|&(column, coefficient)| (coefficient, self.program.columns[column]))
             .collect();
         if !is_ray {
-            let (column, sign) = self.program.cost;
+            let cost = self.program.columns[cost_column];
             // The cost may have a reduced cost of its own, by rounding.
-            let own: i128 =
-                terms.extract_if(.., |term| term.1 == self.program.columns[column]).map(|term| term.0).sum();
-            terms.push((own.checked_sub(sum.scale() * i128::from(sign))?, self.program.columns[column]));
+            let own_terms = terms.extract_if(.., |&mut (_, quantity)| quantity == cost);
+            let own: i128 = own_terms.map(|(coefficient, _)| coefficient).sum();
+            terms.push((own.checked_sub(sum.scale() * i128::from(cost_sign))?, cost));
         }
         let is_usable = terms.iter().all(|&(coefficient, _)| coefficient != i128::MIN);
         let limit = sum.constant().checked_neg()?;
-        if self.is_numbered() {
+        if self.program.is_numbered() {
             self.cite(&multipliers);
         }
         is_usable.then_some(Inequality { terms, limit })
     }
 
-    /// Whether a proof has its rows. It has no cuts.
-    pub(crate) fn is_numbered(&self) -> bool {
-        !self.program.numbers.is_empty()
-    }
-
+    /// Records the rows that the last certificate added up, by their numbers in the proof.
     fn cite(&mut self, multipliers: &[(usize, Precise)]) {
         self.cited.clear();
         for &(row, multiplier) in multipliers {
@@ -251,6 +283,7 @@ impl Lp {
     }
 }
 
+/// As [`Lp::row`], but it borrows only the program and the source.
 fn row_of<'a>(program: &'a Program, source: &'a Source) -> &'a IntegerRow {
     match source {
         Source::Program(index) => &program.rows[*index],

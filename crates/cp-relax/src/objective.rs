@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use cp_core::{Domains, IntVar, MIN_VALUE, Quantity, Row, Rows, gcd};
 
+use crate::overflow::{Overflow, add_product};
+
 /// In every solution the cost is at least `constant + Σ weight · var`.
 #[derive(Clone, Debug)]
 pub struct Objective {
@@ -24,16 +26,16 @@ struct Sum {
 }
 
 impl Sum {
-    /// `None` on overflow.
-    fn add(&mut self, weight: i64, var: IntVar, domains: &Domains) -> Option<()> {
+    /// Adds `weight · var`. A view's offset, or the value of a fixed variable, goes to the constant.
+    fn add(&mut self, weight: i64, var: IntVar, domains: &Domains) -> Result<(), Overflow> {
         let (sign, offset) = var.sign_and_offset();
-        let constant = domains.value(var).unwrap_or(offset);
-        self.constant = self.constant.checked_add(i128::from(weight) * i128::from(constant))?;
+        let constant = i128::from(weight) * i128::from(domains.value(var).unwrap_or(offset));
+        self.constant = self.constant.checked_add(constant).ok_or(Overflow)?;
         if !domains.is_fixed(var) {
             let total = self.weights.entry(var.id()).or_default();
-            *total = total.checked_add(weight.checked_mul(sign)?).filter(|&total| total != i64::MIN)?;
+            *total = add_product(*total, weight, sign)?;
         }
-        Some(())
+        Ok(())
     }
 
     /// A row as a sum that is at most 0, or equal to 0. `None` if it is guarded or has indicators.
@@ -41,30 +43,43 @@ impl Sum {
         let mut sum = Self { constant: row.limit.checked_neg()?, ..Self::default() };
         for &(coefficient, quantity) in &row.terms {
             let Quantity::Value(var) = quantity else { return None };
-            sum.add(coefficient, var, domains)?;
+            sum.add(coefficient, var, domains).ok()?;
         }
         row.guard.is_none_or(|guard| guard.bounds(domains) == (1, 1)).then_some(sum)
     }
 
-    /// Eliminates variable `id` by adding a multiple of `row`, if that can only lower the sum. A
-    /// failure changes nothing.
-    fn eliminate(&mut self, id: usize, row: &Self, is_equation: bool) -> Option<()> {
-        let (weight, coefficient) = (*self.weights.get(&id)?, *row.weights.get(&id)?);
-        let multiple = -weight.checked_div(coefficient).filter(|_| weight % coefficient == 0)?;
+    /// Eliminates variable `id` by adding a multiple of `row`, if that can only lower the sum, and returns
+    /// whether it did. A failure changes nothing.
+    fn eliminate(&mut self, id: usize, row: &Self, is_equation: bool) -> bool {
+        let Some(multiple) = self.cancelling_multiple(id, row) else { return false };
+        // The sum of an inequality is at most 0, so a negative multiple of it could raise this one.
         if multiple < 0 && !is_equation {
-            return None;
+            return false;
         }
-        let constant = self.constant.checked_add(row.constant.checked_mul(multiple.into())?)?;
-        let updated = |(&other, &coefficient): (&usize, &i64)| {
-            let total = coefficient
-                .checked_mul(multiple)?
-                .checked_add(self.weights.get(&other).copied().unwrap_or(0))?;
-            (total != i64::MIN).then_some((other, total))
+        self.add_multiple(row, multiple).is_ok()
+    }
+
+    /// The whole multiple of `row` that cancels variable `id`, if there is one.
+    fn cancelling_multiple(&self, id: usize, row: &Self) -> Option<i64> {
+        let weight = *self.weights.get(&id)?;
+        let coefficient = *row.weights.get(&id)?;
+        let quotient = weight.checked_div(coefficient)?;
+        (weight % coefficient == 0).then_some(-quotient)
+    }
+
+    /// Adds `multiple` times `row`. All is computed before anything is stored, so an overflow changes
+    /// nothing.
+    fn add_multiple(&mut self, row: &Self, multiple: i64) -> Result<(), Overflow> {
+        let added = row.constant.checked_mul(multiple.into()).ok_or(Overflow)?;
+        let constant = self.constant.checked_add(added).ok_or(Overflow)?;
+        let updated = |(&id, &coefficient): (&usize, &i64)| {
+            let weight = self.weights.get(&id).copied().unwrap_or(0);
+            add_product(weight, coefficient, multiple).map(|total| (id, total))
         };
-        let weights: Vec<_> = row.weights.iter().map(updated).collect::<Option<_>>()?;
+        let weights: Vec<_> = row.weights.iter().map(updated).collect::<Result<_, _>>()?;
         self.weights.extend(weights);
         self.constant = constant;
-        Some(())
+        Ok(())
     }
 }
 
@@ -78,26 +93,30 @@ impl Objective {
             let ids = row.terms.iter().map(|&(_, quantity)| quantity.var().id());
             let Some(defined) = ids.max_by_key(|&id| (id == cost.id(), id)) else { continue };
             if row.is_equation {
+                // Of several equations for one variable, the first of the longest is kept.
                 let known = &mut definitions[defined];
                 *known = known.filter(|known| known.terms.len() >= row.terms.len()).or(Some(row));
             } else if defined == cost.id() {
                 bounds_on_cost.push(row);
             }
         }
+        // Without an equation for the cost, an inequality serves if it is the only one.
         if let [only] = bounds_on_cost[..] {
             definitions[cost.id()].get_or_insert(only);
         }
 
         let mut sum = Sum::default();
         // One term with a weight of 1 cannot overflow.
-        sum.add(1, cost, domains);
+        let _ = sum.add(1, cost, domains);
+        // Whether the sum equals the cost, rather than only bounding it.
         let mut is_exact = true;
         let mut pending = vec![cost.id()];
         while let Some(id) = pending.pop() {
             let is_derived = id == cost.id() || domains.size(domains.stored_var(id)) > 2;
+            // Each definition is taken when it is tried, so the expansion ends even if they form a cycle.
             if let Some(row) = definitions[id].take().filter(|_| is_derived)
                 && let Some(definition) = Sum::of_row(row, domains)
-                && sum.eliminate(id, &definition, row.is_equation).is_some()
+                && sum.eliminate(id, &definition, row.is_equation)
             {
                 is_exact &= row.is_equation;
                 pending.extend(definition.weights.keys());
@@ -108,6 +127,8 @@ impl Objective {
             (weight.abs(), if weight < 0 { -var } else { var })
         };
         let terms: Vec<_> = sum.weights.into_iter().filter(|&(_, weight)| weight != 0).map(signed).collect();
+        // Each term moves in multiples of its weight times its variable's step, and so the sum in multiples
+        // of their greatest common divisor. Any one value of the sum then gives the residue.
         let steps = terms
             .iter()
             .map(|&(weight, var)| weight.checked_mul(Self::step_of(var, domains)).unwrap_or(weight));

@@ -19,6 +19,7 @@ struct Price {
 }
 
 impl Price {
+    /// The slope's part plus the extra of `value`, before `least` is taken off. `None` on overflow.
     fn raw(&self, value: i64) -> Option<i128> {
         let extra =
             self.extras.binary_search_by_key(&value, |&(value, _)| value).map_or(0, |at| self.extras[at].1);
@@ -28,18 +29,16 @@ impl Price {
     /// The values of `low..=high` among which one is the cheapest: those with extras, and the first and
     /// the last without.
     fn candidates(&self, low: i64, high: i64) -> impl Iterator<Item = i64> {
-        let within = &self.extras[self.extras.partition_point(|extra| extra.0 < low)
-            ..self.extras.partition_point(|extra| extra.0 <= high)];
-        let first =
-            low + within.iter().zip(low..).take_while(|(extra, value)| extra.0 == *value).count() as i64;
-        let last = high
-            - within
-                .iter()
-                .rev()
-                .zip((low..=high).rev())
-                .take_while(|(extra, value)| extra.0 == *value)
-                .count() as i64;
-        within.iter().map(|extra| extra.0).chain([first.min(high), last.max(low)])
+        let start = self.extras.partition_point(|&(value, _)| value < low);
+        let end = self.extras.partition_point(|&(value, _)| value <= high);
+        let with_extras = self.extras[start..end].iter().map(|&(value, _)| value);
+        // The other values are priced on a straight line, so the cheapest of them is the first or the last.
+        // Those lie past the unbroken runs of extras at the two ends.
+        let from_low = with_extras.clone().zip(low..);
+        let from_high = with_extras.clone().rev().zip((low..=high).rev());
+        let first = low + from_low.take_while(|(extra, value)| extra == value).count() as i64;
+        let last = high - from_high.take_while(|(extra, value)| extra == value).count() as i64;
+        with_extras.chain([first.min(high), last.max(low)])
     }
 }
 
@@ -56,6 +55,7 @@ impl Prices {
     pub(crate) fn new(inequality: &Inequality, cost: IntVar, domains: &Domains) -> Option<Self> {
         let (&(coefficient, _), terms) = inequality.terms.split_last()?;
         let (sign, offset) = cost.sign_and_offset();
+        // Moving the last term to the other side gives `scale · cost >= base + Σ terms`.
         let scale = Some(-coefficient * i128::from(sign)).filter(|&scale| scale > 0)?;
         let mut base = scale.checked_mul(offset.into())?.checked_sub(inequality.limit)?;
         let mut by_id: HashMap<usize, Price> = HashMap::new();
@@ -74,7 +74,8 @@ impl Prices {
             let values = ranges.flat_map(|range| price.candidates(*range.start(), *range.end()));
             let raw: Vec<i128> = values.map(|value| price.raw(value)).collect::<Option<_>>()?;
             price.least = raw.iter().copied().min()?;
-            size = raw.iter().map(|raw| raw.checked_abs()).max()??.checked_mul(4)?.checked_add(size)?;
+            let largest = raw.iter().map(|raw| raw.checked_abs()).max()??;
+            size = largest.checked_mul(4)?.checked_add(size)?;
             base += price.least;
         }
         Some(Self { scale, base, by_id })
@@ -108,6 +109,7 @@ impl Prices {
     pub fn cheapest(&self, var: IntVar, low: i64, high: i64) -> i128 {
         let Some(price) = self.by_id.get(&var.id()) else { return 0 };
         let (sign, offset) = var.sign_and_offset();
+        // Prices are by stored value, and a negated view swaps the ends.
         let (a, b) = (sign * (low - offset), sign * (high - offset));
         let raw = price.candidates(a.min(b), a.max(b)).map(|value| price.raw(value).unwrap_or(price.least));
         raw.min().map_or(0, |raw| raw.saturating_sub(price.least).max(0))
@@ -131,8 +133,9 @@ impl Prices {
             .map(|value| value..=value)
             .collect();
         // Between the values that have extras the price is a straight line, so the cheap ones lie at one end.
-        for (low, high) in domain.intersection(&singles.complement()).ranges().map(|range| range.into_inner())
-        {
+        let on_the_line = domain.intersection(&singles.complement());
+        for (low, high) in on_the_line.ranges().map(|range| range.into_inner()) {
+            // Bisection between a value that is cheap and one that is not, or is past the range.
             let (mut inside, mut outside) = match (is_cheap(low), is_cheap(high)) {
                 (false, false) => continue,
                 (true, true) => (high, high + 1),
@@ -141,7 +144,11 @@ impl Prices {
             };
             while inside.abs_diff(outside) > 1 {
                 let middle = inside.midpoint(outside);
-                *if is_cheap(middle) { &mut inside } else { &mut outside } = middle;
+                if is_cheap(middle) {
+                    inside = middle;
+                } else {
+                    outside = middle;
+                }
             }
             cheap.push(if inside < outside { low..=inside } else { inside..=high });
         }

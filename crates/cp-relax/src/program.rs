@@ -10,6 +10,8 @@ use cp_core::{Domains, IntVar, Quantity, Relaxation, Row, Rows};
 use cp_lp::IntegerRow;
 use hashbrown::HashMap;
 
+use crate::overflow::add_product;
+
 /// With more terms than this in its rows, a model is not relaxed.
 const MOST_TERMS: usize = 1 << 20;
 
@@ -20,6 +22,7 @@ const LARGEST_GUARD_RATIO: i128 = 1 << 24;
 /// `sign * column + offset`, or only the offset.
 #[derive(Clone, Copy)]
 pub(crate) struct Affine {
+    /// The column and its sign.
     pub(crate) term: Option<(usize, i64)>,
     pub(crate) offset: i64,
 }
@@ -42,15 +45,34 @@ pub(crate) struct Arc {
     pub(crate) is_taken: Affine,
 }
 
+/// A circuit constraint, for sub-tour cuts.
+pub(crate) struct Circuit {
+    pub(crate) nodes: usize,
+    pub(crate) arcs: Vec<Arc>,
+}
+
+/// The cost, but for a constant: `sign * column`.
+#[derive(Clone, Copy)]
+pub(crate) struct Cost {
+    pub(crate) column: usize,
+    pub(crate) sign: i64,
+}
+
+/// How a row's sum compares with its limit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sense {
+    AtMost,
+    Equal,
+}
+
+/// The columns and rows of a model. Every row has an upper bound, and only an equation a lower one.
 pub(crate) struct Program {
     pub(crate) columns: Vec<Quantity>,
     pub(crate) rows: Vec<IntegerRow>,
     /// The number of each row in a proof. Empty unless they all have one.
     pub(crate) numbers: Vec<u32>,
-    /// The number of nodes of each circuit, and all its arcs.
-    pub(crate) circuits: Vec<(usize, Vec<Arc>)>,
-    /// The cost, as a column and its sign.
-    pub(crate) cost: (usize, i64),
+    pub(crate) circuits: Vec<Circuit>,
+    pub(crate) cost: Cost,
 }
 
 impl Program {
@@ -62,12 +84,16 @@ impl Program {
         let mut builder = Builder {
             domains,
             columns: Vec::new(),
-            numbers: HashMap::new(),
+            column_of: HashMap::new(),
             flags: HashMap::new(),
             rows: Vec::new(),
         };
-        let cost = builder.affine(cost.into()).term?;
-        rows.rows.iter().for_each(|row| builder.note_flag(row));
+        let (column, sign) = builder.affine(cost.into()).term?;
+        let cost = Cost { column, sign };
+        // All flags are known before any row is translated, so that an indicator has one column everywhere.
+        for row in &rows.rows {
+            builder.note_flag(row);
+        }
         let mut numbers = Vec::new();
         for row in &rows.rows {
             let before = builder.rows.len();
@@ -82,12 +108,18 @@ impl Program {
         }
         (!rows.is_empty()).then_some(Self { columns, rows, numbers, circuits, cost })
     }
+
+    /// Whether a proof has its rows. Such a program gets no cuts at the root.
+    pub(crate) fn is_numbered(&self) -> bool {
+        !self.numbers.is_empty()
+    }
 }
 
+/// A program in the making.
 struct Builder<'a> {
     domains: &'a Domains,
     columns: Vec<Quantity>,
-    numbers: HashMap<Quantity, usize>,
+    column_of: HashMap<Quantity, usize>,
     /// The Boolean that stands for the indicator of a stored variable's id and value.
     flags: HashMap<(usize, i64), IntVar>,
     rows: Vec<IntegerRow>,
@@ -110,13 +142,15 @@ impl Builder<'_> {
         }
     }
 
+    /// The column of a stored variable or of its indicator, which is made if it is new.
     fn column(&mut self, quantity: Quantity) -> usize {
-        *self.numbers.entry(quantity).or_insert_with(|| {
+        *self.column_of.entry(quantity).or_insert_with(|| {
             self.columns.push(quantity);
             self.columns.len() - 1
         })
     }
 
+    /// A quantity in terms of at most one column.
     fn affine(&mut self, quantity: Quantity) -> Affine {
         let (low, high) = quantity.bounds(self.domains);
         let var = quantity.var();
@@ -134,6 +168,7 @@ impl Builder<'_> {
         }
         let (id, value) = stored_value(var, value);
         let (min, max) = (self.domains.min(stored), self.domains.max(stored));
+        // The indicator of a variable with two neighbouring values is its distance from the other value.
         if max - min == 1 {
             let column = self.column(stored.into());
             let (sign, offset) = if value == max { (1, -min) } else { (-1, max) };
@@ -153,8 +188,7 @@ impl Builder<'_> {
             limit = limit.checked_sub(i128::from(coefficient) * i128::from(offset))?;
             if let Some((column, sign)) = term {
                 let total = gathered.entry(column).or_default();
-                *total =
-                    total.checked_add(coefficient.checked_mul(sign)?).filter(|&total| total != i64::MIN)?;
+                *total = add_product(*total, coefficient, sign).ok()?;
             }
         }
         Some((gathered.into_iter().filter(|&(_, coefficient)| coefficient != 0).collect(), limit))
@@ -168,8 +202,12 @@ impl Builder<'_> {
         })
     }
 
+    /// Adds a row of the model. A guarded equation becomes two guarded inequalities.
     fn add_row(&mut self, row: &Row) {
-        let Some(guard) = row.guard else { return self.add_plain(&row.terms, row.limit, row.is_equation) };
+        let Some(guard) = row.guard else {
+            let sense = if row.is_equation { Sense::Equal } else { Sense::AtMost };
+            return self.add_plain(&row.terms, row.limit, sense);
+        };
         self.add_guarded(row.terms.clone(), row.limit, guard);
         let negated =
             row.terms.iter().map(|&(coefficient, quantity)| Some((coefficient.checked_neg()?, quantity)));
@@ -180,18 +218,23 @@ impl Builder<'_> {
         }
     }
 
+    /// Adds that the terms are at most `limit` if `guard` is 1, as the big-M row
+    /// `terms + (most - limit) · guard <= most`.
     fn add_guarded(&mut self, mut terms: Vec<(i64, Quantity)>, limit: i128, guard: Quantity) {
         let Some(most) = self.most(terms.iter().copied()) else { return };
         let largest = terms.iter().map(|&(coefficient, _)| i128::from(coefficient).abs()).max().unwrap_or(1);
+        // Without an excess the row always holds, and is not needed.
         let excess =
             most.checked_sub(limit).filter(|excess| (1..=LARGEST_GUARD_RATIO * largest).contains(excess));
         if let Some(excess) = excess.and_then(|excess| i64::try_from(excess).ok()) {
             terms.push((excess, guard));
-            self.add_plain(&terms, most, false);
+            self.add_plain(&terms, most, Sense::AtMost);
         }
     }
 
-    fn add_plain(&mut self, terms: &[(i64, Quantity)], limit: i128, is_equation: bool) {
+    /// Adds a row without a guard, unless the bounds of its columns imply it.
+    fn add_plain(&mut self, terms: &[(i64, Quantity)], limit: i128, sense: Sense) {
+        let is_equation = sense == Sense::Equal;
         let Some((terms, limit)) = self.gather(terms, limit) else { return };
         let most = self.most(terms.iter().map(|&(column, coefficient)| (coefficient, self.columns[column])));
         // A single term is a bound, which propagation has seen to.
@@ -200,7 +243,8 @@ impl Builder<'_> {
         }
     }
 
-    fn circuit(&mut self, successors: &[IntVar]) -> Option<(usize, Vec<Arc>)> {
+    /// The arcs of a circuit. `None` if a successor has too many values, or one that is no node.
+    fn circuit(&mut self, successors: &[IntVar]) -> Option<Circuit> {
         if successors.iter().any(|&var| self.domains.size(var) > Relaxation::MOST_VALUES) {
             return None;
         }
@@ -208,14 +252,11 @@ impl Builder<'_> {
         for (from, &var) in successors.iter().enumerate() {
             for to in self.domains.values(var) {
                 let is_taken = self.affine(Quantity::Is(var, to));
-                arcs.push(Arc {
-                    from,
-                    to: usize::try_from(to).ok().filter(|&to| to < successors.len())?,
-                    is_taken,
-                });
+                let to = usize::try_from(to).ok().filter(|&to| to < successors.len())?;
+                arcs.push(Arc { from, to, is_taken });
             }
         }
-        Some((successors.len(), arcs))
+        Some(Circuit { nodes: successors.len(), arcs })
     }
 
     /// Ties the indicators of each variable to each other and to its value.
@@ -225,8 +266,9 @@ impl Builder<'_> {
             Quantity::Is(var, value) => Some((var.id(), value)),
             _ => None,
         });
-        own.chain(self.flags.keys().copied())
-            .for_each(|(id, value)| indicated.entry(id).or_default().push(value));
+        for (id, value) in own.chain(self.flags.keys().copied()) {
+            indicated.entry(id).or_default().push(value);
+        }
         for (id, mut values) in indicated {
             let var = self.domains.stored_var(id);
             // A few indicators of many values are not worth a column for each of the others.
@@ -239,23 +281,20 @@ impl Builder<'_> {
             let weighted = |weight: &dyn Fn(i64) -> i64| -> Vec<_> {
                 values.iter().map(|&value| (weight(value), Quantity::Is(var, value))).collect()
             };
-            self.add_plain(&weighted(&|_| 1), 1, is_complete);
-            if !self.numbers.contains_key(&Quantity::Value(var)) {
+            // At most one indicator is 1, and exactly one if every value has one.
+            let sense = if is_complete { Sense::Equal } else { Sense::AtMost };
+            self.add_plain(&weighted(&|_| 1), 1, sense);
+            if !self.column_of.contains_key(&Quantity::Value(var)) {
                 continue;
             }
             // The variable is as far from each of its bounds as the indicated value is.
             let (min, max) = (self.domains.min(var), self.domains.max(var));
-            self.add_plain(
-                &[weighted(&|value| value - min), vec![(-1, var.into())]].concat(),
-                (-min).into(),
-                is_complete,
-            );
+            let above_min = [weighted(&|value| value - min), vec![(-1, var.into())]].concat();
+            self.add_plain(&above_min, (-min).into(), sense);
+            // The two equations of a complete encoding imply this row.
             if !is_complete {
-                self.add_plain(
-                    &[weighted(&|value| max - value), vec![(1, var.into())]].concat(),
-                    max.into(),
-                    false,
-                );
+                let below_max = [weighted(&|value| max - value), vec![(1, var.into())]].concat();
+                self.add_plain(&below_max, max.into(), Sense::AtMost);
             }
         }
     }

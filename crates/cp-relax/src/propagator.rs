@@ -13,7 +13,7 @@ use cp_lp::Status;
 
 use crate::cuts::Separator;
 use crate::inequality::Inequality;
-use crate::lp::Lp;
+use crate::lp::{IdleCuts, Lp};
 use crate::prices::Prices;
 use crate::program::Program;
 
@@ -31,6 +31,17 @@ const SOLVES_PER_SKIP: u32 = 16;
 const MOST_CUT_ROUNDS: u32 = 50;
 const MOST_STALLED_ROUNDS: u32 = 3;
 
+/// A round has stalled unless it raises the bound by about this share.
+const LEAST_GAIN: f64 = 1e-5;
+
+/// An inequality that made a deduction.
+#[derive(Clone)]
+struct Deduction {
+    inequality: Inequality,
+    /// The numbers in a proof of the rows that add up to it, each with its multiple.
+    cited: Vec<(u32, i128)>,
+}
+
 /// A propagator for the linear relaxation of a whole model.
 #[derive(Clone)]
 pub struct LinearRelaxation {
@@ -38,8 +49,7 @@ pub struct LinearRelaxation {
     separator: Separator,
     cost: IntVar,
     /// The inequalities that made deductions. The first `depth` belong to the current path.
-    /// Each comes with the rows that it cites.
-    reasons: Vec<(Inequality, Vec<(u32, i128)>)>,
+    reasons: Vec<Deduction>,
     depth: Cell<usize>,
     /// Whether the solution is optimal for the bounds last read, and the cost's maximum at that time.
     solved_under: Option<i64>,
@@ -48,6 +58,7 @@ pub struct LinearRelaxation {
     /// The inequality from the duals of the last solve at the root.
     root: Option<Inequality>,
     is_root_solved: bool,
+    /// How many solves in a row have deduced nothing.
     fruitless_solves: u32,
     calls_to_skip: u32,
 }
@@ -97,34 +108,44 @@ impl LinearRelaxation {
         self.lp.work + self.lp.simplex.work()
     }
 
+    /// Solves, loads violated rows and adds cuts, until the bound stalls or `work` is spent.
     fn solve_root(&mut self, ctx: &Context, work: u64) -> Status {
         let end = self.work().saturating_add(work);
-        let (mut rounds, mut stalled, mut best) = (0, 0, f64::MIN);
+        let mut rounds = 0;
+        let mut stalled = 0;
+        let mut best = f64::MIN;
         self.is_root_solved = false;
         loop {
             let status = self.lp.solve(end.saturating_sub(self.work()).max(NODE_WORK), ctx.stop());
             if status != Status::Optimal || self.work() >= end {
                 return status;
             }
+            // Cuts are looked for only in a solution that meets all the program's own rows.
             if self.lp.load_violated() > 0 {
                 continue;
             }
             self.is_root_solved = true;
             let objective = self.lp.simplex.objective().to_f64();
-            stalled = if objective > best + 1e-5 * (1.0 + objective.abs()) { 0 } else { stalled + 1 };
+            let has_gained = objective > best + LEAST_GAIN * (1.0 + objective.abs());
+            stalled = if has_gained { 0 } else { stalled + 1 };
             best = best.max(objective);
             rounds += 1;
             // Dropping rows leaves no factors for the cuts to read.
-            let status = if self.lp.drop_idle(true) { self.lp.solve(u64::MAX, ctx.stop()) } else { status };
+            let has_dropped = self.lp.drop_idle(IdleCuts::All);
+            let status = if has_dropped { self.lp.solve(u64::MAX, ctx.stop()) } else { status };
             let is_over =
                 status != Status::Optimal || stalled >= MOST_STALLED_ROUNDS || rounds > MOST_CUT_ROUNDS;
-            if is_over || self.lp.is_numbered() || self.separator.add_root_cuts(&mut self.lp, ctx.stop()) == 0
-            {
+            // A cut has no number by which a proof could cite it.
+            if is_over || self.lp.program.is_numbered() {
+                return status;
+            }
+            if self.separator.add_root_cuts(&mut self.lp, ctx.stop()) == 0 {
                 return status;
             }
         }
     }
 
+    /// Solves within a node's allowance, and again a few times if rows have come or gone.
     fn solve_node(&mut self, ctx: &Context) -> Status {
         let work =
             NODE_WORK + NODE_WORK_PER_LINE * (self.lp.simplex.rows() + self.lp.simplex.columns()) as u64;
@@ -133,7 +154,7 @@ impl LinearRelaxation {
             if status != Status::Optimal {
                 break;
             }
-            let has_dropped = self.lp.drop_idle(false);
+            let has_dropped = self.lp.drop_idle(IdleCuts::Stale);
             let added = self.lp.load_violated() + self.separator.add_node_cuts(&mut self.lp);
             if added == 0 && !has_dropped {
                 break;
@@ -145,13 +166,15 @@ impl LinearRelaxation {
 
     /// Filters by an inequality, and keeps it as the reason for whatever that did.
     fn apply(&mut self, ctx: &mut Context, inequality: Inequality) -> Result<(), Conflict> {
+        // Backtracking has restored the depth, and the reasons beyond it belong to an abandoned path. The
+        // hint is the place that this one will have.
         let depth = ctx.get(self.depth);
         self.reasons.truncate(depth);
         ctx.hint(depth as u32);
         let filtered = inequality.filter(ctx);
         let is_fruitful = !matches!(filtered, Ok(false));
         if is_fruitful {
-            self.reasons.push((inequality, std::mem::take(&mut self.lp.cited)));
+            self.reasons.push(Deduction { inequality, cited: std::mem::take(&mut self.lp.cited) });
             ctx.set(self.depth, depth + 1);
         }
         self.fruitless_solves = if is_fruitful { 0 } else { self.fruitless_solves.saturating_add(1) };
@@ -163,6 +186,7 @@ impl LinearRelaxation {
 impl Propagator for LinearRelaxation {
     fn attach(&mut self, setup: &mut Setup) -> Result<(), ModelError> {
         self.depth = setup.cell(0);
+        // A variable is watched once: for any removal if it has an indicator, and otherwise for its bounds.
         let mut events = BTreeMap::new();
         for (quantity, _) in self.lp.solution() {
             let event = events.entry(quantity.var().id()).or_insert(Event::Bounds);
@@ -182,9 +206,11 @@ impl Propagator for LinearRelaxation {
         let is_kept = self.lp.read_bounds(ctx);
         let status = match root_work {
             Some(work) => self.solve_root(ctx, work),
+            // The last solution is still optimal, and the cost has the same maximum.
             None if is_kept && self.solved_under == Some(ctx.max(self.cost)) => return Ok(()),
             None => self.solve_node(ctx),
         };
+        // This is cleared first, so that a stop leaves no claim of a solution behind.
         self.solved_under = None;
         ctx.checkpoint()?;
         self.solved_under = (status == Status::Optimal).then(|| ctx.max(self.cost));
@@ -205,11 +231,12 @@ impl Propagator for LinearRelaxation {
     }
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
-        self.reasons.get(reason.hint() as usize).ok_or(Unexplained)?.0.explain_excess(reason)
+        let deduction = self.reasons.get(reason.hint() as usize).ok_or(Unexplained)?;
+        deduction.inequality.explain_excess(reason)
     }
 
     fn cited_rows(&self, hint: u32) -> &[(u32, i128)] {
-        self.reasons.get(hint as usize).map_or(&[], |(_, cited)| cited)
+        self.reasons.get(hint as usize).map_or(&[], |deduction| &deduction.cited)
     }
 
     fn name(&self) -> &'static str {

@@ -3,30 +3,34 @@
 
 use cp_lp::IntegerRow;
 
-use super::{Literal, at_most, knapsack};
+use super::{Item, Knapsack, at_most, knapsack};
 use crate::lp::Lp;
 
+/// A cut from one side of `row`, violated or not. `None` if that side is no knapsack, or has no cover.
 pub(super) fn separate(lp: &Lp, row: &IntegerRow, sign: i128) -> Option<IntegerRow> {
-    let (mut items, capacity) = knapsack(lp, row, sign)?;
-    // The cut is violated if the cover's items lack less than 1 in all, so take those that lack least for their weight.
-    let lack = |&(weight, literal): &(i128, Literal)| (1.0 - literal.value(lp)) / weight as f64;
+    let Knapsack { mut items, capacity } = knapsack(lp, row, sign)?;
+    // The cut is violated if the cover's items lack less than 1 in all, so take those that lack least for
+    // their weight.
+    let lack = |item: &Item| (1.0 - item.literal.value(lp)) / item.weight as f64;
     items.sort_by(|a, b| lack(a).total_cmp(&lack(b)));
     let mut load = 0;
-    let size = 1 + items.iter().position(|&(weight, _)| {
-        load += weight;
+    let size = 1 + items.iter().position(|item| {
+        load += item.weight;
         load > capacity
     })?;
     let others = items.split_off(size);
     // Make it minimal, lightest first.
     items.sort_unstable();
-    items.retain(|&(weight, _)| {
-        let is_spare = load - weight > capacity;
+    items.retain(|item| {
+        let is_spare = load - item.weight > capacity;
         if is_spare {
-            load -= weight;
+            load -= item.weight;
         }
         !is_spare
     });
-    let heaviest = items.last()?.0;
-    let extension = others.iter().filter(|&&(weight, _)| weight >= heaviest);
-    Some(at_most(lp, items.iter().chain(extension).map(|&(_, literal)| literal), items.len() - 1))
+    // An item that is as heavy as any in the cover can stand in for any of them, so it joins the cut at no
+    // cost to the right side.
+    let heaviest = items.last()?.weight;
+    let extension = others.iter().filter(|item| item.weight >= heaviest);
+    Some(at_most(lp, items.iter().chain(extension).map(|item| item.literal), items.len() - 1))
 }

@@ -21,11 +21,17 @@ const SOURCES_PER_ROUND: usize = 100;
 /// Of two cuts whose normals have a larger cosine than this, one is enough.
 const MOST_PARALLEL: f64 = 0.9;
 
+/// A value counts as fractional when it is further than this from an integer.
+const FRACTIONAL: f64 = 0.01;
+/// The same, for the columns from whose rows of the tableau cuts are derived.
+const FRACTIONAL_FOR_GOMORY: f64 = 0.02;
+
 /// How far a value is from the nearest integer.
 fn fractionality(value: f64) -> f64 {
     (value - value.round()).abs()
 }
 
+/// Runs the separation routines, and adds the best of their cuts.
 #[derive(Clone, Default)]
 pub(crate) struct Separator {
     /// Found at the first round.
@@ -38,8 +44,9 @@ impl Separator {
         let mut cuts = subtour::separate(lp);
         cuts.extend(self.conflicts.get_or_insert_with(|| Conflicts::of(lp)).separate(lp));
 
+        // Cover and rounding cuts come from both sides of each tight row that has a fractional column.
         let is_fractional = |row: &usize| {
-            lp.row(*row).terms.iter().any(|&(column, _)| fractionality(lp.values[column]) > 0.01)
+            lp.row(*row).terms.iter().any(|&(column, _)| fractionality(lp.values[column]) > FRACTIONAL)
         };
         let tight = (0..lp.simplex.rows()).filter(|&row| !lp.simplex.is_row_basic(row));
         let mut work = 0;
@@ -51,8 +58,10 @@ impl Separator {
             }
         }
 
-        let mut fractional: Vec<usize> =
-            (0..lp.values.len()).filter(|&column| fractionality(lp.values[column]) > 0.02).collect();
+        // Gomory's cuts come from the most fractional columns.
+        let mut fractional: Vec<usize> = (0..lp.values.len())
+            .filter(|&column| fractionality(lp.values[column]) > FRACTIONAL_FOR_GOMORY)
+            .collect();
         fractional.sort_by(|&a, &b| fractionality(lp.values[b]).total_cmp(&fractionality(lp.values[a])));
         for &column in fractional.iter().take(SOURCES_PER_ROUND).take_while(|_| !stop.is_due()) {
             if let Some(multipliers) = lp.simplex.inverse_row(column) {
@@ -92,15 +101,18 @@ fn add_best(lp: &mut Lp, cuts: Vec<IntegerRow>) -> usize {
         }
     }
     let count = chosen.len();
-    chosen.into_iter().for_each(|cut| lp.add_cut(cut));
+    for cut in chosen {
+        lp.add_cut(cut);
+    }
     count
 }
 
-/// Of two rows whose terms are sorted.
+/// The cosine of the angle between the normals of two rows, whose terms are sorted.
 fn cosine(a: &IntegerRow, b: &IntegerRow) -> f64 {
     let norm = |row: &IntegerRow| {
         row.terms.iter().map(|&(_, coefficient)| (coefficient as f64).powi(2)).sum::<f64>().sqrt()
     };
+    // The inner product, by merging the two lists of terms.
     let mut others = b.terms.iter().peekable();
     let mut product = 0.0;
     for &(column, coefficient) in &a.terms {
@@ -120,6 +132,7 @@ struct Literal {
 }
 
 impl Literal {
+    /// Its value in the last solution.
     fn value(self, lp: &Lp) -> f64 {
         let above = lp.values[self.column] - lp.bounds[self.column].0 as f64;
         if self.is_upper { above } else { 1.0 - above }
@@ -129,6 +142,7 @@ impl Literal {
 /// The row that at most `count` of some literals, of distinct columns, are 1.
 fn at_most(lp: &Lp, literals: impl IntoIterator<Item = Literal>, count: usize) -> IntegerRow {
     let mut high = count as i128;
+    // An upper literal is `column - low`, and a lower one is `low + 1 - column`. The constants move right.
     let term = |Literal { column, is_upper }| {
         let low = i128::from(lp.bounds[column].0);
         high += if is_upper { low } else { -low - 1 };
@@ -138,17 +152,34 @@ fn at_most(lp: &Lp, literals: impl IntoIterator<Item = Literal>, count: usize) -
     IntegerRow { terms, low: None, high: Some(high) }
 }
 
-/// One side of a row as a knapsack: positive weights of literals, and their capacity when every other
-/// column is at its best. A `sign` of 1 takes the upper side.
-fn knapsack(lp: &Lp, row: &IntegerRow, sign: i128) -> Option<(Vec<(i128, Literal)>, i128)> {
+/// A literal of a knapsack. Items are ordered by weight first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Item {
+    /// Positive.
+    weight: i128,
+    literal: Literal,
+}
+
+/// The weights of the items whose literals are 1 add up to at most the capacity.
+struct Knapsack {
+    items: Vec<Item>,
+    capacity: i128,
+}
+
+/// One side of a row as a knapsack, with every column that is no literal at its best. A `sign` of 1 takes the
+/// upper side. `None` if the row has no such side, or on overflow.
+fn knapsack(lp: &Lp, row: &IntegerRow, sign: i128) -> Option<Knapsack> {
     let mut capacity = if sign > 0 { row.high? } else { row.low?.checked_neg()? };
     let mut items = Vec::new();
     for &(column, coefficient) in &row.terms {
-        let (weight, (low, high)) = (sign * i128::from(coefficient), lp.bounds[column]);
-        capacity = capacity.checked_sub(weight * i128::from(if weight > 0 { low } else { high }))?;
+        let weight = sign * i128::from(coefficient);
+        let (low, high) = lp.bounds[column];
+        // Every term counts at its least. A literal is 1 when its column is at the other bound.
+        let lightest = if weight > 0 { low } else { high };
+        capacity = capacity.checked_sub(weight * i128::from(lightest))?;
         if high - low == 1 {
-            items.push((weight.abs(), Literal { column, is_upper: weight > 0 }));
+            items.push(Item { weight: weight.abs(), literal: Literal { column, is_upper: weight > 0 } });
         }
     }
-    Some((items, capacity))
+    Some(Knapsack { items, capacity })
 }

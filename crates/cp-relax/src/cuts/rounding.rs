@@ -13,8 +13,9 @@ use std::collections::BTreeMap;
 
 use cp_lp::IntegerRow;
 
-use super::fractionality;
+use super::{FRACTIONAL, fractionality};
 use crate::lp::{Lp, violation};
+use crate::overflow::Overflow;
 
 /// The `K` of the formula: it keeps the cuts' coefficients small, at a loss of one part in so many.
 const RESOLUTION: i128 = 600;
@@ -28,6 +29,10 @@ const MOST_DIVISORS: usize = 6;
 /// A cut with a larger coefficient than this would harm the simplex method.
 const LARGEST_COEFFICIENT: u64 = 1 << 30;
 
+/// A right side is rounded only if its fraction, `r / d`, is within this range.
+const USEFUL_FRACTIONS: std::ops::Range<f64> = 0.02..0.98;
+
+/// An integer variable of an aggregate.
 #[derive(Clone, Copy)]
 enum Variable {
     Column(usize),
@@ -39,6 +44,7 @@ enum Variable {
 struct Shifted {
     variable: Variable,
     coefficient: i128,
+    /// 1 from a lower bound, and -1 from an upper one.
     direction: i128,
     bound: i128,
 }
@@ -62,20 +68,24 @@ impl Aggregate {
                 *total = total.checked_add(multiple.checked_mul(coefficient.into())?)?;
             }
             // Every row has an upper bound, and an equation's sum is that.
-            aggregate.add(Variable::Sum(row), -multiple, -1, (*high)?, low == high)?;
+            let is_equation = low == high;
+            aggregate.add(Variable::Sum(row), -multiple, -1, (*high)?, is_equation).ok()?;
         }
         for (column, coefficient) in columns {
             let (low, high) = lp.bounds[column];
             let is_dropped = coefficient.checked_abs()?.saturating_mul((high - low).into()) <= negligible;
             let is_nearer_low = lp.values[column] - low as f64 <= high as f64 - lp.values[column];
+            // A dropped term must be at its least, for the rest to stay at most the limit. Any other is
+            // measured from the bound that the solution is nearer to.
             let is_from_low = if is_dropped { coefficient > 0 } else { is_nearer_low };
             let (direction, bound) = if is_from_low { (1, low) } else { (-1, high) };
-            aggregate.add(Variable::Column(column), coefficient, direction, bound.into(), is_dropped)?;
+            aggregate.add(Variable::Column(column), coefficient, direction, bound.into(), is_dropped).ok()?;
         }
         Some(aggregate)
     }
 
-    /// A term that `is_dropped` must be at its least at the bound.
+    /// Adds `coefficient · variable`, measured from `bound`. A term that `is_dropped` must be at its least
+    /// there, and leaves only that constant.
     fn add(
         &mut self,
         variable: Variable,
@@ -83,35 +93,31 @@ impl Aggregate {
         direction: i128,
         bound: i128,
         is_dropped: bool,
-    ) -> Option<()> {
-        self.limit = self.limit.checked_sub(coefficient.checked_mul(bound)?)?;
+    ) -> Result<(), Overflow> {
+        let at_bound = coefficient.checked_mul(bound).ok_or(Overflow)?;
+        self.limit = self.limit.checked_sub(at_bound).ok_or(Overflow)?;
         if !is_dropped {
-            self.terms.push(Shifted {
-                variable,
-                coefficient: coefficient.checked_mul(direction)?,
-                direction,
-                bound,
-            });
+            let coefficient = coefficient.checked_mul(direction).ok_or(Overflow)?;
+            self.terms.push(Shifted { variable, coefficient, direction, bound });
         }
-        Some(())
+        Ok(())
     }
 
     /// The rounded inequality over the columns. `None` if it would be of no use, or on overflow.
     fn round(&self, lp: &Lp, divisor: i128) -> Option<IntegerRow> {
         let rest = self.limit.rem_euclid(divisor);
-        if !(0.02..0.98).contains(&(rest as f64 / divisor as f64)) {
+        if !USEFUL_FRACTIONS.contains(&(rest as f64 / divisor as f64)) {
             return None;
         }
         let mut high = self.limit.div_euclid(divisor).checked_mul(RESOLUTION)?;
         let mut columns: BTreeMap<usize, i128> = BTreeMap::new();
         for &Shifted { variable, coefficient, direction, bound } in &self.terms {
-            let fraction =
-                (coefficient.rem_euclid(divisor) - rest).max(0).checked_mul(RESOLUTION)? / (divisor - rest);
-            let rounded = coefficient
-                .div_euclid(divisor)
-                .checked_mul(RESOLUTION)?
-                .checked_add(fraction)?
-                .checked_mul(direction)?;
+            // The two parts of the coefficient in the module's formula.
+            let above_rest = (coefficient.rem_euclid(divisor) - rest).max(0);
+            let fraction = above_rest.checked_mul(RESOLUTION)? / (divisor - rest);
+            let whole = coefficient.div_euclid(divisor).checked_mul(RESOLUTION)?;
+            // The shift is undone, and a row's sum is replaced by its terms.
+            let rounded = whole.checked_add(fraction)?.checked_mul(direction)?;
             high = high.checked_add(rounded.checked_mul(bound)?)?;
             let terms = match variable {
                 _ if rounded == 0 => &[][..],
@@ -124,12 +130,8 @@ impl Aggregate {
             }
         }
         let narrow = |(column, coefficient): (usize, i128)| {
-            Some((
-                column,
-                i64::try_from(coefficient)
-                    .ok()
-                    .filter(|coefficient| coefficient.unsigned_abs() <= LARGEST_COEFFICIENT)?,
-            ))
+            let coefficient = i64::try_from(coefficient).ok()?;
+            (coefficient.unsigned_abs() <= LARGEST_COEFFICIENT).then_some((column, coefficient))
         };
         let terms: Vec<_> =
             columns.into_iter().filter(|term| term.1 != 0).map(narrow).collect::<Option<_>>()?;
@@ -140,7 +142,8 @@ impl Aggregate {
 /// The most violated rounding of `sign` times a row of the simplex, by the coefficient of a fractional column.
 pub(super) fn from_row(lp: &Lp, row: usize, sign: i128) -> Option<IntegerRow> {
     let aggregate = Aggregate::new(lp, [(row, sign)].into_iter(), 0)?;
-    let fractional = lp.row(row).terms.iter().filter(|&&(column, _)| fractionality(lp.values[column]) > 0.01);
+    let fractional =
+        lp.row(row).terms.iter().filter(|&&(column, _)| fractionality(lp.values[column]) > FRACTIONAL);
     let mut divisors: Vec<i128> = fractional
         .map(|&(_, coefficient)| i128::from(coefficient).abs())
         .filter(|&divisor| divisor > 1)
@@ -159,5 +162,7 @@ pub(super) fn from_tableau(lp: &Lp, multipliers: &[(usize, f64)]) -> Option<Inte
     });
     // The other basic columns are left with coefficients that are nearly 0, and the own one with
     // nearly the scale. A divisor just below that rounds it, and every whole coefficient, the right way.
-    Aggregate::new(lp, multiples, TABLEAU_SCALE >> 14)?.round(lp, TABLEAU_SCALE - (TABLEAU_SCALE >> 24))
+    let negligible = TABLEAU_SCALE >> 14;
+    let divisor = TABLEAU_SCALE - (TABLEAU_SCALE >> 24);
+    Aggregate::new(lp, multiples, negligible)?.round(lp, divisor)
 }
