@@ -16,19 +16,30 @@ const SMALL_INDEX: u64 = 64;
 /// The positions of the constraints on one flat index.
 #[derive(Default)]
 struct Uses {
+    /// The equations that [define](defines) it, each as often as the index occurs there.
     equations: Vec<usize>,
     lookups: Vec<usize>,
+    /// Some other constraint uses it.
     has_others: bool,
 }
 
+/// The look-ups that share one flat index.
+struct Matrix {
+    /// The position of the index among the variables.
+    index: usize,
+    /// The positions of the element constraints.
+    lookups: Vec<usize>,
+}
+
 pub(super) struct Matrices {
-    /// For the position of each equation: its index, and the positions of the look-ups.
-    by_equation: HashMap<usize, (usize, Vec<usize>)>,
+    /// By the position of the equation that defines the index.
+    by_equation: HashMap<usize, Matrix>,
+    /// For each constraint, whether it is the equation or a look-up of a matrix.
     is_covered: Vec<bool>,
 }
 
 impl Matrices {
-    /// Among the constraints whose positions are to be `posted`.
+    /// Finds the matrices among the constraints whose positions are to be `posted`.
     pub(super) fn find(
         program: &Program,
         posted: impl Fn(usize) -> bool,
@@ -43,6 +54,7 @@ impl Matrices {
                 uses.entry(index).or_default().lookups.push(position);
             }
         }
+        // A second pass sorts out the other uses of those indices. It is skipped if there is none.
         let has_indices = !uses.is_empty();
         for (position, constraint) in constraints().take_while(|_| has_indices) {
             // A membership is as a rule the variable's own domain.
@@ -55,13 +67,17 @@ impl Matrices {
         }
         let mut found: Vec<_> =
             uses.into_iter().filter(|(_, uses)| uses.equations.len() == 1 && !uses.has_others).collect();
+        // Where one equation defines several indices, the first takes it. Sorting keeps that choice
+        // independent of the order of the hash map.
         found.sort_unstable_by_key(|&(index, _)| index);
         let mut matrices =
             Self { by_equation: HashMap::new(), is_covered: vec![false; program.constraints.len()] };
         for (index, Uses { equations, lookups, .. }) in found {
             if !matrices.is_covered[equations[0]] {
-                lookups.iter().chain(&equations).for_each(|&position| matrices.is_covered[position] = true);
-                matrices.by_equation.insert(equations[0], (index, lookups));
+                for &position in lookups.iter().chain(&equations) {
+                    matrices.is_covered[position] = true;
+                }
+                matrices.by_equation.insert(equations[0], Matrix { index, lookups });
             }
         }
         matrices
@@ -80,10 +96,12 @@ impl Matrices {
         model: &mut Model,
         views: &Views,
     ) -> Result<(), ModelError> {
-        let Some((index, lookups)) = self.by_equation.get(&position) else { return Ok(()) };
+        let Some(Matrix { index, lookups }) = self.by_equation.get(&position) else { return Ok(()) };
         let Relation::Linear { terms, constant, .. } = &program.constraints[position].relation else {
             return Ok(());
         };
+        // The equation is `sign * index + rest = constant` with a sign of ±1, so the index is
+        // `(constant - rest) * sign`.
         let mut others = LinearExpr::from(*constant);
         let mut sign = 1;
         for &(factor, term) in terms {

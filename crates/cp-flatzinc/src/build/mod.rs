@@ -16,6 +16,10 @@ use crate::program::{Comparison, Constraint, Guard, Literal, Operator, Program, 
 use bundles::Bundles;
 use matrices::Matrices;
 
+/// The stop is polled after this many constraints, of which one that cannot be reified counts for several.
+const SIZE_BETWEEN_POLLS: u32 = 256;
+const SIZE_OF_UNREIFIABLE: u32 = 32;
+
 /// The engine's handle for each term of a program.
 #[derive(Clone)]
 pub(crate) struct Views {
@@ -36,9 +40,10 @@ impl Views {
         terms.iter().map(|&term| self.of(term)).collect()
     }
 
+    /// The view for `alias`, whose root must have its handle already.
     fn alias(&self, model: &Model, alias: Alias) -> Result<IntVar, ModelError> {
         let root = self.variables[alias.root];
-        model.offset(if alias.sign > 0 { root } else { -root }, narrow(alias.offset)?)
+        model.offset(if alias.sign > 0 { root } else { -root }, to_i64(alias.offset)?)
     }
 
     /// One for each of the program's variables.
@@ -67,13 +72,14 @@ pub(crate) fn build(
     let matrices = Matrices::find(program, is_posted, &model, &views);
     for (position, constraint) in program.constraints.iter().enumerate() {
         let at_line = |error| InputError::at(constraint.line, error);
+        // A matrix is posted whole at the position of its equation, and the bundles after all the rest.
         if matrices.covers(position) {
             matrices.post(position, program, &mut model, &views).map_err(at_line)?;
-        } else if is_posted(position) && bundles.add(&model, constraint).is_none() {
+        } else if is_posted(position) && !bundles.add(&model, constraint) {
             post(&mut model, &views, constraint).map_err(at_line)?;
         }
-        size_since_poll += if constraint.relation.is_reifiable() { 1 } else { 32 };
-        if size_since_poll >= 256 {
+        size_since_poll += if constraint.relation.is_reifiable() { 1 } else { SIZE_OF_UNREIFIABLE };
+        if size_since_poll >= SIZE_BETWEEN_POLLS {
             size_since_poll = 0;
             InputError::poll(stop)?;
         }
@@ -92,6 +98,7 @@ pub(crate) fn build_as_read(program: &Program) -> Result<(Model, Views), InputEr
     let mut views = Views { variables: Vec::new(), constants: model.clone() };
     for variable in &program.variables {
         let (min, max) = (variable.min.unwrap_or(MIN_VALUE), variable.max.unwrap_or(MAX_VALUE));
+        // No domain may be empty, so the model fails instead, and the variable gets one value.
         if min > max {
             model.fail();
         }
@@ -103,11 +110,14 @@ pub(crate) fn build_as_read(program: &Program) -> Result<(Model, Views), InputEr
     Ok((model, views))
 }
 
-fn narrow(number: i128) -> Result<i64, ModelError> {
+fn to_i64(number: i128) -> Result<i64, ModelError> {
     i64::try_from(number).map_err(|_| ModelError::Overflow)
 }
 
+/// Makes a stored variable for each root, and a view for each other variable. `None` if a class has no value
+/// within `region`.
 fn declare(model: &mut Model, aliases: &[Alias], region: &[Interval]) -> Result<Option<Views>, ModelError> {
+    // A view has no domain of its own, so each variable's interval is mapped back onto its root.
     let mut shared = region.to_vec();
     for (alias, own) in aliases.iter().zip(region) {
         let (a, b) = (alias.invert(own.low), alias.invert(own.high));
@@ -118,16 +128,17 @@ fn declare(model: &mut Model, aliases: &[Alias], region: &[Interval]) -> Result<
     }
     let mut views = Views { variables: Vec::with_capacity(aliases.len()), constants: model.clone() };
     for (index, (&alias, interval)) in aliases.iter().zip(shared).enumerate() {
-        // A root is the first of its class.
+        // A root is the first of its class, so it has its handle before any view needs it.
         views.variables.push(match interval {
             _ if alias.root < index => views.alias(model, alias)?,
-            Interval { low, high } if low == high => model.constant(narrow(low)?)?,
-            Interval { low, high } => model.int_var(narrow(low)?..=narrow(high)?)?,
+            Interval { low, high } if low == high => model.constant(to_i64(low)?)?,
+            Interval { low, high } => model.int_var(to_i64(low)?..=to_i64(high)?)?,
         });
     }
     Ok(Some(views))
 }
 
+/// Posts one constraint as it stands.
 fn post(model: &mut Model, views: &Views, constraint: &Constraint) -> Result<(), ModelError> {
     let one = |term: &Term| views.of(*term);
     let all = |terms: &[Term]| views.all(terms);
@@ -218,10 +229,12 @@ fn consistency(model: &Model, vars: &[IntVar], strength: Strength) -> Consistenc
     let domains = model.domains();
     let low = vars.iter().map(|&var| domains.min(var)).min().unwrap_or(0);
     let high = vars.iter().map(|&var| domains.max(var)).max().unwrap_or(0);
+    // The variables have at most a quarter more values between them than they need.
+    let is_tight = high.abs_diff(low) < vars.len() as u64 * 5 / 4;
     match strength {
         Strength::Domain => Consistency::Domain,
         Strength::Bounds => Consistency::Bounds,
-        Strength::Default if high.abs_diff(low) < vars.len() as u64 * 5 / 4 => Consistency::Domain,
+        Strength::Default if is_tight => Consistency::Domain,
         Strength::Default => Consistency::Adaptive,
         Strength::Value => Consistency::Value,
     }

@@ -27,6 +27,7 @@ impl Alias {
 
     /// The value of the root for which the alias is `value`.
     pub(crate) fn invert(self, value: i128) -> i128 {
+        // A sign of 1 or -1 is its own inverse.
         self.sign * (value - self.offset)
     }
 
@@ -36,6 +37,7 @@ impl Alias {
     }
 }
 
+/// The classes of variables that are aliases of one another.
 pub(crate) struct Aliases {
     /// For each variable, what it is in terms of the first variable of its class.
     pub(crate) of: Vec<Alias>,
@@ -54,6 +56,7 @@ impl Aliases {
             let absorbed = equation.is_some_and(|(x, alias)| aliases.unite(x, alias, &mut path));
             aliases.absorbed.push(absorbed);
         }
+        // A later union can leave a variable pointing at one that is no longer a root.
         for variable in 0..aliases.of.len() {
             aliases.resolve(variable, &mut path);
         }
@@ -67,6 +70,7 @@ impl Aliases {
             variable = self.of[variable].root;
         }
         let mut resolved = self.of[variable];
+        // On the way back from the root, each variable's parent has just been resolved.
         while let Some(child) = path.pop() {
             resolved = self.of[child].through(resolved);
             self.of[child] = resolved;
@@ -75,14 +79,17 @@ impl Aliases {
     }
 
     /// Records `x = alias`. An equation within one class is left to the engine, unless it is known.
+    /// Returns whether the aliases imply the equation afterwards.
     fn unite(&mut self, x: usize, alias: Alias, path: &mut Vec<usize>) -> bool {
         let left = self.resolve(x, path);
         let right = alias.through(self.resolve(alias.root, path));
         if left.root == right.root {
             return left.sign == right.sign && left.offset == right.offset;
         }
+        // The lower position stays the root, so that a model can declare each root before its views.
         let (first, later) = if left.root < right.root { (left, right) } else { (right, left) };
         let link = later.solve(first);
+        // An offset beyond the engine's values makes no view, so the equation stays a constraint.
         if link.offset.abs() > i128::from(MAX_VALUE) {
             return false;
         }
@@ -95,13 +102,18 @@ impl Aliases {
 fn equation(constraint: &Constraint) -> Option<(usize, Alias)> {
     match (&constraint.relation, constraint.guard) {
         (Relation::Linear { terms, comparison: Comparison::Equal, constant }, Guard::Always) => {
-            let (x, offset, other) = solve_for_variable(terms, *constant)?;
-            other.map(|(sign, root)| (x, Alias { root, sign, offset }))
+            match solve_for_variable(terms, *constant)? {
+                Solved::Alias { variable, alias } => Some((variable, alias)),
+                Solved::Constant { .. } => None,
+            }
         }
+        // Exactly one of two literals is true, so their Booleans are equal if the polarities differ, and
+        // opposite if not.
         (Relation::Odd(literals), Guard::Always) => match **literals {
             [(x, p), (y, q)] => Some((x.variable()?, literal(y, p != q)?)),
             _ => None,
         },
+        // A clause or a conjunction of one literal is that literal.
         (Relation::Any(literals) | Relation::All(literals), Guard::Iff(guard)) => match **literals {
             [(y, polarity)] => Some((guard.variable()?, literal(y, polarity)?)),
             _ => None,
@@ -110,8 +122,13 @@ fn equation(constraint: &Constraint) -> Option<(usize, Alias)> {
     }
 }
 
-/// A variable, an offset, and perhaps the sign and the position of a second variable.
-type Solved = (usize, i128, Option<(i128, usize)>);
+/// A linear equation, solved for its first variable.
+pub(crate) enum Solved {
+    /// `variable = value`.
+    Constant { variable: usize, value: i128 },
+    /// `variable = alias`. The alias is in terms of the second variable, which need not be a root.
+    Alias { variable: usize, alias: Alias },
+}
 
 /// Writes `Σ terms = constant` as `x = offset` or `x = offset ± y`, if it is either.
 pub(crate) fn solve_for_variable(terms: &[(i64, Term)], constant: i64) -> Option<Solved> {
@@ -119,17 +136,31 @@ pub(crate) fn solve_for_variable(terms: &[(i64, Term)], constant: i64) -> Option
         return None;
     }
     let mut constant = i128::from(constant);
-    let mut variables = terms.iter().filter_map(|&(factor, term)| {
-        if let Term::Constant(value) = term {
-            constant -= i128::from(factor) * i128::from(value);
+    let mut first = None;
+    let mut second = None;
+    for &(factor, term) in terms {
+        let factor = i128::from(factor);
+        match term {
+            Term::Constant(value) => constant -= factor * i128::from(value),
+            Term::Variable(index) if first.is_none() => first = Some((factor, index as usize)),
+            Term::Variable(index) if second.is_none() => second = Some((factor, index as usize)),
+            Term::Variable(_) => return None,
         }
-        term.variable().map(|variable| (i128::from(factor), variable))
-    });
-    let (Some((a, x)), other, None) = (variables.next(), variables.next(), variables.next()) else {
+    }
+    // What is left is `a * x + b * y = constant`. Dividing by `a` must be exact, and leave `y` a factor of ±1.
+    let (a, x) = first?;
+    let is_solvable = a != 0 && constant % a == 0 && second.is_none_or(|(b, _)| a.abs() == b.abs());
+    if !is_solvable {
         return None;
-    };
-    let is_solvable = a != 0 && constant % a == 0 && other.is_none_or(|(b, _)| a.abs() == b.abs());
-    is_solvable.then(|| (x, constant / a, other.map(|(b, y)| (-b.signum() * a.signum(), y))))
+    }
+    let offset = constant / a;
+    Some(match second {
+        None => Solved::Constant { variable: x, value: offset },
+        Some((b, y)) => {
+            let sign = -b.signum() * a.signum();
+            Solved::Alias { variable: x, alias: Alias { root: y, sign, offset } }
+        }
+    })
 }
 
 /// The Boolean `term`, or its negation.

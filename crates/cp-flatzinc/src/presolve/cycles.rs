@@ -11,10 +11,9 @@ use crate::program::{Comparison, Guard, Program, Relation, Term};
 
 /// Whether it is shown that the differences contradict each other, with the variables in `bounds`.
 pub(crate) fn has_negative_cycle(program: &Program, bounds: &[Interval], stop: &Stop) -> bool {
-    if !bounds
-        .iter()
-        .any(|interval| !interval.is_empty() && Differences::is_wide(interval.low, interval.high))
-    {
+    let is_wide =
+        |interval: &Interval| !interval.is_empty() && Differences::is_wide(interval.low, interval.high);
+    if !bounds.iter().any(is_wide) {
         return false;
     }
     let mut differences = Differences::new(bounds.len());
@@ -24,6 +23,7 @@ pub(crate) fn has_negative_cycle(program: &Program, bounds: &[Interval], stop: &
         else {
             continue;
         };
+        // An equation is two inequalities, the second with both sides negated.
         let signs: &[i128] = match comparison {
             Comparison::AtMost => &[1],
             Comparison::Equal => &[1, -1],

@@ -8,11 +8,13 @@ use cp_core::{MAX_VALUE, MIN_VALUE};
 
 use crate::program::Variable;
 
+/// The open upper end. The open lower end is its negation, so negating an interval cannot overflow.
 pub(super) const INFINITY: i128 = i128::MAX;
 
 /// The largest finite end. The product of two such fits an `i128`.
 const LARGEST: i128 = 1 << 63;
 
+/// The integers in `low..=high`. Each end is infinite, or no further from 0 than [`LARGEST`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Interval {
     pub(crate) low: i128,
@@ -21,11 +23,13 @@ pub(crate) struct Interval {
 
 impl Interval {
     pub(super) const ALL: Self = Self { low: -INFINITY, high: INFINITY };
+    /// The neutral element of [`Self::hull`].
     pub(super) const EMPTY: Self = Self { low: LARGEST, high: -LARGEST };
 
     /// The values that the engine can hold.
     pub(crate) const ENGINE: Self = Self { low: MIN_VALUE as i128, high: MAX_VALUE as i128 };
 
+    /// An end beyond [`LARGEST`] moves outwards: to infinity, or to the nearest finite end.
     pub(crate) fn new(low: impl Into<i128>, high: impl Into<i128>) -> Self {
         let (low, high) = (low.into(), high.into());
         Self {
@@ -59,6 +63,7 @@ impl Interval {
         self.low > self.high
     }
 
+    /// Its only value, if it has exactly one.
     pub(super) fn value(self) -> Option<i128> {
         (self.low == self.high).then_some(self.low)
     }
@@ -76,10 +81,12 @@ impl Interval {
         self.low.abs().max(self.high.abs())
     }
 
+    /// The intersection.
     pub(crate) fn meet(self, other: Self) -> Self {
         Self { low: self.low.max(other.low), high: self.high.min(other.high) }
     }
 
+    /// The smallest interval that holds both.
     pub(super) fn hull(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
@@ -87,7 +94,8 @@ impl Interval {
     /// The interval with each end that the engine cannot hold replaced by one that it can: `reach`
     /// beyond 0, or beyond the other end. It is empty if all the values are too large.
     pub(crate) fn closed(self, reach: i64) -> Self {
-        let (reach, Self { low, high }) = (i128::from(reach), self);
+        let reach = i128::from(reach);
+        let Self { low, high } = self;
         let closed = Self {
             low: if low < Self::ENGINE.low { high.min(0) - reach } else { low },
             high: if high > Self::ENGINE.high { low.max(0) + reach } else { high },
@@ -108,6 +116,8 @@ impl Mul for Interval {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
+        // A product is extreme at a corner. One that saturates is beyond `LARGEST`, so `new` rounds it
+        // outwards.
         let corners = [self.low, self.high].map(|x| [other.low, other.high].map(|y| x.saturating_mul(y)));
         corners.into_iter().flatten().map(|corner| Self::new(corner, corner)).fold(Self::EMPTY, Self::hull)
     }

@@ -6,7 +6,7 @@ mod cycles;
 mod interval;
 mod rules;
 
-pub(crate) use aliases::{Alias, Aliases, solve_for_variable};
+pub(crate) use aliases::{Alias, Aliases, Solved, solve_for_variable};
 pub(crate) use bounds::{Bounds, Infeasible};
 pub(crate) use cycles::has_negative_cycle;
 pub(crate) use interval::Interval;
