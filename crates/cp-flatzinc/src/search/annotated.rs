@@ -10,11 +10,12 @@ use model_kit::Branching;
 
 use super::costs::Costs;
 use super::phase::{self, Order};
-use super::roles::Roles;
+use super::roles::{BuiltPhase, Roles};
 use super::stage::Stage;
 use crate::Options;
 use crate::plan::Values;
 
+/// The brancher of one phase. It is an enum so that it can be cloned, for the tree and for the portfolio.
 #[derive(Clone)]
 pub(super) enum Annotated {
     Binary(Binary<'static>),
@@ -33,33 +34,39 @@ impl Annotated {
     ) -> Result<Vec<(Stage, Self)>, ModelError> {
         let settings = &options.settings;
         let mut stage = Stage { is_late: false, alternates: options.free_search };
-        let mut has_postponed = false;
+        let mut follows_partition = false;
         let mut reduced_costs = None;
         let mut branchers = Vec::new();
-        for (vars, selection, values) in &roles.phases {
+        for BuiltPhase { vars, selection, values } in &roles.phases {
             let order = Order::new(*selection, &roles.degrees);
             let keep_first = matches!(values, Values::Keep(_));
             let branching = settings.branching.or(values.branching());
+            let is_partition = branching == Some(Branching::Partition);
             // What follows a partition expects its variables to be fixed.
-            stage.is_late |= has_postponed && branching != Some(Branching::Partition);
-            has_postponed |= branching == Some(Branching::Partition);
+            stage.is_late |= follows_partition && !is_partition;
+            follows_partition |= is_partition;
             let label = match values {
                 Values::Ranked(_, ranking) => phase::ranked(vars, ranking, settings.tolerance),
                 Values::ByReducedCost(_, tolerance) => {
                     // Without an objective, every value costs the same.
                     let cost = roles.cost.map_or_else(|| model.constant(0), Ok)?;
+                    // The reduced costs are made once, and each phase that ranks by them gets a clone.
                     let solved = match reduced_costs.take() {
                         Some(solved) => solved,
                         None => ReducedCosts::minimising(model, cost, &settings.stop)?,
                     };
-                    let ranking =
-                        reduced_costs.insert(solved).clone().within(settings.tolerance.unwrap_or(*tolerance));
+                    let tolerance = settings.tolerance.unwrap_or(*tolerance);
+                    let ranking = reduced_costs.insert(solved).clone().within(tolerance);
                     let bound = settings.discrepancy_bound.then(|| ranking.bound(vars));
-                    bound.into_iter().fold(Label::new(vars, ranking), Label::bound)
+                    let label = Label::new(vars, ranking);
+                    match bound {
+                        Some(bound) => label.bound(bound),
+                        None => label,
+                    }
                 }
                 Values::Keep(part) | Values::Remove(part) if settings.branching.is_none() => {
-                    branchers
-                        .push((stage, Self::Binary(phase::binary(vars, *part, keep_first).order(order))));
+                    let brancher = phase::binary(vars, *part, keep_first).order(order);
+                    branchers.push((stage, Self::Binary(brancher)));
                     continue;
                 }
                 Values::Keep(part) | Values::Remove(part) => {
@@ -67,9 +74,8 @@ impl Annotated {
                 }
             };
             let label = label.order(order).random_ties(settings.random_ties);
-            let is_partition = branching == Some(Branching::Partition);
-            branchers
-                .push((stage, if is_partition { Self::Partition(label.into()) } else { Self::Label(label) }));
+            let brancher = if is_partition { Self::Partition(label.into()) } else { Self::Label(label) };
+            branchers.push((stage, brancher));
         }
         Ok(branchers)
     }

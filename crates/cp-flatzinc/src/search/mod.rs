@@ -29,7 +29,7 @@ use crate::plan::{Part, Phase, Plan, Selection, Values};
 use crate::program::{Program, Term};
 use annotated::Annotated;
 use costs::Costs;
-use free::Leaps;
+use free::ObjectiveProbing;
 use neighbourhood::Neighbourhood;
 use roles::{MOST_WEIGHED, Roles};
 use stage::Stage;
@@ -54,24 +54,26 @@ pub(crate) fn set_up<'a>(
     let is_free = options.free_search || roles.phases.is_empty();
     let neighbourhood = match &plan.relaxation {
         Some((terms, share)) => Some(Neighbourhood::new(views.all(terms)?, Some(*share))),
-        None => is_free.then(|| Neighbourhood::new(roles.free[0].clone(), None)),
+        None => is_free.then(|| Neighbourhood::new(roles.chosen.clone(), None)),
     };
 
     let mut search = Search::new(model);
     if let Aim::Enumerate(ledger) = aim {
+        // In these cases two paths may print the same solution, so what is printed has to be remembered.
         if roles.hides_decisions || !warm_vars.is_empty() {
             ledger.start_recording();
         }
         search = search.branch(Distinct::new(ledger, roles.printed.clone()));
     }
     if let Some(cost) = roles.cost {
+        // The cost of a maximisation is its negated objective, so this negates it back.
         search = if program.objective.is_some_and(|objective| objective.maximise) {
             search.maximise(-cost)
         } else {
             search.minimise(cost)
         };
         if is_free {
-            search = search.branch(Leaps::new(cost));
+            search = search.branch(ObjectiveProbing::new(cost));
         }
         if let Some(neighbourhood) = neighbourhood {
             search = search.branch(neighbourhood);
@@ -80,7 +82,7 @@ pub(crate) fn set_up<'a>(
     for (stage, brancher) in &annotated {
         search = search.branch(stage.of(brancher.clone()));
     }
-    for vars in &roles.free {
+    for vars in [&roles.chosen, &roles.others] {
         let brancher = free::by_weighted_degree(&vars[..vars.len().min(MOST_WEIGHED)], &costs);
         search = search.branch(Stage { is_late: !is_free, alternates: false }.of(brancher));
     }
@@ -105,19 +107,25 @@ pub(crate) fn set_up<'a>(
         search = search.clause_memory(bytes);
     }
     if is_free && matches!(aim, Aim::Solve) && !asks_for_tree(plan, options) {
-        let portfolio =
-            annotated.into_iter().map(|(_, brancher)| brancher).fold(Portfolio::default(), Portfolio::guide);
-        let portfolio = options.without.iter().copied().fold(portfolio, Portfolio::without);
-        let portfolio = options.opening_fails.into_iter().fold(portfolio, Portfolio::opening_fails);
-        let portfolio = options.work_limit.into_iter().fold(portfolio, Portfolio::work_limit);
-        search = search.portfolio(portfolio.decisions(&roles.free[0]));
+        let mut portfolio = Portfolio::default();
+        for (_, brancher) in annotated {
+            portfolio = portfolio.guide(brancher);
+        }
+        for &finder in &options.without {
+            portfolio = portfolio.without(finder);
+        }
+        if let Some(fails) = options.opening_fails {
+            portfolio = portfolio.opening_fails(fails);
+        }
+        if let Some(work) = options.work_limit {
+            portfolio = portfolio.work_limit(work);
+        }
+        search = search.portfolio(portfolio.decisions(&roles.chosen));
     }
-    let keeps_order = is_free || !heeds_fails_or_chance(plan, options);
-    let learning = options.learning.or(plan.learning).unwrap_or(if keeps_order {
-        Learning::Adaptive
-    } else {
-        Learning::Off
-    });
+    // By default, learning may not change the order in which the annotations find their solutions.
+    let may_learn = is_free || !depends_on_fails_or_chance(plan, options);
+    let default_learning = if may_learn { Learning::Adaptive } else { Learning::Off };
+    let learning = options.learning.or(plan.learning).unwrap_or(default_learning);
     let has_subproblems = options.settings.branching == Some(Branching::Partition)
         || plan.partitions()
         || options.ranks_by_reduced_cost;
@@ -140,12 +148,13 @@ fn asks_for_tree(plan: &Plan, options: &Options) -> bool {
         || plan.restarts.is_some()
         || plan.relaxation.is_some()
         || plan.learning.is_some();
+    // A limit on the discrepancy is the only annotation that asks for a tree even under `-f`.
     by_options || plan.max_discrepancy.is_some() || (by_annotations && !options.free_search)
 }
 
 /// Whether the annotations' order of solutions depends on which nodes fail, so that learning would change it.
-fn heeds_fails_or_chance(plan: &Plan, options: &Options) -> bool {
-    let heeds = |phase: &Phase| {
+fn depends_on_fails_or_chance(plan: &Plan, options: &Options) -> bool {
+    let depends = |phase: &Phase| {
         matches!(phase.selection, Selection::DomOverWdeg | Selection::Random)
             || matches!(
                 phase.values,
@@ -153,7 +162,7 @@ fn heeds_fails_or_chance(plan: &Plan, options: &Options) -> bool {
                     | Values::Remove(Part::Random | Part::RandomHalf)
             )
     };
-    plan.phases.iter().any(heeds)
+    plan.phases.iter().any(depends)
         || plan.restarts.or(options.settings.restarts).is_some()
         || options.settings.random_ties
 }

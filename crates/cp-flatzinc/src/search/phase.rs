@@ -20,18 +20,23 @@ pub(super) struct Order {
     selection: Selection,
     /// The number of constraints on each variable, by its id.
     degrees: Arc<[u32]>,
-    learner: DomOverWdeg,
+    /// The only order with state of its own. It is attached only if the selection asks for it.
+    weighted_degree: DomOverWdeg,
 }
 
 impl Order {
     pub(super) fn new(selection: Selection, degrees: &Arc<[u32]>) -> Self {
-        Self { selection, degrees: Arc::clone(degrees), learner: DomOverWdeg::default() }
+        Self { selection, degrees: Arc::clone(degrees), weighted_degree: DomOverWdeg::default() }
     }
 }
 
 impl VarOrder for Order {
     fn attach(&mut self, model: &mut Model, vars: &[IntVar]) -> Result<(), ModelError> {
-        if self.selection == Selection::DomOverWdeg { self.learner.attach(model, vars) } else { Ok(()) }
+        if self.selection == Selection::DomOverWdeg {
+            self.weighted_degree.attach(model, vars)
+        } else {
+            Ok(())
+        }
     }
 
     fn select(&mut self, candidates: &Candidates, rng: &mut Rng) -> usize {
@@ -47,7 +52,7 @@ impl VarOrder for Order {
                 by_key(|now, _, var| (now.size(var), degree(var))).select(candidates, rng)
             }
             Selection::MaxRegret => by_key(|now, _, var| Reverse(regret(now, var))).select(candidates, rng),
-            Selection::DomOverWdeg => self.learner.select(candidates, rng),
+            Selection::DomOverWdeg => self.weighted_degree.select(candidates, rng),
             Selection::Random => {
                 let drawn = rng.below(candidates.iter().count());
                 candidates.iter().nth(drawn).map_or(0, |(index, _)| index)
@@ -57,7 +62,7 @@ impl VarOrder for Order {
 
     fn on_fail(&mut self, fail: &Fail) {
         if self.selection == Selection::DomOverWdeg {
-            self.learner.on_fail(fail);
+            self.weighted_degree.on_fail(fail);
         }
     }
 }
@@ -82,6 +87,8 @@ impl Part {
             Self::RandomHalf => Pick::UpperHalf,
             Self::Middle => {
                 let (min, max) = (node.min(var), node.max(var));
+                // These are the members on either side of the mean. The one further from its own bound is
+                // nearer to the mean, and a tie goes to the lower.
                 let below = node.previous_value(var, (min + max) >> 1).unwrap_or(min);
                 let above = node.next_value(var, below + 1).unwrap_or(max);
                 return Decision::assign(var, if below - min >= max - above { below } else { above });
@@ -127,6 +134,7 @@ pub(super) fn ranked(vars: &[IntVar], ranking: &Ranking, tolerance: Option<f64>)
     }
 }
 
+/// Ranks by one score matrix. A value that has no column scores NaN.
 fn matrix(score: &Score, tolerance: Option<f64>) -> ByScore<'static> {
     let Score { rows, first, columns, .. } = score.clone();
     let ranking = by_score(move |index, value| {
@@ -149,7 +157,8 @@ pub(super) fn unranked(
     costs: &Arc<Costs>,
     tolerance: f64,
 ) -> Label<'static> {
-    let (own, costs) = (vars.to_vec(), Arc::clone(costs));
+    let own = vars.to_vec();
+    let costs = Arc::clone(costs);
     let score = by_current_score(move |domains, index, value| {
         let var = own[index];
         match costs.price(var).filter(|_| costs.has_table(var)) {

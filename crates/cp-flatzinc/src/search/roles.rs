@@ -25,16 +25,25 @@ pub(crate) enum Aim<'a> {
     Exhaust,
 }
 
+/// A phase of the search, on the engine's variables.
+pub(super) struct BuiltPhase {
+    pub(super) vars: Vec<IntVar>,
+    pub(super) selection: Selection,
+    pub(super) values: Values,
+}
+
 /// The engine's variables that the branchers work on.
 pub(super) struct Roles {
-    pub(super) phases: Vec<(Vec<IntVar>, Selection, Values)>,
+    pub(super) phases: Vec<BuiltPhase>,
     /// The variable to minimise.
     pub(super) cost: Option<IntVar>,
     pub(super) printed: Vec<IntVar>,
     /// The number of constraints on each variable, by its id, if a phase asks for that.
     pub(super) degrees: Arc<[u32]>,
-    /// The variables for the free search: those that the modeller chose, then the others.
-    pub(super) free: [Vec<IntVar>; 2],
+    /// The variables that the free search decides first: as a rule, those that the modeller chose.
+    pub(super) chosen: Vec<IntVar>,
+    /// The variables that it decides after those.
+    pub(super) others: Vec<IntVar>,
     /// Some decision on a variable that is not printed may come before one that is.
     pub(super) hides_decisions: bool,
 }
@@ -49,7 +58,8 @@ impl Roles {
     ) -> Result<Self, ModelError> {
         let mut phases = Vec::new();
         for phase in &program.plan.phases {
-            phases.push((views.all(&phase.terms)?, phase.selection, phase.values.clone()));
+            let vars = views.all(&phase.terms)?;
+            phases.push(BuiltPhase { vars, selection: phase.selection, values: phase.values.clone() });
         }
         let cost = match program.objective.filter(|_| !matches!(aim, Aim::Exhaust)) {
             Some(objective) if objective.maximise => Some(-views.of(objective.term)?),
@@ -57,9 +67,10 @@ impl Roles {
             None => None,
         };
         let printed = views.all(&program.printed().collect::<Vec<Term>>())?;
-        let annotated = || phases.iter().flat_map(|(vars, ..)| vars.iter().copied());
+        let annotated = || phases.iter().flat_map(|phase| phase.vars.iter().copied());
 
-        // Each stored variable goes to the first group that takes it. The cost is in none.
+        // Each stored variable goes to the first group that takes it. The cost is in none. Without a
+        // cost, the mark goes to the id 0, which only constants have.
         let mut is_taken = vec![false; model.domains().var_count()];
         is_taken[cost.map_or(0, IntVar::id)] = true;
         let mut take = |vars: &mut dyn Iterator<Item = IntVar>| -> Vec<IntVar> {
@@ -70,33 +81,38 @@ impl Roles {
         };
         let declared = program.variables.iter().zip(views.variables());
         let mut chosen = match aim {
+            // An enumeration decides the printed variables first, since only they tell solutions apart.
             Aim::Enumerate(_) => take(&mut printed.iter().copied()),
             _ if options.free_search && !phases.is_empty() => take(&mut annotated()),
             _ => take(&mut declared.filter(|(variable, _)| !variable.is_auxiliary).map(|(_, &var)| var)),
         };
+        // These are left to the annotations. Taking them here keeps them out of `others`.
         let only_annotated = take(&mut annotated());
         let hides_decisions = chosen.len() > MOST_WEIGHED || !only_annotated.is_empty();
         let mut others = take(&mut views.variables().iter().copied());
         if chosen.is_empty() && !matches!(aim, Aim::Enumerate(_)) {
             std::mem::swap(&mut chosen, &mut others);
         }
+        // A branching that the options ask for needs a phase to apply to.
         if phases.is_empty() && options.settings.branching.is_some() {
-            phases.push((chosen.clone(), Selection::FirstFail, Values::Keep(Part::Min)));
+            let values = Values::Keep(Part::Min);
+            phases.push(BuiltPhase { vars: chosen.clone(), selection: Selection::FirstFail, values });
         }
         if options.ranks_by_reduced_cost {
             let searched = if phases.is_empty() {
                 chosen.clone()
             } else {
-                phases.iter().flat_map(|(vars, ..)| vars.clone()).collect()
+                phases.iter().flat_map(|phase| phase.vars.clone()).collect()
             };
-            phases = vec![(searched, Selection::FirstFail, Values::ByReducedCost(Branching::Partition, 0.0))];
+            let values = Values::ByReducedCost(Branching::Partition, 0.0);
+            phases = vec![BuiltPhase { vars: searched, selection: Selection::FirstFail, values }];
         }
-        let counts_constraints = |(_, selection, _): &(_, Selection, _)| {
-            matches!(selection, Selection::Occurrence | Selection::MostConstrained)
+        let counts_constraints = |phase: &BuiltPhase| {
+            matches!(phase.selection, Selection::Occurrence | Selection::MostConstrained)
         };
         let degrees =
             if phases.iter().any(counts_constraints) { degrees(program, model, views) } else { Vec::new() };
-        Ok(Self { phases, cost, printed, degrees: degrees.into(), free: [chosen, others], hides_decisions })
+        Ok(Self { phases, cost, printed, degrees: degrees.into(), chosen, others, hides_decisions })
     }
 }
 
