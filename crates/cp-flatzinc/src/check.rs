@@ -59,6 +59,7 @@ fn holds(relation: &Relation, values: &[i64]) -> bool {
         }
         Relation::NValue { terms, count } => distinct(all(terms)) as i64 == value(count),
         Relation::ValuePrecedence { terms, values: chain } => {
+            // A value of the chain that occurs must first occur after the value before it.
             let first = |wanted: &Term| terms.iter().position(|term| value(term) == value(wanted));
             let firsts: Vec<_> = chain.iter().map(first).collect();
             firsts.windows(2).all(|pair| pair[1].is_none_or(|later| pair[0].is_some_and(|at| at < later)))
@@ -102,9 +103,11 @@ fn sign_of_sum(addends: impl Iterator<Item = i128>, mut sum: i128) -> i128 {
             wraps += addend.signum();
         }
     }
+    // The true sum is `sum + wraps * 2^128`, in which any wrap outweighs `sum`.
     if wraps == 0 { sum.signum() } else { wraps.signum() }
 }
 
+/// `x operator y`, unless that is undefined or does not fit 64 bits.
 fn apply(operator: Operator, x: i64, y: i64) -> Option<i64> {
     match operator {
         Operator::Times => x.checked_mul(y),
@@ -154,6 +157,7 @@ fn is_undone(f: &[i64], f_base: i64, g: &[i64], g_base: i64) -> bool {
     f.iter().zip(f_base..).all(|(&image, i)| position(image, g_base, g.len()).is_some_and(|at| g[at] == i))
 }
 
+/// Whether no duration or demand is negative, and the load never exceeds `capacity`.
 fn is_within_capacity(starts: &[i64], durations: &[i64], demands: &[i64], capacity: i64) -> bool {
     if durations.iter().chain(demands).any(|&amount| amount < 0) {
         return false;

@@ -34,7 +34,6 @@ mod parse;
 mod parts;
 mod plan;
 mod presolve;
-
 mod program;
 mod search;
 mod solve;

@@ -26,6 +26,7 @@ pub(crate) fn solution(program: &Program, values: &[i64], text: &mut String) {
     text.push_str("----------\n");
 }
 
+/// Appends the integers or Booleans of one output.
 fn scalars(output: &Output, values: &[i64], text: &mut String) {
     for (position, term) in output.terms.iter().enumerate() {
         if position > 0 {
@@ -38,6 +39,7 @@ fn scalars(output: &Output, values: &[i64], text: &mut String) {
     }
 }
 
+/// Appends the sets of one output. Its terms are those of all their ranges, one set after another.
 fn sets(output: &Output, values: &[i64], text: &mut String) {
     let mut terms = output.terms.iter();
     for (position, ranges) in output.sets.iter().enumerate() {
@@ -74,6 +76,7 @@ pub(crate) fn verdict(report: &Report) -> &'static str {
     }
 }
 
+/// The statistics of a whole run, in the form that MiniZinc reads.
 pub(crate) fn statistics(program: &Program, report: &Report) -> String {
     let work = &report.statistics;
     let booleans = program.variables.iter().filter(|variable| variable.is_bool).count();

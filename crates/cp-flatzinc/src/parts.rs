@@ -74,6 +74,7 @@ impl FlatZincProblem {
             match term {
                 Term::Constant(value) if self.cost(value) >= cutoff => return Ok(None),
                 Term::Constant(_) => {}
+                // The cost is the negated objective, and must be below the cutoff.
                 Term::Variable(index) if maximise => {
                     narrow(&mut program.variables[index as usize], Some(1 - cutoff), None);
                 }
@@ -106,8 +107,12 @@ impl FlatZincProblem {
 
         if self.goal().is_enumeration() {
             let mut is_printed = vec![false; variables.len()];
-            self.program.printed().filter_map(Term::variable).for_each(|index| is_printed[index] = true);
-            groups.iter_mut().for_each(|(group, _)| group.retain(|&index| is_printed[index]));
+            for index in self.program.printed().filter_map(Term::variable) {
+                is_printed[index] = true;
+            }
+            for (group, _) in &mut groups {
+                group.retain(|&index| is_printed[index]);
+            }
         }
         groups
     }
@@ -115,7 +120,8 @@ impl FlatZincProblem {
     /// The model of the variables that have true bounds, and of the constraints on those alone. Any other variable
     /// is the constant 0 there, so it is never cut. `None` if there is plainly no solution.
     fn bounded_model(&self) -> Result<Option<BoundedModel>, Error> {
-        let (program, stop) = (&self.program, Stop::new());
+        let program = &self.program;
+        let stop = Stop::new();
         let is_bounded = |interval: &Interval| interval.is_inside(Interval::ENGINE);
         let mut region: Vec<Interval> = program.variables.iter().map(Interval::declared).collect();
         if !region.iter().all(is_bounded) {
@@ -123,10 +129,9 @@ impl FlatZincProblem {
             region = bounds.intervals().to_vec();
         }
         let has_bounds: Vec<bool> = region.iter().map(is_bounded).collect();
-        region
-            .iter_mut()
-            .filter(|interval| !is_bounded(interval))
-            .for_each(|open| *open = Interval::point(0));
+        for open in region.iter_mut().filter(|interval| !is_bounded(interval)) {
+            *open = Interval::point(0);
+        }
         let kept = |constraint: &Constraint| {
             let mut is_kept = true;
             constraint.for_each_variable(|index| is_kept &= has_bounds[index]);
@@ -145,6 +150,7 @@ impl FlatZincProblem {
     }
 }
 
+/// What [`FlatZincProblem::bounded_model`] builds.
 struct BoundedModel {
     model: Model,
     variables: Vec<IntVar>,
@@ -152,6 +158,7 @@ struct BoundedModel {
     objective: Option<IntVar>,
 }
 
+/// Tightens the declared bounds of `variable` by those that are given.
 fn narrow(variable: &mut Variable, min: Option<i64>, max: Option<i64>) {
     variable.min = variable.min.into_iter().chain(min).max();
     variable.max = variable.max.into_iter().chain(max).min();
@@ -182,7 +189,9 @@ impl Problem for FlatZincProblem {
         };
         // Of the variables that are views of one another, one is enough. To cut the objective helps no search.
         let mut is_taken = vec![false; model.domains().var_count()];
-        objective.inspect(|objective| is_taken[objective.id()] = true);
+        if let Some(objective) = objective {
+            is_taken[objective.id()] = true;
+        }
         let mut groups = self.groups();
         for (group, _) in &mut groups {
             group.retain(|&index| !std::mem::replace(&mut is_taken[variables[index].id()], true));

@@ -79,6 +79,7 @@ pub(crate) fn solve_and_watch(
     Ok(report)
 }
 
+/// One call of [`solve`], which may take several searches.
 struct Run<'a> {
     program: &'a Program,
     options: &'a Options,
@@ -97,7 +98,7 @@ impl<'a> Run<'a> {
         &self.options.settings.stop
     }
 
-    /// Whether every wanted solution has been found.
+    /// Searches ever wider regions. Returns whether every wanted solution has been found.
     fn attempts(&mut self) -> Result<bool, SolveError> {
         if self.options.proof.is_some() {
             let (model, views) = build_as_read(self.program)?;
@@ -111,6 +112,8 @@ impl<'a> Run<'a> {
             return self.search(&declared, true);
         }
         for reach in REACHES {
+            // The bounds are inferred again for each attempt, since a solution of the last one may tighten
+            // them.
             let Ok(known) = self.bounds().map(|bounds| bounds.intervals().to_vec()) else { return Ok(true) };
             let region: Vec<Interval> = known.iter().map(|interval| interval.closed(reach)).collect();
             if !self.search(&region, region == known)? {
@@ -142,8 +145,10 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// [`Self::search`], for a model that has been built.
     fn search_model(&mut self, model: Model, views: &Views, is_whole: bool) -> Result<bool, SolveError> {
         let ledger = self.ledger;
+        // A wider attempt may follow, and would find the same solutions again.
         if !is_whole && self.program.objective.is_none() {
             ledger.start_recording();
         }
@@ -168,18 +173,25 @@ impl<'a> Run<'a> {
         };
         // A search for one solution may restart on any number of threads, which an enumeration may not.
         let outcome = if wants_one {
-            search.solve().inspect(|outcome| outcome.solution().into_iter().for_each(&mut take))?
+            let outcome = search.solve()?;
+            if let Some(solution) = outcome.solution() {
+                take(solution);
+            }
+            outcome
         } else {
             search.for_each(take)?
         };
         accepted?;
         self.report.statistics += outcome.statistics();
+        // A bound within invented limits says nothing of the solutions outside them.
         self.report.bound = outcome.bound().filter(|_| is_whole);
         Ok(outcome.is_complete() && self.report.solutions < self.limit)
     }
 
+    /// Checks a solution and, unless it is a repeat, counts it and prints it or keeps it for the end.
     fn accept(&mut self, solution: &Solution, views: &Views) -> Result<(), SolveError> {
-        let (program, options) = (self.program, self.options);
+        let program = self.program;
+        let options = self.options;
         let values = solution.values(views.variables());
         if let Some(violation) = check::violation(program, &values) {
             return Err(SolveError::Rejected(violation));
@@ -196,13 +208,11 @@ impl<'a> Run<'a> {
         if program.objective.is_some() || self.report.finders.is_empty() {
             self.report.finders.push(solution.finder());
         }
-        if options.statistics
-            && program.objective.is_some()
-            && (options.all_solutions || options.intermediate)
-        {
+        let prints_each = options.all_solutions || options.intermediate;
+        if options.statistics && program.objective.is_some() && prints_each {
             output::origin(solution, &mut self.unwritten);
         }
-        if program.objective.is_none() || options.all_solutions || options.intermediate {
+        if program.objective.is_none() || prints_each {
             self.out.write_all(self.unwritten.as_bytes())?;
             self.out.flush()?;
             self.unwritten.clear();
@@ -222,6 +232,7 @@ impl<'a> Run<'a> {
         if stays.iter().all(|&stays| stays) {
             return Ok(true);
         }
+        // A variable that may leave is in no constraint that is kept, so any one value will do for it.
         let relaxed: Vec<Interval> = known()
             .map(|(&own, &outer)| if own.is_inside(outer) { own } else { Interval::point(0) })
             .collect();
@@ -232,7 +243,8 @@ impl<'a> Run<'a> {
         };
         let Some((model, views)) = build(self.program, &relaxed, kept, self.stop())? else { return Ok(true) };
         let mut options = self.options.clone();
-        (options.settings.target, options.settings.progress) = (None, None);
+        options.settings.target = None;
+        options.settings.progress = None;
         let fails = options
             .settings
             .fail_limit
@@ -248,6 +260,7 @@ impl<'a> Run<'a> {
             let given = fixed.map(|(&value, index)| (Term::Variable(index), Interval::point(value)));
             let is_printed =
                 printed_stay && self.ledger.has(self.program.printed().map(|term| term.value(&values)));
+            // Each case is charged too, so that cases which need no inference cannot go on for ever.
             budget = budget.saturating_sub(values.len() as u64 + 1);
             bounds.work() < budget && (is_printed || bounds.confines(given, region))
         });

@@ -13,10 +13,18 @@ use crate::program::{Program, Terms};
 /// A search that restarts after a constant number of fails may never finish, so the number creeps up.
 const NEARLY_CONSTANT: f64 = 1.0005;
 
+/// The most warnings that one file gives.
+const MOST_WARNINGS: usize = 20;
+
+/// An annotation's name is unknown, or its arguments are not of the form that the name takes.
+struct Unrecognised;
+
 /// Adds what `annotation` asks for to the program's plan.
 pub(super) fn follow(program: &mut Program, annotation: &Value<'_>) -> Result<(), String> {
     let Value::Annotation(name, arguments) = annotation else { return Ok(()) };
-    arguments.first().and_then(Value::terms).map_or(Ok(()), |terms| all_fit(terms))?;
+    if let Some(terms) = arguments.first().and_then(Value::terms) {
+        all_fit(terms)?;
+    }
     match (*name, &arguments[..]) {
         ("seq_search" | "warm_start_array", [items]) if items.list().is_some() => {
             return items.list().into_iter().flatten().try_for_each(|item| follow(program, item));
@@ -42,15 +50,16 @@ pub(super) fn follow(program: &mut Program, annotation: &Value<'_>) -> Result<()
             };
             program.plan.phases.push(Phase { terms: terms.clone(), selection, values });
         }
-        _ if option(program, name, arguments).is_some() => {}
+        _ if follow_option(program, name, arguments).is_ok() => {}
         _ => ignore(program, name),
     }
     Ok(())
 }
 
+/// Warns that the annotation `name` is ignored, once for each name.
 fn ignore(program: &mut Program, name: &str) {
     let warning = format!("the annotation {} is ignored", quoted(name));
-    if program.warnings.len() < 20 && !program.warnings.contains(&warning) {
+    if program.warnings.len() < MOST_WARNINGS && !program.warnings.contains(&warning) {
         program.warnings.push(warning);
     }
 }
@@ -65,9 +74,10 @@ fn known<T>(program: &mut Program, annotation: &Value<'_>, read: fn(&str) -> Opt
 }
 
 /// Follows an annotation that is not a phase of the search.
-fn option(program: &mut Program, name: &str, arguments: &[Value<'_>]) -> Option<()> {
+fn follow_option(program: &mut Program, name: &str, arguments: &[Value<'_>]) -> Result<(), Unrecognised> {
     let plan = &mut program.plan;
-    let count = |value: &Value| u64::try_from(value.integer()?).ok();
+    let count =
+        |value: &Value| value.integer().and_then(|number| u64::try_from(number).ok()).ok_or(Unrecognised);
     let scale = |value: &Value| count(value).map(|fails| fails.max(1));
     match (name, arguments) {
         ("restart_none", []) => plan.restarts = None,
@@ -77,26 +87,32 @@ fn option(program: &mut Program, name: &str, arguments: &[Value<'_>]) -> Option<
             plan.restarts = Some(Restarts::geometric(scale(fails)?, NEARLY_CONSTANT))
         }
         ("restart_geometric", [base, fails]) => {
-            plan.restarts = Some(Restarts::geometric(scale(fails)?, base.float()?.max(NEARLY_CONSTANT)));
+            let fails = scale(fails)?;
+            let growth = base.float().ok_or(Unrecognised)?.max(NEARLY_CONSTANT);
+            plan.restarts = Some(Restarts::geometric(fails, growth));
         }
         ("warm_start", [terms, values]) => {
-            plan.warm_start.extend(terms.terms()?.iter().copied().zip(values.integers()?))
+            let terms = terms.terms().ok_or(Unrecognised)?;
+            let values = values.integers().ok_or(Unrecognised)?;
+            plan.warm_start.extend(terms.iter().copied().zip(values));
         }
         ("relax_and_reconstruct", [terms, percent, start @ ..]) => {
-            plan.relaxation = Some((terms.terms()?.clone(), percent.float()? / 100.0));
+            let terms = terms.terms().ok_or(Unrecognised)?;
+            let share = percent.float().ok_or(Unrecognised)? / 100.0;
+            plan.relaxation = Some((terms.clone(), share));
             let start = start.first().and_then(Value::integers).unwrap_or_default();
-            plan.warm_start.extend(terms.terms()?.iter().copied().zip(start));
+            plan.warm_start.extend(terms.iter().copied().zip(start));
         }
         ("max_discrepancy", [limit]) => plan.max_discrepancy = Some(count(limit)?),
         ("clause_learning", []) => plan.learning = Some(Learning::Always),
         ("empty_annotation", []) => {}
         (_, []) => {
-            let strategy = name.strip_prefix("strategy_")?.replace('_', "-");
-            plan.strategy = Some(strategy.parse::<StrategyKind>().ok()?);
+            let strategy = name.strip_prefix("strategy_").ok_or(Unrecognised)?.replace('_', "-");
+            plan.strategy = Some(strategy.parse::<StrategyKind>().map_err(|_| Unrecognised)?);
         }
-        _ => return None,
+        _ => return Err(Unrecognised),
     }
-    Some(())
+    Ok(())
 }
 
 fn selection(name: &str) -> Option<Selection> {
@@ -117,6 +133,7 @@ fn selection(name: &str) -> Option<Selection> {
 }
 
 fn values(name: &str) -> Option<Values> {
+    // A plain `indomain` goes in ascending order, as `indomain_min` does.
     let (side, part) = name.split_once('_').unwrap_or((name, "min"));
     let part = match part {
         "min" => Part::Min,
@@ -140,6 +157,7 @@ fn values(name: &str) -> Option<Values> {
 const NO_RANKING: &str =
     "partition_search and label_search need a ranking from postpone.mzn, such as by_score";
 
+/// The ranking that `annotation` gives to the values of `terms`.
 fn ranking(annotation: &Value<'_>, terms: &Terms) -> Result<Ranking, String> {
     let Value::Annotation(name, arguments) = annotation else { return Err(NO_RANKING.to_owned()) };
     let scores = |list: &Value| -> Result<Vec<Score>, String> {
@@ -164,6 +182,7 @@ fn ranking(annotation: &Value<'_>, terms: &Terms) -> Result<Ranking, String> {
     })
 }
 
+/// The score matrix that `annotation` describes. It must have a row for each of `terms`.
 fn score(annotation: &Value<'_>, terms: &Terms) -> Result<Score, String> {
     let Value::Annotation(name, arguments) = annotation else { return Err(NO_RANKING.to_owned()) };
     match (*name, &arguments[..]) {

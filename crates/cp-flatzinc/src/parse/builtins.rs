@@ -46,6 +46,7 @@ pub(super) fn split_guard(name: &str) -> (&str, Option<MakeGuard>) {
     }
 }
 
+/// The message for a predicate that is not supported.
 fn unknown(name: &str) -> String {
     let advice = match name {
         _ if name.contains("float") => NO_FLOATS,
@@ -99,6 +100,8 @@ impl<'a> Call<'a> {
                 Relation::Linear { terms, comparison, constant: slack }
             }
             "bool" => {
+                // For `a <= b` the literals are `not a` and `b`. At least one holds if `a <= b`, both if
+                // `a < b`, and exactly one if `a = b`. A negative sign swaps the roles of `a` and `b`.
                 let literals = [(self.boolean()?, sign < 0), (self.boolean()?, sign > 0)];
                 match comparison {
                     Comparison::Equal => Relation::Odd(literals.into()),
@@ -112,6 +115,7 @@ impl<'a> Call<'a> {
         }))
     }
 
+    /// The arguments of `int_lin_*` or `bool_lin_*`, as `sign * (sum - right) COMPARISON slack`.
     fn linear(
         &mut self,
         of_booleans: bool,
@@ -122,6 +126,7 @@ impl<'a> Call<'a> {
         let coefficients = self.constants()?;
         let variables = if of_booleans { self.booleans()? } else { self.terms()? };
         self.same_lengths(&[coefficients, variables])?;
+        // A right-hand side that is a variable becomes one more term of the sum.
         let (constant, extra) = match self.term()? {
             Term::Constant(right) => (sign * right + slack, None),
             right => (slack, Some((-sign, right))),
@@ -134,6 +139,8 @@ impl<'a> Call<'a> {
         })
     }
 
+    /// The builtins that are not comparisons. Each field takes the next argument, so the fields must be
+    /// written in the order of the arguments.
     fn other(&mut self, base: &str) -> Result<Relation, String> {
         let equal = |terms| Relation::Linear { terms, comparison: Comparison::Equal, constant: 0 };
         Ok(match base {
@@ -202,9 +209,12 @@ impl<'a> Call<'a> {
                 g_base: self.constant()?,
             },
             "postpone_table_int" | "postpone_table_bool" | "table_int" | "table_bool" => {
-                let (terms, rows) = (self.terms()?.clone(), self.constants()?.clone());
+                let terms = self.terms()?.clone();
+                let rows = self.constants()?.clone();
                 if terms.is_empty() || rows.len() % terms.len() != 0 {
-                    let (name, values, width) = (self.name, rows.len(), terms.len());
+                    let name = self.name;
+                    let values = rows.len();
+                    let width = terms.len();
                     return Err(format!("{name} cannot make rows of {width} from {values} values"));
                 }
                 Relation::Table { terms, rows }
@@ -247,11 +257,13 @@ impl<'a> Call<'a> {
         wanted: &str,
         read: impl FnOnce(&'a Value<'a>) -> Option<T>,
     ) -> Result<T, String> {
-        let (name, argument) = (self.name, self.arguments.get(self.taken));
+        let name = self.name;
+        let argument = self.arguments.get(self.taken);
         self.taken += 1;
         let Some(argument) = argument else {
             return Err(format!("{name} lacks argument {}, {wanted}", self.taken));
         };
+        // A constant within the engine's range can be negated, or moved by 1, without overflow.
         let numbers = match argument {
             Value::Term(term) => std::slice::from_ref(term),
             Value::Terms(terms) => terms,
@@ -301,6 +313,7 @@ impl<'a> Call<'a> {
         Ok(self.booleans()?.iter().map(move |&term| (term, polarity)))
     }
 
+    /// The next two arguments, as positive literals.
     fn pair(&mut self) -> Result<Box<[Literal]>, String> {
         Ok([(self.boolean()?, true), (self.boolean()?, true)].into())
     }

@@ -20,12 +20,14 @@ pub(super) const NO_FLOATS: &str = "Postpone has integers and Booleans only, so 
 
 const OTHER_TYPE: &str = "is given a value of another type";
 
+/// The type and the domain of a declaration, or of each element of an array.
 #[derive(Clone)]
 enum Kind {
     Bool,
     Int {
         min: Option<i64>,
         max: Option<i64>,
+        /// The whole domain, if it has holes.
         holes: Option<ValueSet>,
     },
     /// With the intervals of its domain, if it has one.
@@ -56,8 +58,9 @@ impl Kind {
     }
 }
 
+/// What the annotations of a declaration say.
 #[derive(Default)]
-struct Notes<'a> {
+struct Annotations<'a> {
     is_auxiliary: bool,
     is_output: bool,
     index_sets: Option<Value<'a>>,
@@ -70,14 +73,15 @@ impl<'a> Parser<'a> {
         let kind = self.kind()?;
         self.lexer.expect(Token::Mark(b':'))?;
         let name = self.lexer.name()?;
-        let notes = self.notes()?;
-        let given = self.lexer.eat(Token::Mark(b'='))?.then(|| self.value(Place::Model, 0)).transpose()?;
+        let annotations = self.annotations()?;
+        let given =
+            if self.lexer.eat(Token::Mark(b'='))? { Some(self.value(Place::Model, 0)?) } else { None };
         let fault = |parser: &Self, cause: &str| parser.lexer.error(format_args!("{} {cause}", quoted(name)));
 
         let value = match (given, &kind) {
             (None, _) if !is_variable => return Err(fault(self, "is a parameter with no value")),
             (None, Kind::Float(_)) => return Err(fault(self, &format!("is a float variable: {NO_FLOATS}"))),
-            (None, _) => self.unlisted(name, length, &kind, notes.is_auxiliary)?,
+            (None, _) => self.unlisted(name, length, &kind, annotations.is_auxiliary)?,
             (Some(value), _) => {
                 let listed = value.terms().map(|terms| terms.len()).or(value.list().map(<[_]>::len));
                 match (length, listed) {
@@ -92,8 +96,8 @@ impl<'a> Parser<'a> {
                 value
             }
         };
-        if notes.is_output {
-            let output = output(name, &value, matches!(kind, Kind::Bool), notes.index_sets)
+        if annotations.is_output {
+            let output = output(name, &value, matches!(kind, Kind::Bool), annotations.index_sets)
                 .ok_or_else(|| fault(self, "does not match its output annotation"))?;
             if has_set_variables(&value) {
                 let sets = items(&value).iter().map(Set::of).collect::<Option<_>>();
@@ -109,6 +113,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Reads `[1..n] of`, and gives `n`.
     fn array_length(&mut self) -> Result<usize, InputError> {
         self.lexer.expect(Token::Mark(b'['))?;
         let length = match self.value(Place::Model, 0)? {
@@ -135,6 +140,7 @@ impl<'a> Parser<'a> {
                     Value::Range(low, high) => Kind::range(low, high),
                     Value::Unbounded(ranges) if ranges.len() == 1 => Kind::range(ranges[0].0, ranges[0].1),
                     Value::Set(set) => {
+                        // The empty set becomes the empty range `1..0`.
                         let (min, max) = (set.min().or(Some(1)), set.max().or(Some(0)));
                         let has_holes = set.ranges().nth(1).is_some();
                         Kind::Int { min, max, holes: has_holes.then_some(set) }
@@ -152,22 +158,22 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn notes(&mut self) -> Result<Notes<'a>, InputError> {
-        let mut notes = Notes::default();
+    fn annotations(&mut self) -> Result<Annotations<'a>, InputError> {
+        let mut annotations = Annotations::default();
         while self.lexer.eat(Token::DoubleColon)? {
             match self.lexer.name()? {
-                "var_is_introduced" | "is_defined_var" => notes.is_auxiliary = true,
-                "output_var" => notes.is_output = true,
+                "var_is_introduced" | "is_defined_var" => annotations.is_auxiliary = true,
+                "output_var" => annotations.is_output = true,
                 "output_array" => {
                     self.lexer.expect(Token::Mark(b'('))?;
-                    notes.is_output = true;
-                    notes.index_sets = Some(self.value(Place::Model, 0)?);
+                    annotations.is_output = true;
+                    annotations.index_sets = Some(self.value(Place::Model, 0)?);
                     self.lexer.expect(Token::Mark(b')'))?;
                 }
                 _ => self.skip_arguments()?,
             }
         }
-        Ok(notes)
+        Ok(annotations)
     }
 
     /// A new variable, or an array of them.
@@ -234,6 +240,8 @@ impl<'a> Parser<'a> {
                 }
                 (_, Kind::Int { holes: Some(set), .. }) => self.require(Relation::Member(term, set.clone())),
                 (_, Kind::Int { min, max, .. }) => {
+                    // The value may be a variable that was declared elsewhere, so the bounds become
+                    // constraints: `-term <= -min` and `term <= max`.
                     for (sign, constant) in [(-1, min.map(|min| -min)), (1, *max)] {
                         let Some(constant) = constant else { continue };
                         let terms = [(sign, term)].into();
@@ -247,6 +255,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Floats are constants, so one outside its domain leaves the model without a solution: an empty clause.
     fn restrict_floats(&mut self, value: &Value<'a>, domain: Option<&[(f64, f64)]>) -> Result<(), String> {
         let floats = value.float().map(|float| vec![float]).or_else(|| value.floats()).ok_or(OTHER_TYPE)?;
         let Some(domain) = domain else { return Ok(()) };
@@ -257,6 +266,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Holds a set, or each of an array of sets, to its declared universe.
     fn restrict_sets(
         &mut self,
         value: &Value<'a>,
@@ -279,9 +289,15 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Adds a constraint that a declaration implies.
     fn require(&mut self, relation: Relation) {
-        let (guard, strength, line) = (Guard::Always, Strength::Default, self.lexer.line());
-        self.program.constraints.push(Constraint { relation, guard, strength, line });
+        let line = self.lexer.line();
+        self.program.constraints.push(Constraint {
+            relation,
+            guard: Guard::Always,
+            strength: Strength::Default,
+            line,
+        });
     }
 }
 
@@ -303,7 +319,8 @@ fn output(name: &str, value: &Value<'_>, is_bool: bool, index_sets: Option<Value
         Value::List(items) => (Terms::default(), &items[..]),
         _ => (Terms::default(), std::slice::from_ref(value)),
     };
-    if matches!(value, Value::Terms(_) | Value::List(_)) != index_sets.is_some() {
+    let is_array = matches!(value, Value::Terms(_) | Value::List(_));
+    if is_array != index_sets.is_some() {
         return None;
     }
     if let Some(index_sets) = &index_sets {

@@ -54,6 +54,10 @@ impl<'de> Visitor<'de> for Members<'de> {
     }
 }
 
+/// The longest message of the JSON library that is passed on, in characters.
+const LONGEST_CAUSE: usize = 100;
+
+/// The keys that the outermost object may have.
 const SECTIONS: [&str; 6] = ["variables", "arrays", "constraints", "output", "solve", "version"];
 
 pub(super) fn rewrite(json: &str, stop: &Stop) -> Result<Rewritten, InputError> {
@@ -79,6 +83,8 @@ pub(super) fn rewrite(json: &str, stop: &Stop) -> Result<Rewritten, InputError> 
         solve.ok_or_else(|| InputError::at(json.lines().count(), "the file has no \"solve\" item"))?;
     let text_or = |section: Option<_>, empty| section.map_or(empty, RawValue::get);
 
+    // Whatever their order in the file, the outputs are read first, since a declaration carries its output
+    // annotation. The rest follow in the order that declares each name before its use.
     for name in writer.parse::<Vec<&RawValue>>(text_or(output, "[]"))? {
         writer.unprinted.insert(writer.parse(name.get())?, name);
     }
@@ -88,6 +94,8 @@ pub(super) fn rewrite(json: &str, stop: &Stop) -> Result<Rewritten, InputError> 
     for (name, array) in writer.parse::<Members>(text_or(arrays, "{}"))?.0 {
         writer.item(array, |writer, array| writer.array(&name, array))?;
     }
+    // The lowest address is the first in the file, so the message does not depend on the order of the hash
+    // map.
     if let Some((name, place)) = writer.unprinted.iter().min_by_key(|(_, place)| place.get().as_ptr()) {
         return Err(
             writer.error(place, format_args!("{} is output, but has not been declared", quoted(name)))
@@ -134,7 +142,7 @@ impl<'a> Writer<'a> {
             // The library counts lines from the start of `part`.
             let message = error.to_string();
             let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-            let cause: String = cause.chars().take(100).collect();
+            let cause: String = cause.chars().take(LONGEST_CAUSE).collect();
             InputError::at(
                 self.line(part) + error.line().saturating_sub(1),
                 format_args!("bad JSON: {cause}"),
@@ -142,6 +150,7 @@ impl<'a> Writer<'a> {
         })
     }
 
+    /// Adds the line that `text` makes of `item`, and records where the item starts.
     fn item(
         &mut self,
         item: &'a RawValue,
@@ -184,6 +193,7 @@ impl<'a> Writer<'a> {
     fn array(&mut self, name: &str, array: &Json) -> Text {
         check_keys(array, &["a", "introduced", "defined", "ann"])?;
         let elements = list(&array["a"], "an array's \"a\"")?;
+        // An array in JSON does not declare its type, so that is read off its elements.
         let kind = match elements.first() {
             Some(Json::Bool(_)) => "bool",
             Some(Json::Object(_)) => "set of int",

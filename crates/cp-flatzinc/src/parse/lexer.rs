@@ -36,8 +36,10 @@ impl fmt::Display for Token<'_> {
     }
 }
 
+/// Reads one token ahead of the parser.
 pub(super) struct Lexer<'a> {
     text: &'a str,
+    /// The byte just after `token`.
     position: usize,
     /// The line of `position`, which is that of `token`.
     line: usize,
@@ -111,6 +113,7 @@ impl<'a> Lexer<'a> {
         Ok(value)
     }
 
+    /// Takes the next token, and reads the one after it.
     pub(super) fn advance(&mut self) -> Result<(), InputError> {
         self.until_poll -= 1;
         if self.until_poll == 0 {
@@ -180,17 +183,22 @@ impl<'a> Lexer<'a> {
         from + rest.iter().position(|&byte| !wanted(byte)).unwrap_or(rest.len())
     }
 
+    /// Skips white space and comments, and counts the lines that they end.
     #[inline]
     fn skip_blanks(&mut self) {
         loop {
             match self.byte(self.position) {
                 b' ' | b'\t' | b'\r' | 0x0c => self.position += 1,
-                b'\n' => (self.position, self.line) = (self.position + 1, self.line + 1),
+                b'\n' => {
+                    self.position += 1;
+                    self.line += 1;
+                }
                 b'%' => self.position = self.scan(self.position, |byte| byte != b'\n'),
+                // A block comment, or white space beyond ASCII. If it is neither, the length is 0.
                 b'/' | 0x80.. => {
                     let rest = &self.text[self.position..];
                     let length = match rest.strip_prefix("/*").and_then(|comment| comment.find("*/")) {
-                        Some(inside) => inside + 4,
+                        Some(inside) => inside + "/**/".len(),
                         None => rest.len() - rest.trim_start().len(),
                     };
                     if length == 0 {
@@ -208,6 +216,7 @@ impl<'a> Lexer<'a> {
     #[inline]
     fn word(&self, from: usize) -> (Token<'a>, usize) {
         let mut end = self.scan(from, |byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        // Only a name that goes on beyond ASCII is decoded into characters.
         if self.byte(end) >= 0x80 {
             let rest = &self.text[end..];
             end += rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len());
@@ -215,6 +224,7 @@ impl<'a> Lexer<'a> {
         (Token::Name(&self.text[self.position..end]), end - self.position)
     }
 
+    /// A name that starts with a letter beyond ASCII, or else the error for what stands here.
     #[cold]
     fn rare(&self) -> Result<(Token<'a>, usize), InputError> {
         let rest = &self.text[self.position..];
@@ -241,6 +251,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// The integer or the float at the current position, and its length.
     fn number(&self) -> Result<(Token<'a>, usize), InputError> {
         let start = self.position;
         let first = start + usize::from(!self.byte(start).is_ascii_digit());
@@ -252,6 +263,7 @@ impl<'a> Lexer<'a> {
         let mut end = self.scan(digits, |byte| char::from(byte).is_digit(radix));
         let integer_end = end;
         if radix == 10 {
+            // A dot belongs to the number only before a digit, so that `1..5` is a range.
             if self.byte(end) == b'.' && self.byte(end + 1).is_ascii_digit() {
                 end = self.scan(end + 1, |byte| byte.is_ascii_digit());
             }
@@ -264,6 +276,7 @@ impl<'a> Lexer<'a> {
             self.text[start..end].parse().ok().map(Token::Float)
         } else {
             let sign = if self.byte(start) == b'-' { -1 } else { 1 };
+            // The sign is applied in 128 bits, since the magnitude of `i64::MIN` does not fit an `i64`.
             let magnitude = u64::from_str_radix(&self.text[digits..end], radix).ok();
             magnitude.and_then(|size| i64::try_from(sign * i128::from(size)).ok()).map(Token::Integer)
         };

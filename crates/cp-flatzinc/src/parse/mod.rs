@@ -61,8 +61,12 @@ fn read_json(text: &str, stop: &Stop) -> Result<Program, InputError> {
         Some(line) => InputError::at(original_line(line), error.cause()),
         None => error,
     })?;
-    program.first_unbounded.iter_mut().for_each(|(_, line)| *line = original_line(*line));
-    program.constraints.iter_mut().for_each(|constraint| constraint.line = original_line(constraint.line));
+    if let Some((_, line)) = &mut program.first_unbounded {
+        *line = original_line(*line);
+    }
+    for constraint in &mut program.constraints {
+        constraint.line = original_line(constraint.line);
+    }
     Ok(program)
 }
 
@@ -71,6 +75,7 @@ struct Parser<'a> {
     program: Program,
     sets: Sets,
     stop: &'a Stop,
+    /// What each declared name stands for.
     names: HashMap<&'a str, Value<'a>>,
     /// Scratch space for the array being read.
     terms: Vec<Term>,
@@ -79,6 +84,7 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
+    /// Reads every item of the file.
     fn items(mut self) -> Result<Program, InputError> {
         let mut has_goal = false;
         while self.lexer.peek() != Token::End {
@@ -99,6 +105,8 @@ impl Parser<'_> {
                 self.declaration()?;
             }
             if !self.lexer.eat(Token::Mark(b';'))? {
+                // A missing semicolon is reported on the line of the item that lacks it, and not on that of
+                // the next.
                 return Err(self.lexer.error(self.lexer.unexpected(Token::Mark(b';')).cause()));
             }
         }
@@ -144,6 +152,7 @@ impl Parser<'_> {
         Ok(strength)
     }
 
+    /// Reads the solve item, after its keyword.
     fn goal(&mut self) -> Result<(), InputError> {
         // A search on sets needs their Booleans.
         self.sets.lower(&mut self.program, self.stop)?;
@@ -165,6 +174,7 @@ impl Parser<'_> {
                 return Err(self.lexer.error(too_large(value)));
             }
             Value::Term(term) => term,
+            // There are no float variables, so this objective is a constant, and every solution is optimal.
             Value::Float(_) => Term::Constant(0),
             _ => return Err(self.lexer.error("the objective should be an integer variable or a number")),
         };

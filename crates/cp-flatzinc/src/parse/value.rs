@@ -12,6 +12,7 @@ use crate::program::{Term, Terms};
 /// How deep brackets may nest. Reading them is recursive.
 pub(super) const MAX_NESTING: usize = 500;
 
+/// An expression that has been read, with its names resolved.
 #[derive(Clone, Debug)]
 pub(super) enum Value<'a> {
     Term(Term),
@@ -60,6 +61,7 @@ impl<'a> Value<'a> {
     pub(super) fn list(&self) -> Option<&[Value<'a>]> {
         match self {
             Self::List(items) => Some(items),
+            // An empty array has no element to tell its type by, and is read as one of terms.
             Self::Terms(terms) if terms.is_empty() => Some(&[]),
             _ => None,
         }
@@ -97,6 +99,7 @@ fn set_of_ranges<'a>(mut ranges: Vec<(i64, i64)>) -> Value<'a> {
     if ranges.iter().all(|&(low, high)| fits(low) && fits(high)) {
         return Value::Set(ValueSet::from_ranges(ranges.into_iter().map(|(low, high)| low..=high)));
     }
+    // A `ValueSet` cannot hold an infinite end, so ranges that overlap or touch are merged here.
     ranges.sort_unstable();
     ranges.dedup_by(|next, kept| {
         let touches = next.0 <= kept.1.saturating_add(1);
@@ -137,6 +140,7 @@ pub(super) enum Place {
 }
 
 impl<'a> Parser<'a> {
+    /// Reads an expression that lies inside `depth` brackets.
     pub(super) fn value(&mut self, place: Place, depth: usize) -> Result<Value<'a>, InputError> {
         let value = self.operand(place, depth)?;
         let is_set =
@@ -159,7 +163,7 @@ impl<'a> Parser<'a> {
                 _ => return Err(self.lexer.error("only constant sets can be joined by union")),
             }
             let has_more = self.lexer.eat(Token::Name("union"))?;
-            next = has_more.then(|| self.operand(Place::Model, depth + 1)).transpose()?;
+            next = if has_more { Some(self.operand(Place::Model, depth + 1)?) } else { None };
         }
         if intervals.is_empty() {
             return Ok(set_of_ranges(ranges));
@@ -168,6 +172,7 @@ impl<'a> Parser<'a> {
         Ok(Value::Intervals(intervals.into()))
     }
 
+    /// Refuses an end that no variable can take, so that none is mistaken for an infinite one.
     fn finite_end(&self, end: i64) -> Result<i64, InputError> {
         if fits(end) { Ok(end) } else { Err(self.lexer.error(too_large(end))) }
     }
@@ -176,9 +181,11 @@ impl<'a> Parser<'a> {
     fn operand(&mut self, place: Place, depth: usize) -> Result<Value<'a>, InputError> {
         self.check_depth(depth)?;
         let token = self.lexer.peek();
-        if !matches!(token, Token::Mark(b'[' | b'{') | Token::Name(_) | Token::Integer(_) | Token::Float(_))
-            && token != Token::Text
-        {
+        let starts_value = matches!(
+            token,
+            Token::Mark(b'[' | b'{') | Token::Name(_) | Token::Integer(_) | Token::Float(_) | Token::Text
+        );
+        if !starts_value {
             return Err(self.lexer.unexpected("a value"));
         }
         self.lexer.advance()?;
@@ -222,6 +229,7 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// What a name stands for: a Boolean, an annotation, a declared value, or an element of one.
     fn named(&mut self, name: &'a str, place: Place, depth: usize) -> Result<Value<'a>, InputError> {
         match name {
             "true" | "false" => return Ok(Value::Term(Term::Constant((name == "true").into()))),
@@ -262,6 +270,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Reads a comma-separated list of expressions, up to the bracket `close`.
     pub(super) fn values(
         &mut self,
         close: u8,
@@ -281,6 +290,7 @@ impl<'a> Parser<'a> {
         self.separated(b']', |parser| {
             match parser.value(place, depth + 1)? {
                 Value::Term(term) if others.is_empty() => terms.push(term),
+                // From the first element that is not a term, all go to `others`, in their order.
                 other => others.extend(terms.drain(..).map(Value::Term).chain([other])),
             }
             Ok(())
@@ -291,6 +301,7 @@ impl<'a> Parser<'a> {
         Ok(array)
     }
 
+    /// The rest of a set of listed numbers, after its opening brace.
     fn set(&mut self, depth: usize) -> Result<Value<'a>, InputError> {
         let (mut members, mut floats) = (Vec::new(), Vec::new());
         self.separated(b'}', |parser| {

@@ -25,6 +25,8 @@ impl Lowering<'_> {
                 self.equate(result, pieces)?;
             }
             SetConstraint::Test { test: Test::Equal, left, right, guard: Guard::Always } => {
+                // The side that needs fewer new Booleans gets its pieces first, and the other takes them over
+                // if it has none.
                 let is_left_cheaper = self.cost_of_pieces(left) <= self.cost_of_pieces(right);
                 let (source, copy) = if is_left_cheaper { (left, right) } else { (right, left) };
                 let pieces = self.pieces(source)?;
@@ -46,6 +48,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
+    /// The pieces of the result. A range that it cannot hold gets none.
     fn operation(&mut self, operation: Operation, operands: &[Pieces; 2]) -> Pieces {
         let piece = |(low, high)| {
             let [left, right] = operands.each_ref().map(|pieces| membership(pieces, low));
@@ -70,13 +73,17 @@ impl Lowering<'_> {
             for piece in pieces.iter() {
                 let first = ranges.partition_point(|&(low, _)| low < piece.low);
                 let end = ranges.partition_point(|&(low, _)| low <= piece.high);
-                holders[first..end].iter_mut().for_each(|list| list.push((entry, piece.is_in)));
+                for list in &mut holders[first..end] {
+                    list.push((entry, piece.is_in));
+                }
             }
         }
 
         let mut pieces = Vec::new();
         for ((low, high), holders) in ranges.into_iter().zip(holders) {
             InputError::poll(self.stop)?;
+            // If every entry either surely holds the range or surely does not, the index alone decides.
+            // Otherwise it looks up the Boolean of its entry.
             let are_certain = holders.iter().all(|&(_, is_in)| is_in == TRUE);
             let is_in = if are_certain && holders.len() == array.len() {
                 TRUE
@@ -85,7 +92,9 @@ impl Lowering<'_> {
                 self.reified(Relation::Member(index, indices))
             } else {
                 let mut column = vec![FALSE; array.len()];
-                holders.into_iter().for_each(|(entry, is_in)| column[entry] = is_in);
+                for (entry, is_in) in holders {
+                    column[entry] = is_in;
+                }
                 let result = self.new_boolean(true);
                 self.add(Relation::Element { index, array: column.into(), result }, Guard::Always);
                 result
@@ -95,12 +104,16 @@ impl Lowering<'_> {
         Ok(pieces.into())
     }
 
+    /// Compares two sets by their Booleans in each common range.
     fn test(&mut self, test: Test, operands: &[Pieces; 2], guard: Guard) {
         let pair = |(low, _)| (membership(&operands[0], low), membership(&operands[1], low));
         let pairs = common_ranges(operands).into_iter().map(pair);
         let relation = match test {
             Test::Subset if guard == Guard::Always => {
-                return pairs.for_each(|(left, right)| self.clause([(left, false), (right, true)]));
+                for (left, right) in pairs {
+                    self.clause([(left, false), (right, true)]);
+                }
+                return;
             }
             Test::Subset => Relation::All(
                 pairs.map(|(left, right)| (self.any([(left, false), (right, true)]), true)).collect(),
@@ -128,6 +141,8 @@ impl Lowering<'_> {
         let mut right_has_higher = FALSE;
         for (left, right) in descending {
             let differ = self.differ(left, right);
+            // The sets agree here and the higher values decide; or only the left holds this value, and the
+            // right goes on; or only the right holds it, and the left has ended.
             let cases = [
                 self.all([(differ, false), (is_before, true)]),
                 self.all([(left, true), (right, false), (right_has_higher, true)]),
@@ -140,6 +155,7 @@ impl Lowering<'_> {
         is_before
     }
 
+    /// `size` is the sum of the lengths of the pieces that the set holds.
     fn cardinality(&mut self, pieces: &[Piece], size: Term) -> Result<(), InputError> {
         let weighted = |piece: &Piece| {
             let length = piece.high.checked_sub(piece.low)?.checked_add(1).filter(|&length| fits(length))?;
@@ -151,6 +167,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
+    /// `x` is in the set, under `guard`.
     fn member(&mut self, x: Term, pieces: &[Piece], guard: Guard) {
         let variable = match x {
             Term::Constant(value) => {
@@ -172,6 +189,7 @@ impl Lowering<'_> {
         if let Some((min, max)) = span.filter(is_short) {
             return self.member_by_array(x, pieces, min, max, guard);
         }
+        // `x` lies in some piece, and the set holds the piece in which it lies.
         if guard == Guard::Always && pieces.iter().all(|piece| fits(piece.low) && fits(piece.high)) {
             let possible = ValueSet::from_ranges(pieces.iter().map(|piece| piece.low..=piece.high));
             self.add(Relation::Member(x, possible), Guard::Always);
@@ -186,6 +204,7 @@ impl Lowering<'_> {
         {
             return self.add(within(x, only), guard);
         }
+        // In general, there is a piece that has `x` in its range and that the set holds.
         let hit = |piece: &Piece| {
             let is_inside = self.reified(within(x, piece));
             (self.all([(is_inside, true), (piece.is_in, true)]), true)
@@ -199,6 +218,7 @@ impl Lowering<'_> {
         let length = Some(max - min + 1);
         let index =
             self.new_variable(Variable { min: Some(1), max: length, is_bool: false, is_auxiliary: true });
+        // The first index is 1, so `index = x - min + 1`.
         let terms = [(1, x), (-1, index)].into();
         self.add(Relation::Linear { terms, comparison: Comparison::Equal, constant: min - 1 }, Guard::Always);
 

@@ -39,6 +39,8 @@ pub(super) fn common_ranges(sets: &[Pieces]) -> Vec<(i64, i64)> {
     let mut covering = 0i64;
     for &[(start, change), (end, _)] in changes.array_windows() {
         covering += change;
+        // Of several changes at one value, only the last has a range after it, and by then all have been
+        // counted.
         if covering > 0 && start < end {
             ranges.push((start as i64, (end - 1) as i64));
         }
@@ -82,7 +84,8 @@ impl Lowering<'_> {
         sets.iter().map(|set| self.pieces(set)).collect()
     }
 
-    /// How many Booleans [`Self::pieces`] would make for `set`.
+    /// How many Booleans [`Self::pieces`] would make for `set`. Without a universe it would need
+    /// infinitely many, which counts as the most.
     pub(super) fn cost_of_pieces(&self, set: &Set) -> u64 {
         match set {
             Set::Variable(index) if self.sets.variables[*index].pieces.is_none() => {
@@ -105,10 +108,12 @@ impl Lowering<'_> {
             self.sets.variables[index].pieces = Some(own);
             return Ok(());
         }
+        // Membership does not change within a common range, so its lowest value speaks for all of it.
         let both = [self.pieces(set)?, pieces];
         for (low, _) in common_ranges(&both) {
             let [left, right] = both.each_ref().map(|pieces| membership(pieces, low));
             if left != right {
+                // Exactly one of `left` and `not right` holds, which says that the two are equal.
                 self.add(Relation::Odd([(left, true), (right, false)].into()), Guard::Always);
             }
         }
@@ -158,6 +163,7 @@ impl Lowering<'_> {
         }
     }
 
+    /// A Boolean that is true exactly when one of `literals` is. It is new only if no existing term will do.
     pub(super) fn any(&mut self, literals: impl IntoIterator<Item = Literal>) -> Term {
         match undecided(literals, true).as_deref() {
             None => TRUE,
@@ -167,6 +173,7 @@ impl Lowering<'_> {
         }
     }
 
+    /// Like [`Self::any`], for all of `literals`.
     pub(super) fn all(&mut self, literals: impl IntoIterator<Item = Literal>) -> Term {
         match undecided(literals, false).as_deref() {
             None => FALSE,

@@ -73,6 +73,7 @@ struct SetVariable {
     /// The values that it may hold, if it is declared with any.
     universe: Option<ValueSet>,
     is_auxiliary: bool,
+    /// `None` until a constraint defines it, or it is first needed.
     pieces: Option<Pieces>,
 }
 
@@ -103,16 +104,24 @@ pub(super) enum SetConstraint {
     Cardinality { set: Set, size: Term },
 }
 
+/// The order in which constraints are lowered. Those that can give a set its pieces come first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    EqualsConstant,
+    Definition,
+    EqualsVariable,
+    Other,
+}
+
 impl SetConstraint {
-    /// The constraints that can give a set its pieces have the lower ranks.
-    fn rank(&self) -> u8 {
+    fn rank(&self) -> Rank {
         match self {
             Self::Test { test: Test::Equal, left, right, guard: Guard::Always } => match (left, right) {
-                (Set::Variable(_), Set::Variable(_)) => 2,
-                _ => 0,
+                (Set::Variable(_), Set::Variable(_)) => Rank::EqualsVariable,
+                _ => Rank::EqualsConstant,
             },
-            Self::Operation { .. } | Self::Element { .. } => 1,
-            _ => 3,
+            Self::Operation { .. } | Self::Element { .. } => Rank::Definition,
+            _ => Rank::Other,
         }
     }
 }
@@ -159,6 +168,7 @@ impl Sets {
     /// Adds the waiting constraints and outputs to `program`.
     pub(super) fn lower(&mut self, program: &mut Program, stop: &Stop) -> Result<(), InputError> {
         let mut constraints = std::mem::take(&mut self.constraints);
+        // The sort is stable, so the constraints of one rank keep the order of the file.
         constraints.sort_by_key(|(constraint, _)| constraint.rank());
         for (constraint, line) in constraints {
             InputError::poll(stop)?;

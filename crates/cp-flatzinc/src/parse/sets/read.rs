@@ -38,6 +38,7 @@ pub(in crate::parse) fn translate(
         "set_subset" | "set_superset" => test(call, Test::Subset, base == "set_superset")?,
         "set_lt" | "set_gt" => test(call, Test::Before { or_equal: false }, base == "set_gt")?,
         "set_le" | "set_ge" => test(call, Test::Before { or_equal: true }, base == "set_ge")?,
+        // Only membership and the comparisons can be reified.
         _ if guard.is_some() => return Ok(None),
         "set_union" => operation(call, Operation::Union)?,
         "set_intersect" => operation(call, Operation::Intersection)?,

@@ -23,6 +23,7 @@ impl Sets {
     }
 }
 
+/// An annotation without arguments.
 fn word(name: &str) -> Value<'_> {
     Value::Annotation(name, Rc::default())
 }
@@ -53,6 +54,8 @@ impl Lowering<'_> {
         select: &Value<'a>,
         choose: &Value<'a>,
     ) -> Result<Value<'a>, InputError> {
+        // On a Boolean, `indomain_max` includes the element and `indomain_min` excludes it. The order of the
+        // Booleans says which element comes first.
         let (is_descending, choose) = match choose {
             Value::Annotation("indomain" | "indomain_min", _) => (false, word("indomain_max")),
             Value::Annotation("indomain_max", _) => (true, word("indomain_max")),
@@ -72,6 +75,7 @@ impl Lowering<'_> {
         Ok(Value::Annotation("seq_search", [Value::List(searches.into())].into()))
     }
 
+    /// Starts each piece's Boolean at whether the given set holds the lowest value of the piece.
     fn warm_start<'a>(&mut self, sets: &[Set], values: &[Set]) -> Result<Value<'a>, InputError> {
         let mut booleans = Vec::new();
         let mut truths = Vec::new();
