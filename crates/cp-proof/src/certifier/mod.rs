@@ -16,6 +16,7 @@ use crate::filters::Filters;
 use crate::formula::{Formula, Stream};
 use crate::log::Log;
 
+/// The certifier that writes the `.opb` and the `.pbp` file.
 pub(crate) struct ProofFiles {
     stem: PathBuf,
     /// Makes the model that propagates an encoding. Tests put a faulty one here.
@@ -23,6 +24,7 @@ pub(crate) struct ProofFiles {
     open: Option<OpenProof>,
 }
 
+/// A proof that has begun.
 struct OpenProof {
     log: Arc<Mutex<Log>>,
     /// The model of the encoding, without a witness.
@@ -79,11 +81,14 @@ impl Certifier for ProofFiles {
         let Filters { model: mut unwitnessed, roles, clauses } =
             (self.make_filters)(&encoding, model).map_err(too_large)?;
 
-        let (opb, pbp) = (self.create("opb", &stop)?, self.create("pbp", &stop)?);
+        let opb = self.create("opb", &stop)?;
+        let pbp = self.create("pbp", &stop)?;
         let mut formula = Formula::write(&encoding, cost, opb);
         formula.writer.continue_in(pbp)?;
         let log = Arc::new(Mutex::new(Log::new(formula, encoding, roles, &clauses)));
 
+        // The search gets the copy that reports to the log. The other only extends solutions, and what it
+        // deduces on the way must stay out of the proof.
         let mut witnessed = unwitnessed.clone();
         witnessed.testify(Testimony { witness: Some(log.clone()), clauses: clauses.clone() });
         unwitnessed.testify(Testimony { witness: None, clauses });
@@ -120,6 +125,7 @@ fn extend(model: Model, values: &[i64]) -> Option<Assignment> {
             Propagation::Failed if !learner.is_refuted() => {
                 let lesson = learner.analyse();
                 learner.learn(lesson);
+                // The jump back may have freed earlier variables.
                 next = 0;
                 continue;
             }

@@ -3,6 +3,7 @@
 use cp_core::statement::Operator;
 use cp_core::{Decision, IntVar, LinearExpr};
 
+use super::selection::Alternative;
 use super::{Encoded, Encoding, is_off, is_on};
 
 /// A product has a case for each value of a factor that has at most this many.
@@ -17,6 +18,7 @@ impl Encoding {
                 self.division(x, y, result, remainder)
             }
             Operator::Remainder => {
+                // A quotient is no further from 0 than the dividend.
                 let largest = self.magnitude(x);
                 let quotient = self.model.int_var(-largest..=largest)?;
                 self.division(x, y, quotient, result)
@@ -49,6 +51,7 @@ impl Encoding {
         Ok(result.into())
     }
 
+    /// `x · y = result`.
     fn product(&mut self, x: IntVar, y: IntVar, result: IntVar) -> Encoded {
         let (narrow, wide) = if self.size(x) <= self.size(y) { (x, y) } else { (y, x) };
         let (min, max) = self.bounds(narrow);
@@ -56,7 +59,9 @@ impl Encoding {
             return self.is_zero(&[], min * wide - result);
         }
         if self.size(narrow) <= MOST_CASES {
-            let alternatives = (min..=max).map(|value| (Decision::assign(narrow, value), value, wide));
+            let case =
+                |value| Alternative { selector: Decision::assign(narrow, value), factor: value, var: wide };
+            let alternatives = (min..=max).map(case);
             return self.equals_selected(result, alternatives.collect());
         }
         // The narrow factor is its minimum plus some powers of two, and each of those multiplies the other.
@@ -74,11 +79,13 @@ impl Encoding {
     /// `x = quotient · y + remainder`, where the remainder has the sign of `x` and is nearer to 0 than `y`.
     fn division(&mut self, x: IntVar, y: IntVar, quotient: IntVar, remainder: IntVar) -> Encoded {
         self.clause([Decision::remove(y, 0)]);
+        // Division rounds towards zero, so `quotient · y` lies between 0 and `x`.
         let multiple = self.var_from_zero_to(x)?;
         self.product(quotient, y, multiple)?;
         self.is_zero(&[], multiple + remainder - x)?;
         self.implies(&[Decision::at_least(x, 0)], [Decision::at_least(remainder, 0)]);
         self.implies(&[Decision::at_most(x, 0)], [Decision::at_most(remainder, 0)]);
+        // `|remainder| < |y|`: whichever of `y` and `-y` is positive exceeds both signs of the remainder.
         for divisor in [y, -y] {
             for signed in [remainder, -remainder] {
                 self.at_most_zero(&[Decision::at_least(divisor, 1)], signed - divisor + 1)?;
@@ -87,6 +94,7 @@ impl Encoding {
         Ok(())
     }
 
+    /// `base ^ exponent = result`, where a negative power is `1 div` the positive one.
     fn power(&mut self, base: IntVar, exponent: IntVar, result: IntVar) -> Encoded {
         let base_is = |value| Decision::assign(base, value);
         let result_is = |value| [Decision::assign(result, value)];
@@ -97,7 +105,9 @@ impl Encoding {
         self.implies(&[base_is(0)], [Decision::at_least(exponent, 0)]);
         self.implies(&[base_is(0), Decision::at_least(exponent, 1)], result_is(0));
         self.implies(&[base_is(1)], result_is(1));
-        let (half, is_odd) = (self.model.int_var(lowest >> 1..=highest >> 1)?, self.model.bool_var()?);
+        // The shift rounds down, so `exponent = 2 · half + is_odd` holds for a negative exponent too.
+        let half = self.model.int_var(lowest >> 1..=highest >> 1)?;
+        let is_odd = self.model.bool_var()?;
         self.is_zero(&[], 2 * half + is_odd - exponent)?;
         self.implies(&[base_is(-1), is_on(is_odd)], result_is(-1));
         self.implies(&[base_is(-1), is_off(is_odd)], result_is(1));
@@ -108,6 +118,8 @@ impl Encoding {
         let most_factors = highest.min(largest.ilog2().into());
         self.implies(&[is_on(is_large), Decision::at_most(exponent, -1)], result_is(0));
         self.implies(&[is_on(is_large)], [Decision::at_most(exponent, most_factors)]);
+        // The power is a chain of products. Each factor is the base while the exponent lasts, and 1 after
+        // that.
         let mut so_far = self.model.constant(1)?;
         for count in 1..=most_factors {
             let is_needed = self.flag_of_all(&[is_on(is_large), Decision::at_least(exponent, count)])?;
@@ -115,6 +127,7 @@ impl Encoding {
             let factor = self.model.int_var(min.min(1)..=max.max(1))?;
             self.is_zero(&[is_on(is_needed)], factor - base)?;
             self.implies(&[is_off(is_needed)], [Decision::assign(factor, 1)]);
+            // No partial product is further from 0 than the result, so this range loses no solution.
             let reach = largest.min(self.magnitude(so_far).saturating_mul(self.magnitude(factor)));
             let next = self.model.int_var(if min < 0 { -reach } else { 0 }..=reach)?;
             self.product(so_far, factor, next)?;

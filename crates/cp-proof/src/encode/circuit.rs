@@ -23,13 +23,17 @@ impl Encoding {
         successors: &'s [IntVar],
         base: i64,
     ) -> Encoded<impl Fn(usize, usize) -> Decision + use<'s>> {
-        successors.iter().for_each(|&var| self.confine_index(var, base, successors.len()));
+        for &var in successors {
+            self.confine_index(var, base, successors.len());
+        }
         self.distinct(successors)?;
         Ok(move |from: usize, to: usize| Decision::assign(successors[from], base.saturating_add(to as i64)))
     }
 
+    /// The successors form one cycle through all the nodes. The node 0 is first.
     pub(super) fn circuit(&mut self, successors: &[IntVar], base: i64) -> Encoded {
-        let (arc, count) = (self.permutation(successors, base)?, successors.len());
+        let arc = self.permutation(successors, base)?;
+        let count = successors.len();
         if count < 2 {
             return Ok(());
         }
@@ -38,11 +42,15 @@ impl Encoding {
         positions.extend(self.model.int_vars(count - 1, 1..=last)?);
         let mut rows = HashMap::new();
         for from in 0..count {
+            // Only the node in the last position may return to the first.
             self.implies(&[arc(from, 0)], [Decision::at_least(positions[from], last)]);
             for to in 1..count {
+                // An arc makes `step` 0. Only the half which says that the position rises is recorded.
                 let step = positions[to] - positions[from] - 1;
                 self.at_most_zero(&[arc(from, to)], step.clone())?;
-                rows.extend(self.at_most_zero(&[arc(from, to)], -step)?.map(|row| ((from, to), row)));
+                if let Some(row) = self.at_most_zero(&[arc(from, to)], -step)? {
+                    rows.insert((from, to), row);
+                }
             }
         }
         self.circuits.push(Arcs { successors: successors.to_vec(), base, rows });
@@ -51,7 +59,8 @@ impl Encoding {
 
     /// The first node is the lowest one that does not follow itself.
     pub(super) fn sub_circuit(&mut self, successors: &[IntVar], base: i64) -> Encoded {
-        let (arc, count) = (self.permutation(successors, base)?, successors.len());
+        let arc = self.permutation(successors, base)?;
+        let count = successors.len();
         let mut is_first = Vec::new();
         for node in 0..count {
             let conditions: Vec<Decision> =
@@ -62,6 +71,7 @@ impl Encoding {
         let positions = self.model.int_vars(count, 0..count.max(1) as i64)?;
         for to in 0..count {
             self.implies(&[is_on(is_first[to])], [Decision::at_most(positions[to], 0)]);
+            // A node that follows itself is left out, so that arc puts no condition on the positions.
             for from in (0..count).filter(|&from| from != to) {
                 self.at_most_zero(
                     &[arc(from, to), is_off(is_first[to])],

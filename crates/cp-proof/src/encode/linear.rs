@@ -37,6 +37,7 @@ struct Sum {
 impl Sum {
     /// The greatest number that divides all coefficients, or 1 if there is none.
     fn divisor(&self) -> i64 {
+        // `i64::MIN` has no absolute value. Counting it as 1 only forgoes the division.
         let magnitudes = self.terms.iter().map(|&(coefficient, _)| coefficient.checked_abs().unwrap_or(1));
         magnitudes.fold(0, gcd).max(1)
     }
@@ -44,7 +45,10 @@ impl Sum {
     /// The sum with the least coefficients that is at most 0 whenever this one is, and only then.
     fn reduced(mut self) -> Self {
         let divisor = self.divisor();
-        self.terms.iter_mut().for_each(|(coefficient, _)| *coefficient /= divisor);
+        for (coefficient, _) in &mut self.terms {
+            *coefficient /= divisor;
+        }
+        // The bounds divide exactly. The limit may be rounded down, since the sum is a whole number.
         let [limit, least, most] =
             [self.limit, self.least, self.most].map(|number| number.div_euclid(divisor.into()));
         Self { limit, least, most, ..self }
@@ -68,16 +72,21 @@ impl Encoding {
     /// `test` has this `truth`.
     pub(super) fn test(&mut self, guards: &[Decision], test: &Test, truth: bool) -> Encoded {
         if let Test::Any(literals) | Test::Odd(literals) = test {
-            literals.iter().for_each(|&literal| self.confine(literal, 0, 1));
+            for &literal in literals {
+                self.confine(literal, 0, 1);
+            }
         }
         match (test, truth) {
             (Test::IsZero(expr), true) => self.is_zero(guards, expr.clone())?,
             (Test::IsZero(expr), false) => self.is_not_zero(guards, expr.clone())?,
             (Test::AtMostZero(expr), true) => _ = self.at_most_zero(guards, expr.clone())?,
+            // Over the integers, `expr > 0` is `1 - expr <= 0`.
             (Test::AtMostZero(expr), false) => _ = self.at_most_zero(guards, -expr.clone() + 1)?,
             (Test::Any(literals), true) => self.implies(guards, literals.iter().copied().map(is_on)),
             (Test::Any(literals), false) => {
-                literals.iter().for_each(|&flag| self.implies(guards, [is_off(flag)]))
+                for &flag in literals {
+                    self.implies(guards, [is_off(flag)]);
+                }
             }
             (Test::Odd(literals), _) => self.parity(guards, literals, truth)?,
             (Test::Member(var, set), true) => self.member(guards, *var, set),
@@ -86,9 +95,12 @@ impl Encoding {
         Ok(())
     }
 
+    /// `expr` as a [`Sum`], with its fixed variables moved into the limit.
     fn sum_of(&self, expr: LinearExpr) -> Encoded<Sum> {
         let (parts, constant) = expr.into_parts()?;
         let mut sum = Sum { terms: Vec::new(), limit: constant.saturating_neg(), least: 0, most: 0 };
+        // No partial sum is further from 0 than this, so checking it first keeps the additions from
+        // overflowing.
         let mut reach = constant.saturating_abs();
         for (coefficient, var) in parts {
             let (min, max) = self.bounds(var);
@@ -117,7 +129,9 @@ impl Encoding {
         // Then it is violated only if every term is at its most.
         let is_clause = terms.iter().all(|&(coefficient, _)| i128::from(coefficient).abs() >= excess);
         match terms[..] {
+            // The comparison cannot hold, so one of the guards is false.
             _ if least > limit => self.implies(guards, []),
+            // With one variable, it is a bound.
             [(coefficient, var)] => {
                 let signed = if coefficient > 0 { var } else { -var };
                 let high = limit.div_euclid(i128::from(coefficient).abs());
@@ -132,6 +146,8 @@ impl Encoding {
                 self.implies(guards, literals);
             }
             _ => {
+                // No guard is known to be false here, so a flag that is constant is 1, and the row needs
+                // none.
                 let guard = Some(self.flag_of_all(guards)?).filter(|&flag| self.size(flag) > 1);
                 self.rows.push(Row { guard, terms, limit, excess });
                 return Ok(Some(self.rows.len() - 1));
@@ -143,6 +159,7 @@ impl Encoding {
     /// `expr = 0`.
     pub(super) fn is_zero(&mut self, guards: &[Decision], expr: LinearExpr) -> Encoded {
         let sum = self.sum_of(expr.clone())?;
+        // The sum is a multiple of its divisor, so it can equal no other number.
         if sum.limit % i128::from(sum.divisor()) != 0 {
             self.implies(guards, []);
             return Ok(());
@@ -162,6 +179,7 @@ impl Encoding {
         let Some((x, y, total)) = pair.filter(|&(_, y, _)| (3..=FEW_VALUES).contains(&self.size(y))) else {
             return Ok(false);
         };
+        // Each value of either variable implies the one value of the other that makes up the total.
         for (own, other) in [(x, y), (y, x)] {
             let (min, max) = self.bounds(own);
             for value in min..=max {
@@ -182,10 +200,8 @@ impl Encoding {
             ([], _) => self.implies(guards, []),
             (&[(coefficient, var)], _) => {
                 if sum.limit % i128::from(coefficient) == 0 {
-                    self.implies(
-                        guards,
-                        [Decision::remove(var, clamped(sum.limit / i128::from(coefficient)))],
-                    );
+                    let excluded = clamped(sum.limit / i128::from(coefficient));
+                    self.implies(guards, [Decision::remove(var, excluded)]);
                 }
             }
             (_, Some((x, y, total))) if self.size(x) <= FEW_VALUES => {
@@ -196,7 +212,9 @@ impl Encoding {
                 }
             }
             _ => {
-                let (is_below, is_above) = (self.model.bool_var()?, self.model.bool_var()?);
+                // Either `expr <= -1` or `expr >= 1`.
+                let is_below = self.model.bool_var()?;
+                let is_above = self.model.bool_var()?;
                 self.implies(guards, [is_on(is_below), is_on(is_above)]);
                 self.at_most_zero(&[is_on(is_below)], expr.clone() + 1)?;
                 self.at_most_zero(&[is_on(is_above)], -expr + 1)?;
@@ -222,8 +240,12 @@ impl Encoding {
         let (min, max) = self.bounds(var);
         for gap in set.complement().intersection(&(min..=max).into()).ranges() {
             let (first, last) = gap.into_inner();
-            if min < first && last < max && (last - first < SHORT_GAP || self.size(var) <= FEW_VALUES) {
-                (first..=last).for_each(|value| self.implies(guards, [Decision::remove(var, value)]));
+            // For a gap at either end, one literal of the second form is false, which leaves a plain bound.
+            let is_interior = min < first && last < max;
+            if is_interior && (last - first < SHORT_GAP || self.size(var) <= FEW_VALUES) {
+                for value in first..=last {
+                    self.implies(guards, [Decision::remove(var, value)]);
+                }
             } else {
                 self.implies(guards, [Decision::at_most(var, first - 1), Decision::at_least(var, last + 1)]);
             }
@@ -240,6 +262,8 @@ impl Encoding {
             self.parity(&[], &triple, false)?;
             flags.push(triple[2]);
         }
+        // Bit `i` of a pattern is the value of flag `i`. Each pattern of the wrong parity gets the clause
+        // that some flag differs from it.
         let wrong_patterns =
             (0..1u32 << flags.len()).filter(|pattern| (pattern.count_ones() % 2 == 1) != is_odd);
         for pattern in wrong_patterns {

@@ -25,6 +25,7 @@ pub(crate) use circuit::Arcs;
 pub(crate) use linear::Row;
 pub(crate) use selection::{Case, Choice};
 
+/// Encoding fails if a number grows too large, or a statement has no encoding.
 type Encoded<T = ()> = Result<T, ModelError>;
 
 /// A literal here is a [`Decision`] on one value or one bound.
@@ -63,7 +64,9 @@ impl Encoding {
             circuits: Vec::new(),
             flags: HashMap::new(),
         };
-        posted.statements.iter().try_for_each(|statement| encoding.add(statement))?;
+        for statement in &posted.statements {
+            encoding.add(statement)?;
+        }
         Ok(encoding)
     }
 
@@ -124,6 +127,8 @@ impl Encoding {
 
     /// At least one of `literals` holds.
     fn clause(&mut self, literals: impl IntoIterator<Item = Decision>) {
+        // A literal that the declared bounds make true drops the clause, and one that they make false is left
+        // out. An empty clause is kept: it says that there is no solution.
         let mut open = Vec::new();
         for literal in literals {
             match self.truth(&literal) {
@@ -162,10 +167,13 @@ impl Encoding {
 
     /// A variable that is 1 if `literal` holds, and 0 if not.
     fn flag(&mut self, literal: &Decision) -> Encoded<IntVar> {
-        let (var, (min, max)) = (literal.var(), self.bounds(literal.var()));
+        let var = literal.var();
+        let (min, max) = self.bounds(var);
         if let Some(truth) = self.truth(literal) {
             return self.model.constant(truth.into());
         }
+        // The literal is open, so it holds for just one of two values, and a view of the variable is its
+        // flag.
         if max - min == 1 {
             let is_max = self.model.offset(var, -min)?;
             return Ok(if literal.allows(max) { is_max } else { !is_max });
@@ -194,7 +202,9 @@ impl Encoding {
             _ => {
                 let flag = self.model.bool_var()?;
                 self.implies(&open, [is_on(flag)]);
-                open.into_iter().for_each(|literal| self.clause([is_off(flag), literal]));
+                for literal in open {
+                    self.clause([is_off(flag), literal]);
+                }
                 Ok(flag)
             }
         }

@@ -14,6 +14,7 @@ use super::{Encoded, Encoding, is_off, is_on};
 const MOST_TIMES: i128 = 50_000;
 const MOST_TIMES_PER_PAIR: i128 = 200;
 
+/// A task that may use the resource. It runs from `start` until just before `end`.
 #[derive(Clone, Copy)]
 struct Task {
     start: IntVar,
@@ -29,9 +30,10 @@ impl Encoding {
     ) -> Encoded {
         let mut tasks = Vec::new();
         for ((&start, &duration), &demand) in starts.iter().zip(durations).zip(demands) {
-            [duration, demand, capacity]
-                .into_iter()
-                .for_each(|var| self.clause([Decision::at_least(var, 0)]));
+            for var in [duration, demand, capacity] {
+                self.clause([Decision::at_least(var, 0)]);
+            }
+            // A task that cannot have both a duration and a demand adds to no load.
             if self.bounds(duration).1 > 0 && self.bounds(demand).1 > 0 {
                 tasks.push(Task { start, end: self.end_of(start, duration)?, demand });
             }
@@ -44,11 +46,16 @@ impl Encoding {
         } else {
             self.loads_at_starts(&tasks)?
         };
-        loads.into_iter().try_for_each(|load| self.at_most_zero(&[], load - capacity).map(drop))
+        for load in loads {
+            self.at_most_zero(&[], load - capacity)?;
+        }
+        Ok(())
     }
 
+    /// `start + duration`, as a view if the duration is fixed.
     fn end_of(&mut self, start: IntVar, duration: IntVar) -> Encoded<IntVar> {
-        let ((earliest, latest), (shortest, longest)) = (self.bounds(start), self.bounds(duration));
+        let (earliest, latest) = self.bounds(start);
+        let (shortest, longest) = self.bounds(duration);
         if shortest == longest {
             return self.model.offset(start, shortest);
         }
@@ -57,6 +64,7 @@ impl Encoding {
         Ok(end)
     }
 
+    /// The load at each time at which some task may run.
     fn loads_at_times(&mut self, tasks: &[Task]) -> Encoded<Vec<LinearExpr>> {
         let mut loads: BTreeMap<i64, LinearExpr> = BTreeMap::new();
         for task in tasks {
@@ -71,7 +79,7 @@ impl Encoding {
         Ok(loads.into_values().collect())
     }
 
-    /// The load rises only when a task starts.
+    /// The load at the start of each task. That is enough, since the load rises only when a task starts.
     fn loads_at_starts(&mut self, tasks: &[Task]) -> Encoded<Vec<LinearExpr>> {
         let mut loads = Vec::new();
         for time in tasks.iter().map(|task| task.start) {
@@ -88,9 +96,13 @@ impl Encoding {
     }
 
     pub(super) fn disjunctive(&mut self, starts: &[IntVar], durations: &[IntVar], strict: bool) -> Encoded {
-        durations.iter().for_each(|&duration| self.clause([Decision::at_least(duration, 0)]));
-        // Unless it is strict, a task without a duration may be anywhere.
-        let counts = |task: usize| Decision::at_least(durations[task], if strict { i64::MIN + 1 } else { 1 });
+        for &duration in durations {
+            self.clause([Decision::at_least(duration, 0)]);
+        }
+        // Unless it is strict, a task without a duration may be anywhere. The strict bound lies below every
+        // domain, so that every task counts.
+        let least_duration = if strict { i64::MIN + 1 } else { 1 };
+        let counts = |task: usize| Decision::at_least(durations[task], least_duration);
         for second in 0..starts.len() {
             for first in 0..second {
                 let is_in_order = self.model.bool_var()?;

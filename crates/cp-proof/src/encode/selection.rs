@@ -27,15 +27,22 @@ pub(crate) struct Case {
     pub(crate) row: Option<usize>,
 }
 
-/// A selector, and the factor and the variable whose product it selects.
-pub(super) type Alternative = (Decision, i64, IntVar);
+/// The product `factor · var`, and the literal that selects it.
+#[derive(Clone)]
+pub(super) struct Alternative {
+    pub(super) selector: Decision,
+    pub(super) factor: i64,
+    pub(super) var: IntVar,
+}
 
 impl Encoding {
     /// `target` is at most the alternative that is selected. The caller sees to it that one is.
     fn at_most_selected(&mut self, target: IntVar, alternatives: &[Alternative]) -> Encoded {
         let mut cases = Vec::new();
-        for (selector, factor, var) in alternatives.iter().cloned() {
-            let (weight, var) = (factor.abs(), if factor < 0 { -var } else { var });
+        for Alternative { selector, factor, var } in alternatives.iter().cloned() {
+            // The sign moves into the view, since the weight of a case is not negative.
+            let weight = factor.abs();
+            let var = if factor < 0 { -var } else { var };
             let row = self.at_most_zero(std::slice::from_ref(&selector), target - weight * var)?;
             cases.push(Case { selector, weight, var, row });
         }
@@ -45,11 +52,16 @@ impl Encoding {
 
     /// `result` equals the alternative that is selected. The caller sees to it that one is.
     pub(super) fn equals_selected(&mut self, result: IntVar, mut alternatives: Vec<Alternative>) -> Encoded {
-        for (selector, factor, var) in &alternatives {
+        // The inequalities below say it all. These clauses add the link between single values, where there
+        // are few.
+        for Alternative { selector, factor, var } in &alternatives {
             self.is_zero_by_values(std::slice::from_ref(selector), result - *factor * *var)?;
         }
         self.at_most_selected(result, &alternatives)?;
-        alternatives.iter_mut().for_each(|(_, factor, _)| *factor = -*factor);
+        // With both sides negated, "at most" gives the other half of the equation.
+        for alternative in &mut alternatives {
+            alternative.factor = -alternative.factor;
+        }
         self.at_most_selected(-result, &alternatives)
     }
 
@@ -72,7 +84,9 @@ impl Encoding {
             return Ok(());
         }
         let entries = self.reachable(array, index, base);
-        self.equals_selected(result, entries.into_iter().map(|(selector, var)| (selector, 1, var)).collect())
+        let alternatives =
+            entries.into_iter().map(|(selector, var)| Alternative { selector, factor: 1, var });
+        self.equals_selected(result, alternatives.collect())
     }
 
     pub(super) fn lookup(&mut self, values: &[i64], index: IntVar, base: i64, result: IntVar) {
@@ -88,16 +102,15 @@ impl Encoding {
             supports.entry(value).or_default().push(selector);
         }
         let (min, max) = self.bounds(var);
-        self.member(
-            &[],
-            var,
-            &supports.keys().copied().filter(|value| (min..=max).contains(value)).collect(),
-        );
+        let supported = supports.keys().copied().filter(|value| (min..=max).contains(value)).collect();
+        self.member(&[], var, &supported);
         for (value, selectors) in supports {
             self.implies(&[Decision::assign(var, value)], selectors);
         }
     }
 
+    /// Each row that fits the declared bounds has a selector. Some row is selected, and gives each variable
+    /// its value.
     pub(super) fn table(&mut self, vars: &[IntVar], rows: &[Vec<i64>]) -> Encoded {
         let fits = |row: &&Vec<i64>| {
             vars.iter().zip(*row).all(|(&var, &value)| self.model.domains().contains(var, value))
@@ -106,14 +119,13 @@ impl Encoding {
         let selectors = self.model.bool_vars(rows.len())?;
         self.clause(selectors.iter().copied().map(is_on));
         for (place, &var) in vars.iter().enumerate() {
-            self.column(
-                var,
-                selectors.iter().zip(&rows).map(|(&selector, row)| (is_on(selector), row[place])),
-            );
+            let entries = selectors.iter().zip(&rows).map(|(&selector, row)| (is_on(selector), row[place]));
+            self.column(var, entries);
         }
         Ok(())
     }
 
+    /// No variable is above `result`, and one reaches it. A selector is on exactly when its variable does.
     pub(super) fn maximum(&mut self, vars: &[IntVar], result: IntVar) -> Encoded {
         let selectors = self.model.bool_vars(vars.len())?;
         self.clause(selectors.iter().copied().map(is_on));
@@ -121,11 +133,12 @@ impl Encoding {
         for (&var, selector) in vars.iter().zip(selectors) {
             self.at_most_zero(&[], var - result)?;
             self.at_most_zero(&[is_off(selector)], var - result + 1)?;
-            alternatives.push((is_on(selector), 1, var));
+            alternatives.push(Alternative { selector: is_on(selector), factor: 1, var });
         }
         self.at_most_selected(result, &alternatives)
     }
 
+    /// `forward[i] = j` exactly when `backward[j] = i`. Each array comes with its first index.
     pub(super) fn inverse(
         &mut self,
         [(forward, forward_base), (backward, backward_base)]: &[(Vec<IntVar>, i64); 2],
@@ -133,8 +146,12 @@ impl Encoding {
         if forward.len() != backward.len() {
             return self.clause([]);
         }
-        forward.iter().for_each(|&var| self.confine_index(var, *backward_base, backward.len()));
-        backward.iter().for_each(|&var| self.confine_index(var, *forward_base, forward.len()));
+        for &var in forward {
+            self.confine_index(var, *backward_base, backward.len());
+        }
+        for &var in backward {
+            self.confine_index(var, *forward_base, forward.len());
+        }
         for (&image, from) in forward.iter().zip(0..) {
             for (&source, to) in backward.iter().zip(0..) {
                 let goes = Decision::assign(image, backward_base.saturating_add(to));
@@ -149,24 +166,30 @@ impl Encoding {
     pub(super) fn distinct(&mut self, vars: &[IntVar]) -> Encoded {
         let count = vars.len() as u128;
         let values: u128 = vars.iter().map(|&var| u128::from(self.size(var))).sum();
+        // By values, it takes a literal for each value of each variable. Wide variables differ pair by pair
+        // instead.
         if count > 2 && values <= count * MOST_VALUES.max(4 * count) {
             self.all_different.push(vars.to_vec());
             return Ok(());
         }
         for (position, &var) in vars.iter().enumerate() {
-            vars[..position].iter().try_for_each(|&earlier| self.is_not_zero(&[], var - earlier))?;
+            for &earlier in &vars[..position] {
+                self.is_not_zero(&[], var - earlier)?;
+            }
         }
         Ok(())
     }
 
+    /// Each variable has an exempt value, or differs from all before it. Of two equal variables both are
+    /// exempt or neither, so it is enough to ask the later one.
     pub(super) fn distinct_except(&mut self, vars: &[IntVar], exempt: &ValueSet) -> Encoded {
         for (position, &var) in vars.iter().enumerate() {
             let is_exempt = self.model.bool_var()?;
             self.member(&[is_on(is_exempt)], var, exempt);
             self.member(&[is_off(is_exempt)], var, &exempt.complement());
-            vars[..position]
-                .iter()
-                .try_for_each(|&earlier| self.is_not_zero(&[is_off(is_exempt)], var - earlier))?;
+            for &earlier in &vars[..position] {
+                self.is_not_zero(&[is_off(is_exempt)], var - earlier)?;
+            }
         }
         Ok(())
     }
@@ -187,6 +210,7 @@ impl Encoding {
         self.is_zero(&[], firsts - count)
     }
 
+    /// A variable takes one of `values` only if an earlier variable has taken the value before it.
     pub(super) fn value_precedence(&mut self, vars: &[IntVar], values: &[i64]) {
         for pair in values.windows(2) {
             for (position, &var) in vars.iter().enumerate() {

@@ -46,6 +46,7 @@ impl Propagator for BestCase {
         for case in self.cases.iter().filter(|case| ctx.contains(case.selector.var(), selecting_value(case)))
         {
             best = best.max(Some(scaled(case, ctx.max(case.var))));
+            // One case that reaches the maximum of the target leaves nothing to prune.
             if best >= Some(ceiling) {
                 return Ok(());
             }
@@ -55,17 +56,20 @@ impl Propagator for BestCase {
     }
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        // The target is at least `least`, and each case either is not selected or falls short of that.
         let least = reason.min(self.target);
         reason.at_least(self.target, least);
         for case in &self.cases {
             let (selector, value) = (case.selector.var(), selecting_value(case));
             let falls_short = |max: i64| scaled(case, max) < least;
+            // A bound that costs nothing to state is a better reason than the selector.
             let is_free = falls_short(reason.free_bounds(case.var).1);
             if !is_free && !reason.contains(selector, value) {
                 reason.differs(selector, value);
             } else if !falls_short(reason.max(case.var)) {
                 return Err(Unexplained);
             } else if case.weight > 0 {
+                // This is the weakest bound under which the case still falls short.
                 reason.at_most(case.var, (least - 1).div_euclid(case.weight));
             }
         }

@@ -14,7 +14,7 @@ use cp_core::{
 use crate::encode::{Encoding, Row};
 
 /// The calls on one path before the first look. Further looks come at doubling intervals.
-const PATIENCE: usize = 64;
+const CALLS_BEFORE_LOOKING: usize = 64;
 
 /// Bounds cross a domain that is no wider than this before a look would be due.
 const NARROW: i64 = 128;
@@ -65,6 +65,8 @@ impl NegativeCycles {
             let place = self.wide.binary_search_by_key(&var.id(), |wide| wide.id());
             place.is_ok_and(|place| self.moved_at[place] > since)
         };
+        // A moving variable is given the widest bounds, so that it counts as a node of the graph. Any other
+        // term counts as a constant within its current bounds.
         let term = |&(coefficient, var): &(i64, IntVar)| match coefficient {
             1 | -1 if is_moving(var) => {
                 (coefficient.into(), Some(var.id()), MIN_VALUE.into(), MAX_VALUE.into())
@@ -78,6 +80,7 @@ impl NegativeCycles {
         for (_, row) in in_force.iter().map(|&position| &self.rows[position]) {
             differences.add(row.terms.iter().map(term), row.limit);
         }
+        // The cycle comes numbered by the order of adding, which is that of `in_force`.
         Some(differences.negative_cycle(ctx.stop())?.into_iter().map(|added| in_force[added]).collect())
     }
 }
@@ -95,10 +98,15 @@ impl Propagator for NegativeCycles {
         }
         let calls_on_path = ctx.get(self.calls_on_path) + 1;
         ctx.set(self.calls_on_path, calls_on_path);
-        if calls_on_path < PATIENCE + self.rows.len() / 4 || !calls_on_path.is_power_of_two() {
+        // A look reads every row, so the more rows there are, the later the first one comes.
+        let is_due =
+            calls_on_path >= CALLS_BEFORE_LOOKING + self.rows.len() / 4 && calls_on_path.is_power_of_two();
+        if !is_due {
             return Ok(());
         }
-        let Some(cycle) = self.find_cycle(ctx, self.calls - calls_on_path / 4) else { return Ok(()) };
+        // Variables that creep have moved lately: within a quarter as many calls as the path has had.
+        let since = self.calls - calls_on_path / 4;
+        let Some(cycle) = self.find_cycle(ctx, since) else { return Ok(()) };
         self.cited = cycle.iter().map(|&position| (self.rows[position].0, 1)).collect();
         self.cycle = cycle;
         ctx.fail()
@@ -109,9 +117,13 @@ impl Propagator for NegativeCycles {
     }
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
+        // The moving variables cancel in the sum of the rows. The reason is the guards, and the bounds that
+        // make the rest of that sum too large.
         let mut total = LinearExpr::default();
         for (_, row) in self.cycle.iter().map(|&position| &self.rows[position]) {
-            row.guard.into_iter().for_each(|guard| reason.at_least(guard, 1));
+            if let Some(guard) = row.guard {
+                reason.at_least(guard, 1);
+            }
             total += LinearExpr::from_parts(row.terms.clone(), -row.limit);
         }
         let (terms, constant) = total.into_parts().map_err(|_| Unexplained)?;

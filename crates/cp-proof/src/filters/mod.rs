@@ -31,6 +31,7 @@ pub(crate) enum Role {
     Citing,
 }
 
+/// A model of the encoding, and the clauses that its engines start with.
 pub(crate) struct Filters {
     pub(crate) model: Model,
     /// One for each of the model's propagators.
@@ -44,7 +45,9 @@ impl Filters {
         let mut filters = Self { model: encoding.model.clone(), roles: Vec::new(), clauses: Vec::new() };
         for clause in &encoding.clauses {
             let mut atoms = Vec::new();
-            clause.iter().for_each(|literal| Atom::spell_out(encoding.model.domains(), literal, &mut atoms));
+            for literal in clause {
+                Atom::spell_out(encoding.model.domains(), literal, &mut atoms);
+            }
             filters.clauses.push(atoms);
         }
         for (number, row) in encoding.rows.iter().enumerate() {
@@ -55,12 +58,12 @@ impl Filters {
             }
         }
         for (number, vars) in encoding.all_different.iter().enumerate() {
-            let by_value = AllDifferent::new(vars).consistency(Consistency::Adaptive);
+            let adaptive = AllDifferent::new(vars).consistency(Consistency::Adaptive);
             if is_tight(encoding, vars) {
-                filters.post(by_value.consistency(Consistency::Value), Role::AllDifferent(number))?;
+                filters.post(adaptive.consistency(Consistency::Value), Role::AllDifferent(number))?;
                 filters.post(AllDifferent::new(vars), Role::AllDifferent(number))?;
             } else {
-                filters.post(by_value, Role::AllDifferent(number))?;
+                filters.post(adaptive, Role::AllDifferent(number))?;
             }
         }
         for (number, choice) in encoding.choices.iter().enumerate() {
@@ -76,6 +79,7 @@ impl Filters {
         Ok(filters)
     }
 
+    /// Posts `constraint`, and gives `role` to every propagator that it makes.
     pub(crate) fn post(&mut self, constraint: impl Constraint, role: Role) -> Result<(), ModelError> {
         self.model.post(constraint)?;
         self.roles.resize(self.model.propagator_count(), role);

@@ -12,6 +12,8 @@ use crate::encode::{Encoding, Row};
 
 /// `Σ coefficient · var` is at most `limit` or equal to it, exactly as the formula says.
 struct NumberedRow {
+    /// Its position among the rows and then the clauses of the encoding. An equation has that of its first
+    /// half.
     number: u32,
     terms: Vec<(i64, IntVar)>,
     limit: i128,
@@ -53,8 +55,11 @@ fn numbered_rows(encoding: &Encoding) -> Vec<NumberedRow> {
     let mut rows = encoding.rows.iter().zip(0..).peekable();
     while let Some((row, number)) = rows.next() {
         let is_equation = rows.next_if(|(next, _)| are_opposite(row, next)).is_some();
-        let (mut terms, mut limit) = (row.terms.clone(), row.limit);
+        let mut terms = row.terms.clone();
+        let mut limit = row.limit;
         if let Some(guard) = row.guard {
+            // `sum + excess · guard <= limit + excess` is the row if the guard is 1, and always holds if it
+            // is 0.
             let Ok(excess) = i64::try_from(row.excess) else { continue };
             terms.push((excess, guard));
             limit += row.excess;
@@ -62,17 +67,19 @@ fn numbered_rows(encoding: &Encoding) -> Vec<NumberedRow> {
         numbered.push(NumberedRow { number, terms, limit, is_equation });
     }
     for (clause, number) in encoding.clauses.iter().zip(encoding.rows.len() as u32..) {
-        // Of the literals that are false, there is at least one less than all.
+        // Not all of the literals are false: at most `clause.len() - 1` of them.
         let mut row =
             NumberedRow { number, terms: Vec::new(), limit: clause.len() as i128 - 1, is_equation: false };
         for literal in clause {
             let (min, max) = encoding.bounds(literal.var());
             if max - min == 1 {
+                // `sign · (var - when_true)` is 1 if the literal is false, and 0 if it is true.
                 let (sign, when_true) = if literal.allows(max) { (-1, max) } else { (1, min) };
                 row.terms.push((sign, literal.var()));
                 row.limit += i128::from(sign * when_true);
             }
         }
+        // A literal on a wider variable has got no term, and then the clause has no row.
         if row.terms.len() == clause.len() {
             numbered.push(row);
         }
@@ -103,7 +110,9 @@ impl Propagator for Original {
 
     fn is_satisfied(&self, domains: &Domains) -> bool {
         let mut engine = Engine::clone(&self.engine);
-        self.vars.iter().for_each(|&var| engine.apply(&Decision::assign(var, domains.min(var))));
+        for &var in self.vars.iter() {
+            engine.apply(&Decision::assign(var, domains.min(var)));
+        }
         // The constraints' own variables follow from the others, or do not matter.
         for var in engine.domains().vars() {
             if !engine.domains().is_fixed(var) && engine.propagate() == Propagation::Fixpoint {

@@ -23,6 +23,7 @@ impl OpenPaths {
     /// `None` for a circuit that is too small, or that has one variable for two successors.
     pub(super) fn new(arcs: &Arcs) -> Option<Self> {
         let mut seen = HashSet::new();
+        // All constants have the id 0, and may repeat.
         let are_distinct = arcs.successors.iter().all(|var| var.id() == 0 || seen.insert(var.id()));
         let filter = || Self { arcs: Arc::new(arcs.clone()), has_predecessor: Vec::new(), cited: Vec::new() };
         (are_distinct && arcs.successors.len() >= FEWEST_NODES).then(filter)
@@ -40,12 +41,17 @@ impl Propagator for OpenPaths {
     }
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        let (arcs, count) = (&*self.arcs, self.arcs.successors.len());
+        let arcs = &*self.arcs;
+        let count = arcs.successors.len();
         let next = |ctx: &Context, node: usize| node_of(arcs, ctx.value(arcs.successors[node])?);
         self.has_predecessor.clear();
         self.has_predecessor.resize(count, false);
-        (0..count).filter_map(|node| next(ctx, node)).for_each(|node| self.has_predecessor[node] = true);
+        for successor in (0..count).filter_map(|node| next(ctx, node)) {
+            self.has_predecessor[successor] = true;
+        }
         for first in (1..count).filter(|&node| !self.has_predecessor[node]) {
+            // The walk ends at the node 0 or at an open successor. It is cut short in case it runs into a
+            // cycle.
             let path = std::iter::successors(Some(first), |&node| next(ctx, node).filter(|_| node != 0));
             let last = path.take(count).last().unwrap_or(first);
             if last != first && last != 0 && !ctx.is_fixed(arcs.successors[last]) {
@@ -57,7 +63,9 @@ impl Propagator for OpenPaths {
     }
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
-        let (arcs, first) = (&*self.arcs, reason.hint() as usize);
+        let arcs = &*self.arcs;
+        // The removed arc counts as taken here, so the walk from the start of the path returns to it.
+        let first = reason.hint() as usize;
         self.cited.clear();
         let mut from = first;
         for _ in 0..arcs.successors.len() {

@@ -14,7 +14,9 @@ use super::{Id, Lit, Writer};
 #[derive(Clone, Copy)]
 pub(crate) struct Bound {
     pub(crate) literal: Lit,
+    /// If it is true, the set bits weigh at least `v - min`.
     pub(crate) if_true: Id,
+    /// If it is false, the unset bits weigh enough to keep `x` below `v`.
     pub(crate) if_false: Id,
 }
 
@@ -28,13 +30,15 @@ pub(crate) struct Span {
 
 /// A literal that has been defined, by its variable and its values.
 pub(crate) enum Fresh {
-    Bound(usize, i64),
-    Span(usize, i64, i64),
+    Bound { id: usize, value: i64 },
+    Span { id: usize, low: i64, high: i64 },
 }
 
+/// A variable as its minimum plus a binary number, with the literals that have been defined for it.
 struct Integer {
     min: i64,
     max: i64,
+    /// The lowest bit. The others are the Boolean variables that follow it.
     first_bit: Lit,
     bit_count: u32,
     /// The inequality that keeps the bits to the maximum, if they could pass it.
@@ -43,6 +47,7 @@ struct Integer {
     spans: BTreeMap<(i64, i64), Span>,
 }
 
+/// The bits and the literals of every integer variable, by its id.
 pub(crate) struct Dictionary {
     integers: Vec<Integer>,
     /// What has been defined since this was last emptied.
@@ -70,6 +75,7 @@ impl Dictionary {
         Self { integers: bounds.enumerate().map(declare).collect(), fresh: Vec::new() }
     }
 
+    /// Keeps each variable to its declared maximum, where its bits could count higher.
     pub(super) fn write_maxima(&mut self, writer: &mut Writer) {
         for id in 0..self.integers.len() {
             let shortfall = self.shortfall(id, self.integers[id].max);
@@ -89,6 +95,7 @@ impl Dictionary {
         (0..bit_count).map(move |place| (1 << place, first_bit.shifted(place)))
     }
 
+    /// The negated bits. An upper bound is a lower bound on these, so it needs no negative coefficient.
     fn unset_bits(&self, id: usize) -> impl Iterator<Item = (i128, Lit)> + use<> {
         self.bits(id).map(|(weight, bit)| (weight, !bit))
     }
@@ -120,6 +127,7 @@ impl Dictionary {
         match bit_count {
             _ if value <= min => Lit::TRUE,
             _ if value > max => Lit::FALSE,
+            // Of two values, only the higher is left to ask for, and the bit says just that.
             1 => first_bit,
             _ => self.bound(id, value, writer).literal,
         }
@@ -135,13 +143,14 @@ impl Dictionary {
         let if_false = writer.define(!literal, self.unset_bits(id), self.shortfall(id, value - 1));
         let bound = Bound { literal, if_true, if_false };
         self.integers[id].bounds.insert(value, bound);
-        self.fresh.push(Fresh::Bound(id, value));
+        self.fresh.push(Fresh::Bound { id, value });
         bound
     }
 
     /// The literal `low <= x <= high`.
     pub(crate) fn within(&mut self, id: usize, low: i64, high: i64, writer: &mut Writer) -> Lit {
         let (min, max) = self.declared(id);
+        // A range that reaches an end of the declared values is a bound, and needs no literal of its own.
         if low > high {
             return Lit::FALSE;
         } else if high >= max {
@@ -151,13 +160,14 @@ impl Dictionary {
         } else if let Some(span) = self.integers[id].spans.get(&(low, high)) {
             return span.literal;
         }
-        let (from, until) = (self.at_least(id, low, writer), !self.at_least(id, high + 1, writer));
+        let from = self.at_least(id, low, writer);
+        let until = !self.at_least(id, high + 1, writer);
         let name = if low == high { format!("x{id}eq{low}") } else { format!("x{id}in{low}to{high}") };
         let literal = writer.variable(name);
         let if_true = writer.define(literal, [(1, from), (1, until)], 2);
         writer.define(!literal, [(1, !from), (1, !until)], 1);
         self.integers[id].spans.insert((low, high), Span { literal, if_true });
-        self.fresh.push(Fresh::Span(id, low, high));
+        self.fresh.push(Fresh::Span { id, low, high });
         literal
     }
 }

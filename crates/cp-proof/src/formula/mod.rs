@@ -40,6 +40,7 @@ pub(crate) fn stored_value(var: IntVar, value: i64) -> i64 {
 }
 
 impl Formula {
+    /// Writes the formula of `encoding`, with `cost` as the objective to minimise.
     pub(crate) fn write(encoding: &Encoding, cost: Option<IntVar>, stream: Stream) -> Self {
         let mut writer = Writer::new(stream);
         let bounds = encoding.model.domains().vars().map(|var| encoding.bounds(var));
@@ -49,6 +50,7 @@ impl Formula {
             let terms = formula.value_of(cost);
             formula.writer.objective(&terms);
         }
+        // The constant is a Boolean variable like any other, which this first inequality makes true.
         formula.writer.clause([Lit::TRUE]);
         formula.dictionary.write_maxima(&mut formula.writer);
         for row in &encoding.rows {
@@ -84,6 +86,7 @@ impl Formula {
             _ => unreachable!("the encoding spells out every set"),
         };
         let var = decision.var();
+        // A negated view swaps the ends of the range.
         let (a, b) = (stored_value(var, low), stored_value(var, high));
         let inside = self.dictionary.within(var.id(), a.min(b), a.max(b), &mut self.writer);
         if is_inside { inside } else { !inside }
@@ -98,6 +101,7 @@ impl Formula {
         }
         for &(coefficient, var) in &row.terms {
             let coefficient = i128::from(coefficient);
+            // A variable is its minimum plus its bits, and the minimum moves to the right-hand side.
             degree += coefficient * i128::from(self.dictionary.declared(var.id()).0);
             terms.extend(self.dictionary.bits(var.id()).map(|(weight, bit)| (-coefficient * weight, bit)));
         }

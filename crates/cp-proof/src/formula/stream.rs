@@ -18,13 +18,13 @@ pub(crate) struct Stream {
     stop: Stop,
 }
 
-fn complaint(path: &Path, error: &io::Error) -> String {
+fn error_message(path: &Path, error: &io::Error) -> String {
     format!("{}: cannot write the proof: {error}", path.display())
 }
 
 impl Stream {
     pub(crate) fn create(path: PathBuf, stop: Stop) -> Result<Self, String> {
-        let file = File::create(&path).map_err(|error| complaint(&path, &error))?;
+        let file = File::create(&path).map_err(|error| error_message(&path, &error))?;
         Ok(Self { file, path, buffer: Vec::new(), error: None, stop })
     }
 
@@ -38,7 +38,8 @@ impl Stream {
 
     #[inline]
     pub(crate) fn number(&mut self, number: impl Into<i128>) -> &mut Self {
-        let (number, mut digits) = (number.into(), itoa::Buffer::new());
+        let number = number.into();
+        let mut digits = itoa::Buffer::new();
         // Most numbers are small, and 64 bits print faster.
         match i64::try_from(number) {
             Ok(small) => self.word(digits.format(small)),
@@ -61,6 +62,7 @@ impl Stream {
         }
     }
 
+    /// Empties the buffer into the file or, after an error, just empties it.
     fn write_buffer(&mut self) {
         if self.error.is_none()
             && let Err(error) = self.file.write_all(&self.buffer)
@@ -74,6 +76,6 @@ impl Stream {
     /// Writes what has been gathered, and reports any error so far.
     pub(crate) fn flush(&mut self) -> Result<(), String> {
         self.write_buffer();
-        self.error.as_ref().map_or(Ok(()), |error| Err(complaint(&self.path, error)))
+        self.error.as_ref().map_or(Ok(()), |error| Err(error_message(&self.path, error)))
     }
 }

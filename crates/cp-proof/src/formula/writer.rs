@@ -35,6 +35,7 @@ impl Not for Lit {
 
 pub(crate) struct Writer {
     pub(crate) stream: Stream,
+    /// By the number of the Boolean variable.
     names: Vec<Box<str>>,
     last_id: Id,
     is_in_proof: bool,
@@ -59,6 +60,7 @@ impl Writer {
         Lit::TRUE.shifted(self.names.len() as u32 - 1)
     }
 
+    /// Writes the name of a literal, with `~` if it is negated.
     pub(crate) fn literal(&mut self, literal: Lit) {
         let sign = if literal.0 & 1 == 1 { "~" } else { "" };
         self.stream.text(sign).word(&self.names[literal.0 as usize / 2]);
@@ -113,10 +115,12 @@ impl Writer {
         if self.is_in_proof {
             self.stream.word("red");
         }
+        // When the condition is false, its term meets the degree alone.
         self.terms(terms.into_iter().chain([(degree, !condition)]));
         self.stream.word(">=").number(degree);
         if self.is_in_proof {
-            // Any assignment that breaks it is mended by making the condition false.
+            // Any assignment that breaks it is mended by making the condition false. That is the value 0
+            // for a plain literal and 1 for a negated one, which is its lowest bit.
             self.stream
                 .word(":")
                 .word(&self.names[condition.0 as usize / 2])

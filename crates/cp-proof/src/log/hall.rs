@@ -29,6 +29,7 @@ impl Log {
         false
     }
 
+    /// The values that `negation` leaves to the view `var`.
     fn values_left<'a>(&'a self, var: IntVar, negation: Negation<'a>) -> impl Iterator<Item = i64> {
         let (sign, offset) = var.sign_and_offset();
         let next = move |value: i64| negation.next(var.id(), value, &self.known);
@@ -52,12 +53,14 @@ impl Log {
 ///
 /// The variables are matched one by one. Those that a failed search for an augmenting path reaches are such a set.
 fn hall_violator(domains: &[(IntVar, Vec<i64>)]) -> Option<(Vec<IntVar>, Vec<i64>)> {
+    // The matching, from both sides: the variable that has each value, and the value that each variable has.
     let mut owners: HashMap<i64, usize> = HashMap::new();
     let mut mates: Vec<Option<i64>> = vec![None; domains.len()];
     for start in 0..domains.len() {
         // The variable from which each value was reached.
         let mut reached_from: HashMap<i64, usize> = HashMap::new();
-        let (mut queue, mut values) = (vec![start], Vec::new());
+        let mut queue = vec![start];
+        let mut values = Vec::new();
         let mut free = None;
         let mut head = 0;
         while let Some(&position) = queue.get(head).filter(|_| free.is_none()) {
@@ -72,6 +75,8 @@ fn hall_violator(domains: &[(IntVar, Vec<i64>)]) -> Option<(Vec<IntVar>, Vec<i64
                 }
             }
         }
+        // Every value that was reached belongs to a variable in the queue, and `start` has none. So those
+        // variables outnumber their values by one.
         if free.is_none() {
             return Some((queue.into_iter().map(|position| domains[position].0).collect(), values));
         }

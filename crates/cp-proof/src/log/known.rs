@@ -60,6 +60,7 @@ impl Known {
 
     /// Of a small domain: bit `i` is set when `base + i` is a member.
     pub(super) fn word(&self, base: i64) -> u64 {
+        // A run is `last - first + 1` ones, moved up to the place of `first`.
         let run = |first: i64, last: i64| (u64::MAX >> (63 - (last - first))) << (first - base);
         self.holes.iter().fold(run(self.min, self.max), |word, (&first, &last)| word & !run(first, last))
     }
@@ -75,6 +76,8 @@ impl Known {
             }
             Set::Range(low, high) => vec![(low, high)],
             Set::Word { .. } => {
+                // What lies outside the values that stay goes as two bounds, and what lies between them value
+                // by value.
                 let stays = |&value: &i64| holds_at(literal, value) && self.hole_at(value).is_none();
                 match (self.min..=self.max).find(stays).zip((self.min..=self.max).rfind(stays)) {
                     Some((first, last)) => {
@@ -91,13 +94,21 @@ impl Known {
     /// Removes ranges that start and end with members. False if no value is left.
     pub(super) fn remove(&mut self, ranges: &[(i64, i64)]) -> bool {
         for &(low, high) in ranges {
+            // Both ends are members, so an old hole lies wholly inside the new one or wholly outside.
             let swallowed: Vec<i64> = self.holes.range(low..=high).map(|(&first, _)| first).collect();
-            swallowed.iter().for_each(|first| _ = self.holes.remove(first));
+            for first in &swallowed {
+                self.holes.remove(first);
+            }
             self.holes.insert(low, high);
         }
         let Some((min, max)) = self.next(self.min).zip(self.previous(self.max)) else { return false };
         (self.min, self.max) = (min, max);
-        while self.holes.first_entry().filter(|hole| *hole.key() < min).map(|hole| hole.remove()).is_some() {}
+        // The holes beyond the new bounds are dropped, since `word` takes every hole to lie between them.
+        while let Some(hole) = self.holes.first_entry()
+            && *hole.key() < min
+        {
+            hole.remove();
+        }
         self.holes.split_off(&max);
         true
     }
@@ -115,6 +126,7 @@ impl<'a> Negation<'a> {
         Self { clause }
     }
 
+    /// The clause's literals on one variable.
     fn literals_of(self, id: usize) -> &'a [Literal] {
         let rest = &self.clause[self.clause.partition_point(|literal| literal.id < id)..];
         &rest[..rest.iter().take_while(|literal| literal.id == id).count()]
@@ -133,6 +145,8 @@ impl<'a> Negation<'a> {
             let Some(literal) = literals.iter().find(|&&literal| holds_at(literal, value)) else {
                 return Some(value);
             };
+            // A value that makes a literal true is ruled out, so it skips to where that literal may be false.
+            // For "outside a range" that is the start of the range, unless it has been passed.
             value = match literal.set {
                 Set::Word { .. } => value + 1,
                 Set::Range(_, high) if literal.is_inside => high.checked_add(1)?,
@@ -154,6 +168,7 @@ impl<'a> Negation<'a> {
             let Some(literal) = literals.iter().find(|&&literal| holds_at(literal, value)) else {
                 return value;
             };
+            // The mirror image of the skip in `next`.
             let below = match literal.set {
                 Set::Word { .. } => value - 1,
                 Set::Range(low, _) if literal.is_inside => low.saturating_sub(1),

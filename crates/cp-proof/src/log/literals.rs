@@ -21,7 +21,9 @@ pub(super) struct Links {
     refuted: HashSet<Lit>,
     /// For a variable and a word: the literal of that scattered set.
     sets: HashMap<(usize, u64), Lit>,
+    /// For a variable: the clause that it has at least one of its values.
     some_value: HashMap<usize, Id>,
+    /// For a variable: the inequality that it has at most one.
     one_value: HashMap<usize, Id>,
 }
 
@@ -41,6 +43,7 @@ impl Log {
         if known.next(low).is_none_or(|member| member > high) {
             return Lit::FALSE;
         }
+        // An end that the facts already imply is dropped, so that the range becomes a plain bound.
         let low = if low <= known.min { i64::MIN } else { low };
         let high = if high >= known.max { i64::MAX } else { high };
         self.exactly_within(id, low, high)
@@ -62,6 +65,8 @@ impl Log {
         }
         let first = |word: u64| base + i64::from(word.trailing_zeros());
         let last = |word: u64| base + i64::from(word.ilog2());
+        // The simplest literal that splits the members in the same way is taken: a bound, then a single
+        // value, then a scattered set. A set and its complement share the literal of the smaller word.
         if last(inside) < first(outside) {
             self.exactly_within(id, i64::MIN, last(inside))
         } else if last(outside) < first(inside) {
@@ -84,7 +89,11 @@ impl Log {
         let one_value = self.at_most_one_value(id);
         let (mut inside, mut outside) = (Vec::new(), Vec::new());
         for (value, literal) in self.value_literals(id) {
-            if bits >> (value - base) & 1 == 1 { &mut inside } else { &mut outside }.push(literal);
+            if bits >> (value - base) & 1 == 1 {
+                inside.push(literal);
+            } else {
+                outside.push(literal);
+            }
         }
         let writer = &mut self.formula.writer;
         let set = writer.variable(format!("x{id}set{bits:x}"));
@@ -120,14 +129,15 @@ impl Log {
         if let Some(&inequality) = self.links.one_value.get(&id) {
             return inequality;
         }
+        // This defines and links the literal of every value, which the steps below look up.
         self.value_literals(id);
         let Formula { dictionary, writer, .. } = &mut self.formula;
         let (min, max) = dictionary.declared(id);
         writer.stream.word("pol");
         // Each step is `[x = v] <= [x >= v] - [x >= v + 1]`, and their sum telescopes.
         for value in min + 1..max {
-            let (definition, (_, link)) =
-                (dictionary.spans(id)[&(value, value)].if_true, self.links.chain[&(id, value + 1)]);
+            let definition = dictionary.spans(id)[&(value, value)].if_true;
+            let (_, link) = self.links.chain[&(id, value + 1)];
             writer.stream.number(definition).number(link).word("+ 2 d");
             if value > min + 1 {
                 writer.stream.word("+");
@@ -145,8 +155,9 @@ impl Log {
         }
         let fresh = std::mem::take(&mut self.formula.dictionary.fresh);
         for literal in &fresh {
-            if let &Fresh::Bound(id, value) = literal {
+            if let &Fresh::Bound { id, value } = literal {
                 self.link_downwards(id, value);
+                // The new bound is spliced into the chain, so the one above it has a new neighbour too.
                 if let Some((&higher, _)) = self.formula.dictionary.bounds(id).range(value + 1..).next() {
                     self.link_downwards(id, higher);
                 }
@@ -154,7 +165,7 @@ impl Log {
         }
         // Ranges come last, since their links rest on those of the bounds.
         for literal in fresh {
-            if let Fresh::Span(id, low, high) = literal {
+            if let Fresh::Span { id, low, high } = literal {
                 self.link_span(id, low, high);
             }
         }
@@ -183,6 +194,7 @@ impl Log {
                 writer.clause([!own, outer]);
             }
         }
+        // A single value contains no other range, so only longer ones are remembered as containers.
         if low < high {
             for (&(_, last), inner) in dictionary.spans(id).range((low, low)..=(high, high)) {
                 if last <= high && inner.literal != own {
@@ -221,11 +233,10 @@ impl Log {
         let known = &self.known[id];
         let Some(spans) = self.links.long_spans.get(&id) else { return };
         for &(low, high, literal) in spans {
+            // A range that lies beyond a bound is false by unit propagation already.
             let is_inside_bounds = known.min < high && low < known.max;
-            if is_inside_bounds
-                && known.next(low).is_none_or(|member| member > high)
-                && self.links.refuted.insert(literal)
-            {
+            let is_emptied = is_inside_bounds && known.next(low).is_none_or(|member| member > high);
+            if is_emptied && self.links.refuted.insert(literal) {
                 self.formula.writer.clause([!literal]);
             }
         }

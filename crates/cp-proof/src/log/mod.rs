@@ -30,6 +30,7 @@ use literals::Links;
 /// Lemmas are kept for reuse until there are this many. Each of them slows the checker's propagation.
 const MOST_LEMMAS: usize = 2000;
 
+/// The proof so far, and what it takes to derive the next step.
 pub(crate) struct Log {
     formula: Formula,
     rows: Vec<Row>,
@@ -47,6 +48,7 @@ pub(crate) struct Log {
     lemma_hashes: HashSet<u64>,
     /// The cost of the last solution, or 0 if there is no objective.
     best: Option<i64>,
+    /// The empty clause, once it has been derived.
     contradiction: Option<Id>,
 }
 
@@ -92,7 +94,9 @@ impl Log {
     fn is_open(&mut self) -> bool {
         if let Some(clauses) = self.merged_clauses.take() {
             self.link_fresh();
-            clauses.iter().for_each(|clause| _ = self.derive_clause(clause));
+            for clause in &clauses {
+                self.derive_clause(clause);
+            }
         }
         self.contradiction.is_none()
     }
@@ -105,13 +109,16 @@ impl Log {
         self.formula.writer.clause(literals)
     }
 
+    /// Tells the checker to drop these inequalities.
     fn delete(&mut self, ids: &[Id]) {
         // The contradiction is what the conclusion points at, and nothing after it costs any time.
         if ids.is_empty() || self.contradiction.is_some() {
             return;
         }
         let stream = self.formula.writer.stream.word("del id");
-        ids.iter().for_each(|&id| _ = stream.number(id));
+        for &id in ids {
+            stream.number(id);
+        }
         stream.end();
     }
 
@@ -131,8 +138,11 @@ impl Log {
             (None, _, Some(_)) => "SAT".to_owned(),
             (None, Some(id), None) => format!("UNSAT : {id}"),
             (None, None, None) => "NONE".to_owned(),
+            // Nothing beats the best solution, so both bounds are its cost, or infinite if there is none.
             (Some(_), Some(id), best) => format!("BOUNDS {0} : {id} {0}", or_infinite(best)),
             (Some(cost), None, best) => {
+                // The facts only bound the solutions that beat the best one, so the bound is capped at its
+                // cost.
                 let lower = self.known[cost.id()].least(cost).min(best.unwrap_or(i64::MAX));
                 let terms = self.formula.value_of(cost);
                 let id = self.formula.writer.inequality(terms, lower.into());
@@ -150,6 +160,8 @@ impl Log {
 
 impl Witness for Log {
     fn lemma(&mut self, clause: &mut [Literal], grounds: Grounds) {
+        // Sorting gives equal lemmas one hash, and `Negation` needs it too. A collision only skips a step,
+        // which can make the checker reject a proof but never accept a wrong one.
         clause.sort_unstable();
         let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(&*clause);
         if !self.is_open() || !self.lemma_hashes.insert(hash) {
@@ -223,6 +235,7 @@ impl Witness for Log {
         if self.lemma_hashes.len() >= MOST_LEMMAS {
             let lemmas = std::mem::take(&mut self.lemmas);
             self.delete(&lemmas);
+            // A lemma that has been deleted must be derived again when it is next needed.
             self.lemma_hashes.clear();
         }
     }
@@ -230,12 +243,13 @@ impl Witness for Log {
     fn solution(&mut self, assignment: &Assignment) {
         let Formula { writer, dictionary, cost, .. } = &mut self.formula;
         writer.stream.word(if cost.is_some() { "soli" } else { "sol" });
+        // Only the constant and the bits are listed. The other literals follow from their definitions.
         writer.literal(Lit::TRUE);
         for (id, &value) in assignment.stored_values().iter().enumerate() {
             let above_min = i128::from(value - dictionary.declared(id).0);
-            dictionary
-                .bits(id)
-                .for_each(|(weight, bit)| writer.literal(if above_min & weight == 0 { !bit } else { bit }));
+            for (weight, bit) in dictionary.bits(id) {
+                writer.literal(if above_min & weight == 0 { !bit } else { bit });
+            }
         }
         // With an objective, the rule adds that any further solution is better.
         match cost {

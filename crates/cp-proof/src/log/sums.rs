@@ -24,6 +24,8 @@ impl Log {
                 }
             }
         }
+        // Each variable's coefficients are added up over the rows. That multiple of one of its bounds cancels
+        // its bits.
         terms.sort_unstable_by_key(|&(id, _)| id);
         for own in terms.chunk_by(|a, b| a.0 == b.0) {
             let coefficient = own.iter().fold(0, |total: i128, term| total.saturating_add(term.1));
@@ -31,6 +33,7 @@ impl Log {
             steps.extend(bound.map(|id| (id, coefficient.saturating_abs())));
         }
         self.link_fresh();
+        // A single inequality is in the formula already.
         if steps.len() > 1 {
             self.derive_sum(&steps);
         }
@@ -57,6 +60,7 @@ impl Log {
     pub(super) fn derive_sum(&mut self, steps: &[(Id, i128)]) {
         let writer = &mut self.formula.writer;
         writer.stream.word("pol");
+        // The rule is in reverse Polish notation, so each operator follows its operands.
         for (position, &(id, multiple)) in steps.iter().enumerate() {
             writer.stream.number(id);
             if multiple != 1 {
@@ -71,6 +75,7 @@ impl Log {
 
     /// Derives that each case of a choice whose row is violated is not selected.
     pub(super) fn refute_cases(&mut self, choice: usize, negation: Negation) {
+        // A row is violated if its sum is above the limit even with every term at its least.
         let is_violated = |&row: &usize| {
             let least = self.rows[row].terms.iter().map(|&(coefficient, var)| {
                 let bound = if coefficient > 0 { Negation::min } else { Negation::max };
@@ -80,6 +85,8 @@ impl Log {
         };
         let rows: Vec<usize> =
             self.choices[choice].cases.iter().filter_map(|case| case.row).filter(is_violated).collect();
-        rows.into_iter().for_each(|row| self.add_up(&[(row as u32, 1)], negation));
+        for row in rows {
+            self.add_up(&[(row as u32, 1)], negation);
+        }
     }
 }
