@@ -1,7 +1,7 @@
 //! Comparisons, sets and connectives. Each need hold only if all of its `guards` do.
 
 use cp_core::statement::Test;
-use cp_core::{Decision, IntVar, LinearExpr, MAX_VALUE, ModelError, ValueSet, gcd};
+use cp_core::{Decision, IntVar, LinearExpr, MAX_VALUE, ModelError, ValueSet};
 
 use super::{Encoded, Encoding, is_off, is_on};
 
@@ -61,6 +61,14 @@ impl Sum {
         let limit = i64::try_from(self.limit).ok()?;
         Some(if encoding.size(x) <= encoding.size(y) { (x, y, limit) } else { (y, x, limit) })
     }
+}
+
+/// The greatest common divisor of two numbers that are not negative.
+///
+/// The linear propagators use the one in `cp-core`. This one is separate on purpose: a fault in shared code
+/// would change the formula as it changes the search, and the proof would not show it.
+fn gcd(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 /// The nearest number that a literal can hold. Beyond every domain, one is as good as another.
