@@ -272,6 +272,17 @@ pub(crate) struct Exclusion {
 }
 
 impl Exclusion {
+    /// Whether it holds when its variable has the stored value `value`.
+    pub(crate) fn allows(self, domains: &Domains, value: i64) -> bool {
+        match self.values {
+            Values::Mask(mask) => {
+                let base = domains.small_base(self.id as usize).unwrap_or(0);
+                realign(1, value, base) & mask == 0
+            }
+            Values::Range(low, high) => !(low..=high).contains(&value),
+        }
+    }
+
     /// `var` is outside `low..=high`.
     #[inline]
     pub(super) fn of_range(domains: &Domains, var: IntVar, low: i64, high: i64) -> Self {

@@ -9,6 +9,15 @@ use super::past::Premise;
 /// The most entries of one level that are looked at. Only bounds that creep make more.
 const MOST_AUDITED: usize = 100;
 
+/// One reason, for the harness to check.
+pub(crate) struct Audit {
+    /// The name of the propagator that gave it.
+    pub(crate) author: &'static str,
+    pub(crate) premises: Vec<Exclusion>,
+    /// What is said to follow from the premises. `None` is a failure.
+    pub(crate) conclusion: Option<Exclusion>,
+}
+
 impl Learner {
     pub(crate) fn tally(&self) -> Tally {
         self.tally
@@ -16,7 +25,7 @@ impl Learner {
 
     /// Each deduction of the current level, as all that it removed and as a random part of what is gone
     /// since, with the reason for that. `bits` draws random words.
-    pub(crate) fn audit_level(&mut self, mut bits: impl FnMut() -> u64) -> Vec<(Exclusion, Vec<Exclusion>)> {
+    pub(crate) fn audit_level(&mut self, mut bits: impl FnMut() -> u64) -> Vec<Audit> {
         let (mut explainer, ..) = self.explainer();
         let journal = explainer.journal();
         let start = journal.level_starts.last().map_or(journal.entries.len(), |&start| start as usize);
@@ -28,20 +37,28 @@ impl Learner {
             for values in [entry.narrowing.removed(), sample(entry.narrowing, bits())] {
                 let mut premises = Vec::new();
                 explainer.explain(Premise { position, values }, &mut premises);
-                audits.push((Exclusion { id: entry.id, values }, exclusions(journal, &premises)));
+                audits.push(Audit {
+                    author: explainer.name_of(entry.cause),
+                    premises: exclusions(journal, &premises),
+                    conclusion: Some(Exclusion { id: entry.id, values }),
+                });
             }
         }
         audits
     }
 
     /// The reason for the failure that was just reported.
-    pub(crate) fn audit_conflict(&mut self) -> Vec<Exclusion> {
+    pub(crate) fn audit_conflict(&mut self) -> Audit {
         let conflict = self.conflict.filter(|_| !self.is_refuted());
         let (mut explainer, _, premises) = self.explainer();
         if let Some(cause) = conflict {
             explainer.explain_conflict(cause, premises);
         }
-        exclusions(explainer.journal(), premises)
+        Audit {
+            author: conflict.map_or("the root", |cause| explainer.name_of(cause)),
+            premises: exclusions(explainer.journal(), premises),
+            conclusion: None,
+        }
     }
 }
 

@@ -20,10 +20,10 @@ const WATCHES_PER_WORK: u64 = 4;
 pub(crate) struct Tally {
     /// Premises given, and variables that propagators had to look at.
     pub(crate) work: u64,
-    /// Times that a propagator gave no reason.
-    pub(crate) unexplained: u64,
-    /// Times that a propagator stated something that did not hold.
-    pub(crate) spoilt: u64,
+    /// The name of the last propagator that gave no reason.
+    pub(crate) unexplained: Option<&'static str>,
+    /// The name of the last propagator that stated something that did not hold, and the id of the variable.
+    pub(crate) misstated: Option<(&'static str, u32)>,
 }
 
 /// The parts of an engine that reasons come from.
@@ -160,10 +160,10 @@ impl<'a> Explainer<'a> {
             }
             reason.set_propagator(scope, hint, past.journal.wiped_out);
             let answer = self.propagators[index as usize].explain(&mut reason);
-            let is_spoilt = reason.is_spoilt();
+            let misstated = reason.misstated();
             let premise_count = (premises.len() - start) as u64;
             self.tally.work += WORK_PER_REASON + scope.len() as u64 / WATCHES_PER_WORK + premise_count;
-            if answer.is_ok() && !is_spoilt {
+            if answer.is_ok() && misstated.is_none() {
                 if let Some(testimony) = self.testimony {
                     let rows = self.propagators[index as usize].cited_rows(hint);
                     let grounds = Grounds::Propagator(index as usize, rows);
@@ -171,8 +171,13 @@ impl<'a> Explainer<'a> {
                 }
                 return;
             }
-            self.tally.spoilt += u64::from(is_spoilt);
-            self.tally.unexplained += u64::from(answer.is_err());
+            let name = self.name_of(cause);
+            if let Some(id) = misstated {
+                self.tally.misstated = Some((name, id));
+            }
+            if answer.is_err() {
+                self.tally.unexplained = Some(name);
+            }
         }
         // Whatever it read, watched or not, followed from the root and the decisions before it.
         premises.truncate(start);
@@ -181,6 +186,15 @@ impl<'a> Explainer<'a> {
             premises.push(Premise { position, values });
         }
         self.tally.work += (premises.len() - start) as u64;
+    }
+
+    /// What a message calls `cause`.
+    pub(super) fn name_of(&self, cause: Cause) -> &'static str {
+        match cause {
+            Cause::Decision => "a decision",
+            Cause::Clause(_) => "a clause",
+            Cause::Propagator { index, .. } => self.propagators[index as usize].name(),
+        }
     }
 
     /// Notes that the reason of an entry helped to learn a clause.

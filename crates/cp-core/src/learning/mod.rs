@@ -38,7 +38,8 @@ mod watches;
 mod witness;
 
 pub use atom::Atom;
-pub(crate) use atom::{Exclusion, Values};
+pub(crate) use atom::Exclusion;
+pub(crate) use audit::Audit;
 pub use clauses::CLAUSE_MEMORY;
 pub(crate) use journal::{Cause, Journal};
 pub use learner::{Learner, Lesson, SHARED_LBD};

@@ -18,6 +18,7 @@
 //! ```
 
 mod reasons;
+mod wording;
 
 use std::ops::RangeInclusive;
 
@@ -196,7 +197,8 @@ fn run_cases<P: Fn(&[i64]) -> bool>(
         walk.visit(&solutions.iter().map(Vec::as_slice).collect::<Vec<_>>());
         let Walk { rng, vars, declared, .. } = walk;
         let label = format!("seed {seed}, from {declared:?}");
-        ReasonWalk { label, rng, vars: &vars, solutions: &solutions, requires_reasons }.run(model);
+        ReasonWalk { label, rng, vars: &vars, declared: &declared, solutions: &solutions, requires_reasons }
+            .run(model);
     }
 }
 

@@ -4,8 +4,8 @@
 //! no solution meets them all while taking a removed value.
 
 use super::random_split;
-use crate::domain::bits::realign;
-use crate::learning::{Atom, Exclusion, Learner, Values};
+use super::wording::Wording;
+use crate::learning::{Atom, Audit, Exclusion, Learner};
 use crate::{Domains, Engine, IntVar, Model, Propagation, Quantity, Rng, Row};
 
 /// How many fresh learners search a case.
@@ -25,6 +25,8 @@ pub(super) struct ReasonWalk<'a> {
     pub(super) label: String,
     pub(super) rng: Rng,
     pub(super) vars: &'a [IntVar],
+    /// The values with which each of `vars` began.
+    pub(super) declared: &'a [Vec<i64>],
     pub(super) solutions: &'a [Vec<i64>],
     /// Whether it is a fault to give no reason.
     pub(super) requires_reasons: bool,
@@ -126,30 +128,30 @@ impl ReasonWalk<'_> {
 
     /// Requires of each reason on the current level that no solution meets it and breaks its conclusion.
     fn check_deductions(&mut self, learner: &mut Learner, witnesses: &[Vec<i64>]) {
-        for (conclusion, premises) in learner.audit_level(|| self.rng.bits()) {
-            let domains = learner.domains();
-            let refutes = |witness: &&Vec<i64>| {
-                !holds(domains, conclusion, witness) && all_hold(domains, &premises, witness)
-            };
-            if let Some(witness) = witnesses.iter().find(refutes) {
-                self.require(
-                    false,
-                    &format!("{premises:?} is no reason for {conclusion:?}: see {witness:?}"),
-                    learner,
-                );
-            }
+        for audit in learner.audit_level(|| self.rng.bits()) {
+            self.check_reason(&audit, learner, witnesses);
         }
         self.check_tally(learner);
     }
 
+    /// Requires that each solution that meets the premises of `audit` meets its conclusion.
+    fn check_reason(&self, audit: &Audit, learner: &Learner, witnesses: &[Vec<i64>]) {
+        let domains = learner.domains();
+        let holds =
+            |exclusion: Exclusion, witness: &[i64]| exclusion.allows(domains, witness[exclusion.id as usize]);
+        let refutes = |witness: &&Vec<i64>| {
+            let is_concluded = audit.conclusion.is_some_and(|conclusion| holds(conclusion, witness));
+            !is_concluded && audit.premises.iter().all(|&premise| holds(premise, witness))
+        };
+        if let Some(witness) = witnesses.iter().find(refutes) {
+            self.require(false, &self.wording(domains).wrong_reason(audit, witness), learner);
+        }
+    }
+
     /// Requires that no solution meets the conflict's reason or breaks its clause, and learns that clause.
     fn check_conflict(&mut self, learner: &mut Learner, witnesses: &[Vec<i64>]) {
-        let premises = learner.audit_conflict();
-        if let Some(witness) =
-            witnesses.iter().find(|witness| all_hold(learner.domains(), &premises, witness))
-        {
-            self.require(false, &format!("{premises:?} is no reason to fail: see {witness:?}"), learner);
-        }
+        let audit = learner.audit_conflict();
+        self.check_reason(&audit, learner, witnesses);
         let lesson = learner.analyse();
         self.check_tally(learner);
         let satisfies = |witness: &Vec<i64>| {
@@ -164,16 +166,17 @@ impl ReasonWalk<'_> {
 
     fn check_tally(&self, learner: &Learner) {
         let tally = learner.tally();
-        self.require(tally.spoilt == 0, "a reason states something that did not hold", learner);
-        self.require(tally.unexplained == 0 || !self.requires_reasons, "no reason was given", learner);
+        if let Some((author, id)) = tally.misstated {
+            let var = self.wording(learner.domains()).variable(id);
+            self.require(false, &format!("{author} stated something about {var} that did not hold"), learner);
+        }
+        if let Some(author) = tally.unexplained.filter(|_| self.requires_reasons) {
+            self.require(false, &format!("no reason was given by {author}"), learner);
+        }
     }
-}
 
-fn holds(domains: &Domains, exclusion: Exclusion, witness: &[i64]) -> bool {
-    let id = exclusion.id as usize;
-    match exclusion.values {
-        Values::Mask(mask) => realign(1, witness[id], domains.small_base(id).unwrap_or(0)) & mask == 0,
-        Values::Range(low, high) => !(low..=high).contains(&witness[id]),
+    fn wording<'b>(&'b self, domains: &'b Domains) -> Wording<'b> {
+        Wording { vars: self.vars, declared: self.declared, domains }
     }
 }
 
@@ -191,10 +194,6 @@ fn meets(row: &Row, witness: &[i64]) -> bool {
     row.guard.is_some_and(|guard| value(guard) == 0)
         || sum == row.limit
         || (sum < row.limit && !row.is_equation)
-}
-
-fn all_hold(domains: &Domains, premises: &[Exclusion], witness: &[i64]) -> bool {
-    premises.iter().all(|&premise| holds(domains, premise, witness))
 }
 
 /// Appends full assignments that meet `atoms`, found without learning, until there are `enough`.

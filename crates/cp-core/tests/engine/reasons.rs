@@ -89,14 +89,55 @@ fn a_reason_that_drops_an_atom_is_caught() {
     check(200, Claim::Checking, case_of(true, Answer::DropsAnAtom));
 }
 
+/// `x != y`, with a reason that forgets `y`.
+#[derive(Clone)]
+struct Forgetful([IntVar; 2]);
+
+impl Propagator for Forgetful {
+    fn attach(&mut self, setup: &mut Setup) -> Result<(), ModelError> {
+        setup.watch_all(&self.0, Event::Fixed)
+    }
+
+    fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
+        let [x, y] = self.0;
+        ctx.value(y).map_or(Ok(()), |taken| ctx.remove(x, taken))
+    }
+
+    fn explain(&mut self, _: &mut Reason) -> Result<(), Unexplained> {
+        Ok(())
+    }
+}
+
 #[test]
-#[should_panic(expected = "did not hold")]
+fn a_wrong_reason_is_shown_with_a_solution_in_the_values_of_the_test() {
+    let failure = std::panic::catch_unwind(|| {
+        check(200, Claim::Checking, |case| {
+            let vars = [case.var(1000..=1003), case.var(1000..=1003)];
+            case.post(Forgetful(vars));
+            |values: &[i64]| values[0] != values[1]
+        });
+    });
+    let message = *failure.unwrap_err().downcast::<String>().unwrap();
+    assert!(
+        message.contains("Forgetful stated only what holds at the root, which is no reason"),
+        "{message}"
+    );
+
+    let (_, rest) = message.split_once("see the solution [").unwrap();
+    let (solution, _) = rest.split_once(']').unwrap();
+    let solution: Vec<i64> = solution.split(", ").map(|value| value.parse().unwrap()).collect();
+    assert!(solution.len() == 2 && solution[0] != solution[1], "{message}");
+    assert!(solution.iter().all(|value| (1000..=1003).contains(value)), "{message}");
+}
+
+#[test]
+#[should_panic(expected = "SumBelow stated something about values[1] that did not hold")]
 fn a_statement_that_did_not_hold_is_caught() {
     check(200, Claim::Checking, case_of(true, Answer::StatesTooMuch));
 }
 
 #[test]
-#[should_panic(expected = "no reason was given")]
+#[should_panic(expected = "no reason was given by engine::reasons::SumBelow")]
 fn a_missing_reason_is_caught_on_request() {
     check_explained(200, Claim::Checking, case_of(true, Answer::None));
 }

@@ -46,7 +46,8 @@ pub struct Reason<'a> {
     scope: &'a [u32],
     premises: &'a mut Vec<Premise>,
     summands: &'a mut Vec<Summand>,
-    is_spoilt: bool,
+    /// The id of a variable about which something was stated that did not hold.
+    misstated: Option<u32>,
 }
 
 impl<'a> Reason<'a> {
@@ -65,7 +66,7 @@ impl<'a> Reason<'a> {
             scope: &[],
             premises,
             summands,
-            is_spoilt: false,
+            misstated: None,
         }
     }
 
@@ -91,9 +92,9 @@ impl<'a> Reason<'a> {
         self.narrowed = self.narrowed.or(wiped_out);
     }
 
-    /// Whether some statement did not hold.
-    pub(super) fn is_spoilt(&self) -> bool {
-        self.is_spoilt
+    /// The id of a variable about which something was stated that did not hold, which spoils the reason.
+    pub(super) fn misstated(&self) -> Option<u32> {
+        self.misstated
     }
 
     #[inline]
@@ -111,7 +112,7 @@ impl<'a> Reason<'a> {
         match self.past.locate(exclusion) {
             Since::Root => {}
             Since::Entry(premise) if premise.position < self.past.position => self.premises.push(premise),
-            Since::Entry(_) | Since::Never => self.is_spoilt = true,
+            Since::Entry(_) | Since::Never => self.misstated = Some(exclusion.id),
         }
     }
 
@@ -177,7 +178,9 @@ impl<'a> Reason<'a> {
         let Past { domains, journal, position: limit } = self.past;
         let mut bits = bits & self.supposed_window(id, from);
         // A value that is a member even now was one then.
-        self.is_spoilt |= bits & domains.window_within(id, domains.stored_bounds(id), from) != 0;
+        if bits & domains.window_within(id, domains.stored_bounds(id), from) != 0 {
+            self.misstated = Some(id as u32);
+        }
         for (position, entry) in journal.chain(id) {
             let Narrowing::Range { before, low, high } = entry.narrowing else { continue };
             let mut removed = bits & span(low.saturating_sub(from), high.saturating_sub(from));
@@ -189,7 +192,9 @@ impl<'a> Reason<'a> {
                 // What lies between these values is gone after the entry too.
                 let (first, last) = bounds_of_word(removed, from);
                 // An entry from the one being explained onwards cannot be part of its reason.
-                self.is_spoilt |= position >= limit;
+                if position >= limit {
+                    self.misstated = Some(id as u32);
+                }
                 self.premises.push(Premise { position, values: journal.root[id].opened(first, last) });
                 bits &= !removed;
             }
