@@ -74,7 +74,7 @@ impl Prices {
             let values = ranges.flat_map(|range| price.candidates(*range.start(), *range.end()));
             let raw: Vec<i128> = values.map(|value| price.raw(value)).collect::<Option<_>>()?;
             price.least = raw.iter().copied().min()?;
-            let largest = raw.iter().map(|raw| raw.checked_abs()).max()??;
+            let largest = i128::try_from(raw.iter().map(|raw| raw.unsigned_abs()).max()?).ok()?;
             size = largest.checked_mul(4)?.checked_add(size)?;
             base += price.least;
         }

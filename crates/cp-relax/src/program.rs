@@ -100,16 +100,21 @@ impl Program {
             builder.add_row(row);
             numbers.extend(row.number.filter(|_| builder.rows.len() > before));
         }
-        let circuits = rows.circuits.iter().filter_map(|successors| builder.circuit(successors)).collect();
+        let mut circuits: Vec<_> =
+            rows.circuits.iter().filter_map(|successors| builder.circuit(successors)).collect();
         builder.add_encodings();
         let Builder { columns, rows, .. } = builder;
         if numbers.len() != rows.len() {
             numbers.clear();
         }
+        if !numbers.is_empty() {
+            // Circuits serve only for sub-tour cuts, which a proof could not cite.
+            circuits.clear();
+        }
         (!rows.is_empty()).then_some(Self { columns, rows, numbers, circuits, cost })
     }
 
-    /// Whether a proof has its rows. Such a program gets no cuts at the root.
+    /// Whether a proof has its rows. Such a program gets no cuts.
     pub(crate) fn is_numbered(&self) -> bool {
         !self.numbers.is_empty()
     }
