@@ -10,13 +10,15 @@ use cp_core::{
 use super::Task;
 use crate::filter::{bounds, poll_before};
 
+/// Keeps each task of a machine out of the compulsory parts of the others.
 #[derive(Clone)]
 pub(super) struct BusyTimes(pub(super) Vec<Task>);
 
 /// The times `from..until` when a task certainly runs.
 #[inline]
 fn compulsory_part(domains: &Domains, task: &Task) -> Option<(i64, i64)> {
-    let (from, until) = (domains.max(task.start), domains.min(task.start) + domains.min(task.duration));
+    let from = domains.max(task.start);
+    let until = domains.min(task.start) + domains.min(task.duration);
     (from < until).then_some((from, until))
 }
 
@@ -46,13 +48,18 @@ impl Propagator for BusyTimes {
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         let mut steps = 0;
         while let Some(watch) = ctx.next_changed() {
-            let (number, has_grown) = (watch / 2, watch % 2 == 1);
-            let (task, others) = (&self.0[number], self.0[..number].iter().chain(&self.0[number + 1..]));
+            // Each task has two watches: its start, and then its duration.
+            let number = watch / 2;
+            let has_grown = watch % 2 == 1;
+            let task = &self.0[number];
+            let others = self.0[..number].iter().chain(&self.0[number + 1..]);
             if let Some(part) = compulsory_part(ctx, task) {
-                others
-                    .clone()
-                    .try_for_each(|other| avoid(ctx, other.start, ctx.min(other.duration), part))?;
+                for other in others.clone() {
+                    avoid(ctx, other.start, ctx.min(other.duration), part)?;
+                }
             }
+            // A longer task meets the others' parts from more of its starts, though those parts are
+            // unchanged.
             if has_grown {
                 for other in others {
                     if let Some(part) = compulsory_part(ctx, other) {

@@ -71,6 +71,7 @@ impl Constraint for Cumulative {
     }
 }
 
+/// Posts the propagators for the tasks that can use the resource at all.
 fn post_filters(
     model: &mut Model,
     [starts, durations, demands]: [&[IntVar]; 3],
@@ -78,7 +79,9 @@ fn post_filters(
 ) -> Result<(), ModelError> {
     let mut tasks = Vec::new();
     for ((&start, &duration), &demand) in starts.iter().zip(durations).zip(demands) {
-        [duration, demand, capacity].iter().try_for_each(|&var| model.post(Decision::at_least(var, 0)))?;
+        for var in [duration, demand, capacity] {
+            model.post(Decision::at_least(var, 0))?;
+        }
         if model.domains().max(duration) > 0 && model.domains().max(demand) > 0 {
             tasks.push(Task { start, duration, demand });
         }
@@ -88,8 +91,11 @@ fn post_filters(
     tasks.sort_by_key(|task| Reverse(domains.min(task.demand)));
     let clashes =
         |pair: &&[Task]| domains.min(pair[0].demand) + domains.min(pair[1].demand) > domains.max(capacity);
+    // Demands fall along the list, so if two neighbours clash, so do any two tasks up to them. No two of the
+    // first `exclusive` tasks can therefore run at once.
     let exclusive = 1 + tasks.windows(2).take_while(clashes).count();
     let fits_alone = |task: &Task| domains.max(task.demand) <= domains.min(capacity);
+    // If that covers every task and each fits by itself, keeping them apart is the whole constraint.
     let is_machine = exclusive >= tasks.len() && tasks.iter().all(fits_alone);
     if is_machine {
         return disjunctive::post_tasks(model, tasks, false);

@@ -22,6 +22,9 @@ use crate::number::Number;
 /// The most tasks on a machine for which an engine that learns makes a Boolean for each pair.
 const MOST_ORDERED: usize = 128;
 
+/// The stop signal is polled once in this many tasks.
+const POLL_INTERVAL: usize = 256;
+
 /// No two tasks overlap.
 ///
 /// Durations are kept from being negative. A task with no duration may be anywhere, unless the
@@ -81,19 +84,27 @@ pub(super) fn post_tasks(model: &mut Model, tasks: Vec<Task>, strict: bool) -> R
     // The trees need room below every time, for the end of an empty set.
     let is_small = i64::holds(4 * horizon(model.domains(), &tasks));
     let stages = [Stage::Precedences, Stage::Sets];
-    stages.into_iter().take(tasks.len().saturating_sub(1)).try_for_each(|stage| match is_small {
-        true => Machine::<i64>::post(model, &tasks, strict, stage),
-        false => Machine::<i128>::post(model, &tasks, strict, stage),
-    })
+    // One task needs no stage, and two need only the first.
+    for stage in stages.into_iter().take(tasks.len().saturating_sub(1)) {
+        if is_small {
+            Machine::<i64>::post(model, &tasks, strict, stage)?;
+        } else {
+            Machine::<i128>::post(model, &tasks, strict, stage)?;
+        }
+    }
+    Ok(())
 }
 
+/// Which rules a propagator runs. Each stage is a propagator of its own, with its own priority.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
+    /// Detectable precedences and the bounds on durations, which decide the constraint.
     Precedences,
     /// The rules that only say more when there are three tasks.
     Sets,
 }
 
+/// One stage of the rules, with times of the width `N`.
 #[derive(Clone)]
 struct Machine<N> {
     /// The first `relevant` are open, or may meet a task that is.
@@ -108,10 +119,12 @@ struct Machine<N> {
 
 impl<N: Number> Machine<N> {
     fn post(model: &mut Model, tasks: &[Task], strict: bool, stage: Stage) -> Result<(), ModelError> {
-        let (relevant, rules) = (model.cell(tasks.len()), Sequencing::default());
+        let relevant = model.cell(tasks.len());
+        let rules = Sequencing::default();
         model.post(Self { tasks: tasks.to_vec(), relevant, strict, stage, starts: Vec::new(), rules })
     }
 
+    /// The task at its minimum duration.
     #[inline]
     fn job(domains: &Domains, task: &Task) -> Job<N> {
         let length = domains.min(task.duration);
@@ -120,10 +133,12 @@ impl<N: Number> Machine<N> {
     }
 
     /// Makes a job of each relevant task that takes up room. Then sets aside, for later calls, the fixed
-    /// tasks that no open one can meet: this call checks them against each other.
+    /// tasks that no open one can meet: this call checks them against each other. Returns how many tasks
+    /// stay relevant.
     fn load(&mut self, ctx: &mut Context) -> usize {
         let relevant = ctx.get(self.relevant);
         let is_fixed = |task: &Task| ctx.is_fixed(task.start) && ctx.is_fixed(task.duration);
+        // The times that the open tasks may occupy.
         let (mut from, mut until) = (i64::MAX, i64::MIN);
         self.starts.clear();
         self.rules.jobs.clear();
@@ -133,19 +148,19 @@ impl<N: Number> Machine<N> {
                 self.rules.jobs.push(Self::job(ctx, task));
             }
             if !is_fixed(task) {
-                (from, until) =
-                    (from.min(ctx.min(task.start)), until.max(ctx.max(task.start) + ctx.max(task.duration)));
+                from = from.min(ctx.min(task.start));
+                until = until.max(ctx.max(task.start) + ctx.max(task.duration));
             }
         }
         self.rules.prepare();
-        let still = partition(&mut self.tasks[..relevant], |task| {
+        let still_relevant = partition(&mut self.tasks[..relevant], |task| {
             let start = ctx.min(task.start);
             !is_fixed(task) || (start < until && from < start + ctx.min(task.duration))
         });
-        if still < relevant {
-            ctx.set(self.relevant, still);
+        if still_relevant < relevant {
+            ctx.set(self.relevant, still_relevant);
         }
-        still
+        still_relevant
     }
 
     /// Ends each task before the jobs that can only run after it.
@@ -153,7 +168,8 @@ impl<N: Number> Machine<N> {
         for (number, task) in self.tasks[..relevant].iter().enumerate() {
             if ctx.is_fixed(task.duration) {
                 continue;
-            } else if number % 256 == 255 {
+            }
+            if number % POLL_INTERVAL == POLL_INTERVAL - 1 {
                 ctx.checkpoint()?;
             }
             // A job with the same start is either the task itself, or left to the other rules.
@@ -166,6 +182,7 @@ impl<N: Number> Machine<N> {
     }
 }
 
+/// The nearest `i64`. A time beyond that range is beyond every domain too.
 fn clamp<N: Number>(time: N) -> i64 {
     time.clamp(i64::MIN.into(), i64::MAX.into()).to_value()
 }
@@ -180,6 +197,7 @@ impl<N: Number> Propagator for Machine<N> {
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         let relevant = self.load(ctx);
+        // Once in each direction of time. The second mirroring turns the windows the right way round again.
         for _ in 0..2 {
             match self.stage {
                 Stage::Precedences => self.rules.detectable_precedences(),
@@ -210,6 +228,7 @@ impl<N: Number> Propagator for Machine<N> {
 
     /// Clauses over the order of two tasks say far more than clauses over their times.
     fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
+        // The first stage posts the replacements for both.
         if self.stage == Stage::Sets {
             return Ok(Formulation::Replaced);
         }
@@ -223,17 +242,21 @@ impl<N: Number> Propagator for Machine<N> {
         if is_ordered {
             Orderings::post(model, &tasks, self.strict)?;
         }
+        // Time-tabling stands in for missing orderings, and takes the duration from a task that has no room.
         if !is_ordered || may_vanish {
             let timetable = Timetable::new(model, tasks, one);
             model.post(timetable)?;
         }
         // Time-tabling does not see a task with no duration.
-        Ok(if self.strict && may_vanish && !is_ordered { Formulation::Kept } else { Formulation::Replaced })
+        let is_still_needed = self.strict && may_vanish && !is_ordered;
+        Ok(if is_still_needed { Formulation::Kept } else { Formulation::Replaced })
     }
 
     fn relax(&self, relaxation: &mut Relaxation) {
+        // Only the tasks with a fixed, positive duration take part.
         let timed = |task: &Task| {
-            Some((task.start, relaxation.value(task.duration).filter(|&duration| duration > 0)?))
+            let duration = relaxation.value(task.duration).filter(|&duration| duration > 0)?;
+            Some((task.start, duration))
         };
         let tasks: Vec<_> = self.tasks.iter().filter_map(timed).collect();
         if self.stage == Stage::Precedences && (2..=MOST_ORDERED).contains(&tasks.len()) {

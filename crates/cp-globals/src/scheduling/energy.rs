@@ -22,14 +22,19 @@ pub(super) struct EnergyCheck {
     tree: Tree<Block<i64>>,
 }
 
+/// The least energy of a task, and the times `release..deadline` within which it spends that much.
+struct Window {
+    release: i64,
+    deadline: i64,
+    energy: i64,
+    task: Task,
+}
+
 impl EnergyCheck {
+    /// `None` if there are fewer than three tasks, or if an energy could overflow.
     pub(super) fn new(domains: &Domains, tasks: &[Task], capacity: IntVar) -> Option<Self> {
-        let height = tasks
-            .iter()
-            .map(|task| task.demand)
-            .chain([capacity])
-            .map(|var| magnitude(domains, var))
-            .max()?;
+        let heights = tasks.iter().map(|task| task.demand).chain([capacity]);
+        let height = heights.map(|var| magnitude(domains, var)).max()?;
         let is_safe = i64::holds(horizon(domains, tasks).checked_mul(4 * height)?);
         (is_safe && tasks.len() > 2).then(|| Self {
             tasks: tasks.iter().map(|&task| (0, task)).collect(),
@@ -50,7 +55,9 @@ impl Propagator for EnergyCheck {
     }
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        self.tasks.iter_mut().for_each(|(earliest, task)| *earliest = ctx.min(task.start));
+        for (earliest, task) in &mut self.tasks {
+            *earliest = ctx.min(task.start);
+        }
         self.tasks.sort_unstable_by_key(|task| task.0);
         // A task that runs longer than its minimum only uses more.
         let deadline = |task: &Task| ctx.max(task.start) + ctx.min(task.duration);
@@ -60,12 +67,12 @@ impl Propagator for EnergyCheck {
 
         let capacity = ctx.max(self.capacity);
         self.tree.clear(self.tasks.len());
+        // With times multiplied by the capacity, the resource is a machine and energies are lengths. The tree
+        // holds the tasks that end by `deadline`, and its root covers every window that ends there.
         for &(deadline, position) in &self.deadlines {
             let (earliest, task) = self.tasks[position];
-            self.tree.set(
-                position,
-                Block::new(capacity * earliest, ctx.min(task.duration) * ctx.min(task.demand)),
-            );
+            let energy = ctx.min(task.duration) * ctx.min(task.demand);
+            self.tree.set(position, Block::new(capacity * earliest, energy));
             if self.tree.root().end > capacity * deadline {
                 return ctx.fail();
             }
@@ -78,29 +85,31 @@ impl Propagator for EnergyCheck {
         let capacity = reason.max(self.capacity);
         let window_of = |&(_, task): &(i64, Task)| {
             let duration = reason.min(task.duration);
-            (
-                reason.min(task.start),
-                reason.max(task.start) + duration,
-                duration * reason.min(task.demand),
+            Window {
+                release: reason.min(task.start),
+                deadline: reason.max(task.start) + duration,
+                energy: duration * reason.min(task.demand),
                 task,
-            )
+            }
         };
         let mut by_deadline: Vec<_> =
-            self.tasks.iter().map(window_of).filter(|&(_, _, energy, _)| energy > 0).collect();
-        by_deadline.sort_unstable_by_key(|&(_, deadline, ..)| deadline);
-        let mut releases: Vec<i64> = by_deadline.iter().map(|&(release, ..)| release).collect();
+            self.tasks.iter().map(window_of).filter(|window| window.energy > 0).collect();
+        by_deadline.sort_unstable_by_key(|window| window.deadline);
+        let mut releases: Vec<i64> = by_deadline.iter().map(|window| window.release).collect();
         releases.sort_unstable();
         for &from in releases.iter().rev() {
-            let inside = by_deadline.iter().filter(|&&(release, ..)| release >= from);
+            let inside = by_deadline.iter().filter(|window| window.release >= from);
             let mut total = 0;
-            for (count, &(_, until, energy, _)) in (1..).zip(inside.clone()) {
+            for (count, &Window { deadline: until, energy, .. }) in (1..).zip(inside.clone()) {
                 total += energy;
-                let Some(spare) = Some(total - 1 - capacity * (until - from)).filter(|&spare| spare >= 0)
-                else {
+                // The energy beyond the least that overloads the window.
+                let spare = total - 1 - capacity * (until - from);
+                if spare < 0 {
                     continue;
-                };
+                }
+                // Each further unit of time absorbs `capacity` of it. Half of them go to either side.
                 let widening = spare / capacity.max(1);
-                for &(.., task) in inside.take(count) {
+                for &Window { task, .. } in inside.take(count) {
                     let duration = reason.min(task.duration);
                     reason.at_least(task.start, from - widening / 2);
                     reason.at_most(task.start, until + (widening - widening / 2) - duration);
@@ -118,6 +127,7 @@ impl Propagator for EnergyCheck {
         Priority::Slow
     }
 
+    /// Checks only the window that spans all the tasks. The constraint's other propagators check the rest.
     fn is_satisfied(&self, domains: &Domains) -> bool {
         let times =
             |task: &Task| (domains.min(task.start), domains.min(task.start) + domains.min(task.duration));

@@ -48,6 +48,7 @@ fn large_demand(capacity: i64, lanes: usize) -> i64 {
 }
 
 impl LaneCheck {
+    /// `None` if there are too few tasks or too many.
     pub(super) fn new(tasks: &[Task], capacity: IntVar) -> Option<Throttled<Self>> {
         let count = tasks.len();
         let longest_pause = MOST_LANES * count * count;
@@ -58,6 +59,7 @@ impl LaneCheck {
 
     /// Looks for an overload in the domains whose minima `min` gives.
     fn find_overload(&self, min: impl Fn(IntVar) -> i64) -> Option<Overload> {
+        // A maximum is read as the minimum of the negated view.
         let capacity = -min(-self.capacity);
         let job_of = |&task: &Task| {
             let length = min(task.duration);
@@ -73,13 +75,21 @@ impl LaneCheck {
         let mut jobs: Vec<Job> = self.tasks.iter().map(job_of).filter(|job| job.length > 0).collect();
         jobs.sort_unstable_by_key(|job| job.deadline);
         let mut previous_count = 0;
-        (1..=MOST_LANES).find_map(|lanes| {
+        for lanes in 1..=MOST_LANES {
+            // At most `lanes` of these jobs can run at once.
             let large: Vec<Job> =
                 jobs.iter().copied().filter(|job| job.demand >= large_demand(capacity, lanes)).collect();
-            // The same jobs have fitted on fewer lanes.
-            let is_new = std::mem::replace(&mut previous_count, large.len()) < large.len();
-            if is_new && large.len() > lanes { overload_on(&large, lanes) } else { None }
-        })
+            // The set only grows with the lanes. If it has not, the same jobs have fitted on fewer.
+            let is_new = previous_count < large.len();
+            previous_count = large.len();
+            if is_new
+                && large.len() > lanes
+                && let Some(overload) = overload_on(&large, lanes)
+            {
+                return Some(overload);
+            }
+        }
+        None
     }
 }
 
@@ -104,6 +114,7 @@ fn overload_on(jobs: &[Job], lanes: usize) -> Option<Overload> {
             inside.sort_by_key(|job| -job.length);
             if let Some((count, needed)) = crowded_lane(&inside, lanes, room) {
                 inside.truncate(count);
+                // The widest window that is still too short gives the weakest reason.
                 let until = i64::try_from(i128::from(from) + needed - 1).unwrap_or(job.deadline);
                 return Some(Overload { jobs: inside, lanes, from, until });
             }
@@ -115,10 +126,12 @@ fn overload_on(jobs: &[Job], lanes: usize) -> Option<Overload> {
 /// How many of the longest jobs make some lane longer than `room`, and how long it gets at least.
 fn crowded_lane(longest_first: &[Job], lanes: usize, room: i128) -> Option<(usize, i128)> {
     let length_of = |jobs: &[Job]| jobs.iter().map(|job| i128::from(job.length)).sum::<i128>();
+    // Of the `rounds * lanes + 1` longest jobs, some lane gets `rounds + 1`: at best the shortest of them.
     let by_count = (1..=(longest_first.len() - 1) / lanes).map(|rounds| {
         let count = rounds * lanes + 1;
         (count, length_of(&longest_first[count - (rounds + 1)..count]))
     });
+    // Some lane also gets at least its share of the total length, rounded up.
     let average = (length_of(longest_first) + lanes as i128 - 1) / lanes as i128;
     by_count.chain([(longest_first.len(), average)]).find(|&(_, needed)| needed > room)
 }

@@ -18,6 +18,7 @@ pub use disjunctive::Disjunctive;
 
 use crate::filter::magnitude;
 
+/// A task as the propagators see it. It is always present, and a machine ignores its demand.
 #[derive(Clone, Copy, Debug)]
 struct Task {
     start: IntVar,
@@ -35,15 +36,16 @@ fn horizon(domains: &Domains, tasks: &[Task]) -> i128 {
 fn are_apart(domains: &Domains, tasks: &[Task], strict: bool) -> bool {
     let times = tasks.iter().map(|task| (domains.min(task.start), domains.min(task.duration)));
     let mut times: Vec<_> = times.filter(|&(_, duration)| strict || duration > 0).collect();
+    // Among equal starts the shortest comes first, so a task with no duration may lie at another's start.
     times.sort_unstable();
     times.windows(2).all(|pair| pair[0].0 + pair[0].1 <= pair[1].0)
 }
 
+/// Refuses `others` unless it has an entry for each start. `what` names them in the message.
 fn require_one_each(starts: &[IntVar], others: &[IntVar], what: &str) -> Result<(), ModelError> {
-    match (starts.len(), others.len()) {
-        (tasks, found) if tasks == found => Ok(()),
-        (tasks, found) => {
-            Err(ModelError::InvalidArgument(format!("{tasks} tasks were given {found} {what}")))
-        }
+    let (tasks, found) = (starts.len(), others.len());
+    if tasks != found {
+        return Err(ModelError::InvalidArgument(format!("{tasks} tasks were given {found} {what}")));
     }
+    Ok(())
 }

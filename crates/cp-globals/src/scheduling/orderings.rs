@@ -15,15 +15,23 @@ use crate::filter::ones;
 /// The watches of a task, which come before those of the Booleans: its earliest start, its latest
 /// start and its duration.
 const WATCHES_PER_TASK: usize = 3;
+const EARLIEST_START_WATCH: usize = 0;
+const LATEST_START_WATCH: usize = 1;
+
+/// The stored word of a Boolean that is 0, and of one that is 1: bit `i` stands for the value `i`.
+const FALSE_WORD: u32 = 0b01;
+const TRUE_WORD: u32 = 0b10;
 
 /// That one task goes before another, as one of the two values of a stored Boolean.
 #[derive(Clone, Copy, Default)]
 struct Precedes {
+    /// The Boolean's id, which indexes the stored words.
     id: u32,
     /// The Boolean's word when it has that value.
     word: u32,
 }
 
+/// Ties each pair's Boolean to the times of its two tasks.
 #[derive(Clone)]
 pub(super) struct Orderings {
     tasks: Vec<Task>,
@@ -44,8 +52,8 @@ impl Orderings {
         for first in 0..count {
             for second in first + 1..count {
                 let flag = model.ordering(tasks[first].start, tasks[second].start)?;
-                precedes[first * count + second] = Precedes { id: flag.id() as u32, word: 0b10 };
-                precedes[second * count + first] = Precedes { id: flag.id() as u32, word: 0b01 };
+                precedes[first * count + second] = Precedes { id: flag.id() as u32, word: TRUE_WORD };
+                precedes[second * count + first] = Precedes { id: flag.id() as u32, word: FALSE_WORD };
                 pairs.push((flag, first, second));
             }
         }
@@ -53,6 +61,7 @@ impl Orderings {
         model.post(Self { tasks: tasks.to_vec(), precedes, pairs, all_count })
     }
 
+    /// Whether the task is sure to take up the machine.
     #[inline]
     fn counts(&self, domains: &Domains, task: usize) -> bool {
         self.all_count || domains.min(self.tasks[task].duration) > 0
@@ -64,14 +73,19 @@ impl Orderings {
     fn revise(&self, ctx: &mut Context, first: usize, second: usize) -> Result<(), Conflict> {
         let position = first * self.tasks.len() + second;
         let Precedes { id, word } = self.precedes[position];
-        let (left, word) = (ctx.stored_words()[id as usize], u64::from(word));
-        if left & word == 0 {
+        let word = u64::from(word);
+        let domain = ctx.stored_words()[id as usize];
+        if domain & word == 0 {
             return Ok(());
         }
-        let (Task { start, duration, .. }, next) = (self.tasks[first], self.tasks[second].start);
+        let is_decided = domain == word;
+        let Task { start, duration, .. } = self.tasks[first];
+        let next = self.tasks[second].start;
         let length = ctx.min(duration);
-        let (end, latest) = (ctx.min(start) + length, ctx.max(next));
-        let is_due = if left == word {
+        let end = ctx.min(start) + length;
+        let latest = ctx.max(next);
+        // A decided order may move a bound of either task. An open one can only turn out to be impossible.
+        let is_due = if is_decided {
             end > ctx.min(next) || ctx.max(start) + ctx.max(duration) > latest
         } else {
             end > latest
@@ -79,8 +93,9 @@ impl Orderings {
         if !is_due || !self.counts(ctx, first) || !self.counts(ctx, second) {
             return Ok(());
         }
+        // The hint tells `explain` which pair was at work, and in which order.
         ctx.hint(position as u32);
-        if left != word {
+        if !is_decided {
             return ctx.keep_stored_word(id as usize, !word);
         }
         ctx.set_min(next, end)?;
@@ -88,6 +103,7 @@ impl Orderings {
         ctx.set_max(duration, latest - ctx.min(start))
     }
 
+    /// Revises the orders that a fired watch bears on.
     fn react(&self, ctx: &mut Context, watch: usize) -> Result<(), Conflict> {
         let count = self.tasks.len();
         if let Some(pair) = watch.checked_sub(WATCHES_PER_TASK * count) {
@@ -96,7 +112,9 @@ impl Orderings {
             return self.revise(ctx, second, first);
         }
         let (task, kind) = (watch / WATCHES_PER_TASK, watch % WATCHES_PER_TASK);
-        let (may_end_later, must_start_sooner) = (kind != 1, kind != 0);
+        // A longer duration counts as both, since it may be what makes the task take up the machine.
+        let may_end_later = kind != LATEST_START_WATCH;
+        let must_start_sooner = kind != EARLIEST_START_WATCH;
         if may_end_later {
             (0..count).try_for_each(|other| self.revise(ctx, task, other))?;
         }
@@ -122,7 +140,9 @@ impl Propagator for Orderings {
         let watches = WATCHES_PER_TASK * self.tasks.len() + self.pairs.len();
         // The Booleans go first, since they move the bounds that the tasks pass on.
         for block in (0..watches.div_ceil(64)).rev() {
-            ones(ctx.take_changed(block)).try_for_each(|bit| self.react(ctx, 64 * block + bit))?;
+            for bit in ones(ctx.take_changed(block)) {
+                self.react(ctx, 64 * block + bit)?;
+            }
         }
         Ok(())
     }
@@ -131,10 +151,12 @@ impl Propagator for Orderings {
         Priority::Normal
     }
 
+    /// Only the orders that are decided get a row.
     fn relax(&self, relaxation: &mut Relaxation) {
         for &(flag, a, b) in &self.pairs {
-            if let Some(value) =
-                relaxation.value(flag).filter(|_| self.counts(relaxation, a) && self.counts(relaxation, b))
+            if let Some(value) = relaxation.value(flag)
+                && self.counts(relaxation, a)
+                && self.counts(relaxation, b)
             {
                 let (first, second) =
                     if value == 1 { (self.tasks[a], self.tasks[b]) } else { (self.tasks[b], self.tasks[a]) };
@@ -144,16 +166,18 @@ impl Propagator for Orderings {
     }
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
-        let (position, count) = (reason.hint() as usize, self.tasks.len());
+        let position = reason.hint() as usize;
+        let count = self.tasks.len();
         let (first, second) = (self.tasks[position / count], self.tasks[position % count]);
         let Precedes { id, word } = self.precedes[position];
         // The Booleans were made one after another.
         let flag = self.pairs[id as usize - self.pairs[0].0.id()].0;
-        reason.at_least(if word == 0b10 { flag } else { !flag }, 1);
+        reason.at_least(if word == TRUE_WORD { flag } else { !flag }, 1);
         if !self.all_count {
             reason.at_least(first.duration, 1);
             reason.at_least(second.duration, 1);
         }
+        // The order holds, and yet the first task ends after the second starts.
         reason.sum_exceeds([(1, first.start), (1, first.duration), (1, -second.start)], 0)
     }
 }

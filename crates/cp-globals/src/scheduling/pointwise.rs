@@ -22,43 +22,48 @@ struct Part {
 pub(super) struct Pointwise {
     /// Highest first.
     parts: Vec<(Part, Task)>,
+    /// When the height changes, and by how much.
     events: Vec<(i64, i128)>,
+    /// In the order of time. Steps break at both ends of every part.
     profile: Vec<Part>,
 }
 
 impl Pointwise {
+    /// States why the tasks do not fit on the resource.
     pub(super) fn explain(
         &mut self,
         reason: &mut Reason,
         tasks: impl Iterator<Item = Task> + Clone,
         capacity: IntVar,
     ) -> Result<(), Unexplained> {
-        let most = i128::from(reason.max(capacity));
+        let max_capacity = i128::from(reason.max(capacity));
         // As a rule, a start was narrowed, and the other tasks leave no room at any of the removed ones.
         if let Some((number, task)) = tasks.clone().enumerate().find(|(_, task)| reason.is_about(task.start))
         {
             let others = tasks.clone().enumerate().filter(|&(other, _)| other != number);
             let window = (reason.min(task.start), reason.max(task.start) + reason.min(task.duration));
-            self.load(reason, others.map(|(_, task)| task), window);
+            self.build_profile(reason, others.map(|(_, task)| task), window);
             if self.explain_starts(reason, task, capacity) {
                 return Ok(());
             }
         }
-        self.load(reason, tasks.clone(), (i64::MIN, i64::MAX));
-        if let Some(step) = self.profile.iter().find(|step| step.height > most) {
+        // Otherwise the compulsory parts may overload some step. Its middle is the one point that is named.
+        self.build_profile(reason, tasks.clone(), (i64::MIN, i64::MAX));
+        if let Some(step) = self.profile.iter().find(|step| step.height > max_capacity) {
             let time = step.from + (step.until - step.from) / 2;
             self.explain_load(reason, (time, time), 0, capacity);
             return Ok(());
         }
+        // Or one task is too high by itself. Failing that, the whole domains are the reason.
         let is_too_high =
-            |task: &Task| reason.min(task.duration) > 0 && i128::from(reason.min(task.demand)) > most;
+            |task: &Task| reason.min(task.duration) > 0 && i128::from(reason.min(task.demand)) > max_capacity;
         let Some(task) = tasks.into_iter().find(is_too_high) else { return reason.watched_domains() };
         reason.at_least(task.duration, 1);
         reason.sum_exceeds([(1, task.demand), (1, -capacity)], 0)
     }
 
     /// Builds the profile of the compulsory parts that meet the times `window`.
-    fn load(&mut self, reason: &Reason, tasks: impl Iterator<Item = Task>, window: (i64, i64)) {
+    fn build_profile(&mut self, reason: &Reason, tasks: impl Iterator<Item = Task>, window: (i64, i64)) {
         self.parts.clear();
         self.events.clear();
         for task in tasks {
@@ -75,9 +80,10 @@ impl Pointwise {
         self.profile.clear();
         let mut height = 0;
         for pair in self.events.windows(2) {
-            height += pair[0].1;
-            if pair[0].0 < pair[1].0 {
-                self.profile.push(Part { from: pair[0].0, until: pair[1].0, height });
+            let [(from, change), (until, _)] = [pair[0], pair[1]];
+            height += change;
+            if from < until {
+                self.profile.push(Part { from, until, height });
             }
         }
     }
@@ -92,9 +98,10 @@ impl Pointwise {
         // The starts up to this one are refuted.
         let mut refuted = i64::MIN;
         while let Some(start) = reason.next_value(task.start, refuted + 1) {
+            // Of the full steps that the task meets from `start`, the last refutes the most starts.
             let reached = self.profile.partition_point(|step| step.from < start + duration);
-            let met = self.profile[..reached].iter().rev().take_while(|step| step.until > start);
-            let Some(step) = met.into_iter().find(|step| step.height > room && duration > 0) else {
+            let mut met = self.profile[..reached].iter().rev().take_while(|step| step.until > start);
+            let Some(step) = met.find(|step| step.height > room && duration > 0) else {
                 return false;
             };
             // The task covers `first` from `start`, and the others fill `first..=last`.
@@ -102,11 +109,10 @@ impl Pointwise {
             let last = latest.max(if prefers_late { reach } else { step.from }).min(step.until - 1);
             let first = reach.min(last);
             self.explain_load(reason, (first, last), demand.into(), capacity);
-            reason.outside(
-                task.start,
-                if refuted == i64::MIN { refuted } else { refuted + 1 },
-                first - duration,
-            );
+            // Every start in `first - duration + 1..=last` meets those times. The starts between the refuted
+            // ones and these are not in the domain, and the reason has to say so.
+            let gap_from = if refuted == i64::MIN { i64::MIN } else { refuted + 1 };
+            reason.outside(task.start, gap_from, first - duration);
             refuted = last;
         }
         reason.at_most(task.start, refuted);
@@ -118,9 +124,10 @@ impl Pointwise {
     /// States that enough tasks run throughout `first..=last`, within one step, to overload the resource
     /// on top of `load`.
     fn explain_load(&self, reason: &mut Reason, (first, last): (i64, i64), mut load: i128, capacity: IntVar) {
-        let most = i128::from(reason.max(capacity));
+        let max_capacity = i128::from(reason.max(capacity));
+        // Taking the highest parts first names the fewest tasks.
         for (part, task) in self.parts.iter().filter(|(part, _)| part.from <= first && last < part.until) {
-            if load > most {
+            if load > max_capacity {
                 break;
             }
             load += part.height;
@@ -130,6 +137,7 @@ impl Pointwise {
             reason.at_least(task.duration, duration);
             reason.at_least(task.demand, part.height as i64);
         }
+        // Any capacity below the load is overloaded, which may be weaker than the bound that it has.
         reason.at_most(capacity, i64::try_from(load - 1).unwrap_or(i64::MAX));
     }
 }

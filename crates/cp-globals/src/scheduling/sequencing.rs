@@ -34,6 +34,7 @@ impl<N: Number> Job<N> {
 /// Some jobs cannot all fit.
 pub(super) struct Overload;
 
+/// The jobs of one call, their indices in four rising orders, and the trees. Its memory is reused.
 #[derive(Clone, Default)]
 pub(super) struct Sequencing<N> {
     pub(super) jobs: Vec<Job<N>>,
@@ -71,7 +72,9 @@ impl<N: Number> Sequencing<N> {
     }
 
     fn number_leaves(&mut self) {
-        self.by_release.iter().enumerate().for_each(|(leaf, &job)| self.leaves[job] = leaf);
+        for (leaf, &job) in self.by_release.iter().enumerate() {
+            self.leaves[job] = leaf;
+        }
     }
 
     /// Reverses time.
@@ -79,6 +82,7 @@ impl<N: Number> Sequencing<N> {
         for job in self.jobs.iter_mut().chain(&mut self.narrowed) {
             (job.release, job.deadline) = (-job.deadline, -job.release);
         }
+        // Each order becomes the reverse of its counterpart, so nothing has to be sorted again.
         let pairs = [
             (&mut self.by_release, &mut self.by_deadline),
             (&mut self.by_earliest_end, &mut self.by_latest_start),
@@ -94,6 +98,7 @@ impl<N: Number> Sequencing<N> {
     /// A job that cannot end before another must start runs after it, and so after all such jobs.
     pub(super) fn detectable_precedences(&mut self) {
         self.theta.clear(self.jobs.len());
+        // As the earliest end rises, the set of jobs that must start before it only grows. The tree holds it.
         let mut waiting = self.by_latest_start.iter().copied().peekable();
         for &job in &self.by_earliest_end {
             let end = self.jobs[job].earliest_end();
@@ -101,6 +106,8 @@ impl<N: Number> Sequencing<N> {
                 self.theta.set(self.leaves[other], self.jobs[other].block());
             }
             let release = &mut self.narrowed[job].release;
+            // The tree may hold the job itself, which must not count. The root bounds the end without it from
+            // above, and so saves most of the walks.
             if self.theta.root().end > *release {
                 *release = self.theta.without(self.leaves[job]).end.max(*release);
             }
@@ -111,15 +118,19 @@ impl<N: Number> Sequencing<N> {
     /// ends by the latest of their starts.
     pub(super) fn not_last(&mut self) {
         self.theta.clear(self.jobs.len());
+        // The tree holds the jobs that must start before the deadline: the first `inserted` by latest start.
+        // Only those can give the job an earlier deadline.
         let mut inserted = 0;
         for &job in &self.by_deadline {
-            let (deadline, start) = (self.jobs[job].deadline, self.jobs[job].latest_start());
+            let deadline = self.jobs[job].deadline;
+            let start = self.jobs[job].latest_start();
             while let Some(&other) = self.by_latest_start.get(inserted)
                 && self.jobs[other].latest_start() < deadline
             {
                 self.theta.set(self.leaves[other], self.jobs[other].block());
                 inserted += 1;
             }
+            // The root is a quick test that is necessary for the exact one, which leaves the job itself out.
             if self.theta.root().end > start
                 && self.theta.without(self.leaves[job]).end > start
                 && let Some(&last) = self.by_latest_start[..inserted].iter().rfind(|&&other| other != job)
@@ -134,19 +145,24 @@ impl<N: Number> Sequencing<N> {
     pub(super) fn edge_finding(&mut self) -> Result<(), Overload> {
         let blocks = self.by_release.iter().map(|&job| self.jobs[job].block());
         self.lambda.fill(blocks.map(|block| GreyBlock { white: block, grey: block }));
+        // The white jobs are this one and those before it by deadline, so all must end by its deadline. The
+        // grey ones are those already passed that have not been put after a white set.
         for &job in self.by_deadline.iter().rev() {
-            let (deadline, end) = (self.jobs[job].deadline, self.lambda.root().white.end);
+            let deadline = self.jobs[job].deadline;
+            let end = self.lambda.root().white.end;
             if end > deadline {
                 return Err(Overload);
             }
             while self.lambda.root().grey.end > deadline {
+                // With this grey job the set ends too late for any white one to be last, so the grey one is.
                 let leaf = self.lambda.responsible();
                 let release = &mut self.narrowed[self.by_release[leaf]].release;
                 *release = end.max(*release);
+                // The white set only shrinks from here, and so cannot give this job a later release.
                 self.lambda.set(leaf, GreyBlock::empty());
             }
-            self.lambda
-                .set(self.leaves[job], GreyBlock { white: Block::empty(), grey: self.jobs[job].block() });
+            let turned_grey = GreyBlock { white: Block::empty(), grey: self.jobs[job].block() };
+            self.lambda.set(self.leaves[job], turned_grey);
         }
         Ok(())
     }

@@ -7,6 +7,7 @@ use crate::number::Number;
 
 /// What a node knows of its tasks.
 pub(super) trait Summary: Copy {
+    /// The summary of no task.
     fn empty() -> Self;
 
     /// The summary of these tasks and of some that start no earlier.
@@ -16,16 +17,20 @@ pub(super) trait Summary: Copy {
 /// A set of tasks, run one after another as early as they can.
 #[derive(Clone, Copy)]
 pub(super) struct Block<N> {
+    /// The sum of their lengths.
     pub(super) length: N,
+    /// The earliest time by which they can all have ended.
     pub(super) end: N,
 }
 
 impl<N: Number> Block<N> {
+    /// The block of one task.
     #[inline]
     pub(super) fn new(start: N, length: N) -> Self {
         Self { length, end: start + length }
     }
 
+    /// The larger length and the later end, which need not come from the same block.
     #[inline]
     fn longer(self, other: Self) -> Self {
         Self { length: self.length.max(other.length), end: self.end.max(other.end) }
@@ -35,11 +40,13 @@ impl<N: Number> Block<N> {
 impl<N: Number> Summary for Block<N> {
     #[inline]
     fn empty() -> Self {
+        // The end stands for minus infinity: it stays below every time when lengths are added to it.
         Self { length: 0.into(), end: -N::LIMIT }
     }
 
     #[inline]
     fn then(self, later: Self) -> Self {
+        // The later tasks either wait for a release of their own, or follow these without a gap.
         Self { length: self.length + later.length, end: later.end.max(self.end + later.length) }
     }
 }
@@ -47,7 +54,9 @@ impl<N: Number> Summary for Block<N> {
 /// A set of tasks, and the worst that one more from a second, grey set can make of it.
 #[derive(Clone, Copy)]
 pub(super) struct GreyBlock<N> {
+    /// The tasks of Theta.
     pub(super) white: Block<N>,
+    /// The same with at most one task of Lambda, chosen apart for the length and for the end.
     pub(super) grey: Block<N>,
 }
 
@@ -61,6 +70,7 @@ impl<N: Number> Summary for GreyBlock<N> {
     fn then(self, later: Self) -> Self {
         Self {
             white: self.white.then(later.white),
+            // The one grey task is on one side or the other.
             grey: self.grey.then(later.white).longer(self.white.then(later.grey)),
         }
     }
@@ -88,22 +98,27 @@ impl<S: Summary> Tree<S> {
     pub(super) fn fill(&mut self, leaves: impl ExactSizeIterator<Item = S>) {
         self.clear(leaves.len());
         let half = self.0.len() / 2;
-        self.0[half..].iter_mut().zip(leaves).for_each(|(node, leaf)| *node = leaf);
+        for (node, leaf) in self.0[half..].iter_mut().zip(leaves) {
+            *node = leaf;
+        }
         for node in (1..half).rev() {
             self.0[node] = self.0[2 * node].then(self.0[2 * node + 1]);
         }
     }
 
+    /// The summary of all the leaves.
     #[inline]
     pub(super) fn root(&self) -> S {
         self.0[1]
     }
 
+    /// Replaces a leaf, and updates the nodes above it.
     #[inline]
     pub(super) fn set(&mut self, leaf: usize, summary: S) {
         let mut node = self.0.len() / 2 + leaf;
         self.0[node] = summary;
         while node > 1 {
+            // Siblings differ only in the lowest bit, and the left one is even.
             self.0[node / 2] = self.0[node & !1].then(self.0[node | 1]);
             node /= 2;
         }
@@ -112,10 +127,13 @@ impl<S: Summary> Tree<S> {
     /// What the root would be without one leaf.
     #[inline]
     pub(super) fn without(&self, leaf: usize) -> S {
-        let (mut node, mut summary) = (self.0.len() / 2 + leaf, S::empty());
+        let mut node = self.0.len() / 2 + leaf;
+        let mut summary = S::empty();
+        // The siblings along the path to the root cover every other leaf once.
         while node > 1 {
             let sibling = self.0[node ^ 1];
-            summary = if node & 1 == 0 { summary.then(sibling) } else { sibling.then(summary) };
+            let is_left_child = node & 1 == 0;
+            summary = if is_left_child { summary.then(sibling) } else { sibling.then(summary) };
             node /= 2;
         }
         summary
@@ -127,14 +145,18 @@ impl<N: Number> Tree<GreyBlock<N>> {
     pub(super) fn responsible(&self) -> usize {
         let half = self.0.len() / 2;
         // The search follows the end until that is explained by a length, and lengths from there on.
-        let (mut node, mut by_length) = (1, false);
+        let mut node = 1;
+        let mut by_length = false;
         while node < half {
-            let (grey, left, right) = (self.0[node].grey, self.0[2 * node], self.0[2 * node + 1]);
+            let grey = self.0[node].grey;
+            let (left, right) = (self.0[2 * node], self.0[2 * node + 1]);
             let goes_right = if by_length {
                 grey.length == left.white.length + right.grey.length
             } else if grey.end == right.grey.end {
                 true
             } else {
+                // Either a grey task on the right adds its length to the white end on the left, or a
+                // grey task on the left makes that side end later.
                 by_length = grey.end == left.white.end + right.grey.length;
                 by_length
             };

@@ -14,6 +14,9 @@ use super::busy::avoid;
 use super::pointwise::Pointwise;
 use crate::filter::partition;
 
+/// The stop signal is polled once in this many tasks.
+const POLL_INTERVAL: usize = 256;
+
 /// A time during which the profile has one positive height.
 #[derive(Clone, Copy)]
 struct Step {
@@ -25,17 +28,19 @@ struct Step {
 /// What was known of a task when the profile was built. Its variables may have changed since, if they
 /// are also another task's.
 #[derive(Clone, Copy)]
-struct Known {
+struct Snapshot {
     task: Task,
+    /// The bounds of the start.
     earliest: i64,
     latest: i64,
+    /// The minima of the duration and the demand.
     duration: i64,
     demand: i64,
     /// Neither the duration nor the demand is open.
     is_rigid: bool,
 }
 
-impl Known {
+impl Snapshot {
     #[inline]
     fn read(domains: &Domains, task: Task) -> Self {
         Self {
@@ -55,20 +60,22 @@ impl Known {
 
     /// The height of a step without this task. Steps break at the ends of its compulsory part.
     #[inline]
-    fn others(&self, step: &Step) -> i64 {
+    fn height_of_others(&self, step: &Step) -> i64 {
         let is_own = self.latest <= step.from && step.until <= self.earliest + self.duration;
         step.height - if is_own { self.demand } else { 0 }
     }
 }
 
+/// The propagator that decides a cumulative constraint.
 #[derive(Clone)]
 pub(super) struct Timetable {
     /// The first `relevant` are open, or may meet a task that is.
-    tasks: Vec<Known>,
+    tasks: Vec<Snapshot>,
     relevant: Cell<usize>,
     capacity: IntVar,
     /// When the height changes, and by how much.
     events: Vec<(i64, i64)>,
+    /// In the order of time. Times when nothing certainly runs have no step.
     profile: Vec<Step>,
     /// Set in an engine that learns, where it makes no holes.
     reasons: Option<Box<Pointwise>>,
@@ -82,23 +89,24 @@ impl Timetable {
             reasons: None,
             events: Vec::with_capacity(2 * tasks.len()),
             profile: Vec::with_capacity(2 * tasks.len()),
-            tasks: tasks.into_iter().map(|task| Known::read(model.domains(), task)).collect(),
+            tasks: tasks.into_iter().map(|task| Snapshot::read(model.domains(), task)).collect(),
         }
     }
 
     /// Builds the profile and returns its peak, or `None` if that is above `capacity`.
     fn build_profile(&mut self, relevant: usize, capacity: i64) -> Option<i64> {
         self.events.clear();
-        for known in &self.tasks[..relevant] {
-            let end = known.earliest + known.duration;
-            if known.latest < end && known.demand > 0 {
-                self.events.extend([(known.latest, known.demand), (end, -known.demand)]);
+        for snapshot in &self.tasks[..relevant] {
+            let end = snapshot.earliest + snapshot.duration;
+            if snapshot.latest < end && snapshot.demand > 0 {
+                self.events.extend([(snapshot.latest, snapshot.demand), (end, -snapshot.demand)]);
             }
         }
         self.events.sort_unstable_by_key(|event| event.0);
         self.profile.clear();
         // Within one instant the running total may pass any bound, but it ends as a height.
-        let (mut height, mut peak) = (0i128, 0);
+        let mut height = 0i128;
+        let mut peak = 0;
         for pair in self.events.windows(2) {
             let [(from, change), (until, _)] = [pair[0], pair[1]];
             height += i128::from(change);
@@ -113,48 +121,61 @@ impl Timetable {
 
     /// The steps that end after `time`.
     #[inline]
-    fn after(&self, time: i64) -> &[Step] {
+    fn steps_after(&self, time: i64) -> &[Step] {
         &self.profile[self.profile.partition_point(|step| step.until <= time)..]
     }
 
     /// Removes the starts that meet a step where the others use more than `room`.
-    fn filter_start(&self, ctx: &mut Context, known: &Known, room: i64) -> Result<(), Conflict> {
-        let reached =
-            self.after(known.earliest).iter().take_while(|step| step.from < known.latest + known.duration);
-        let mut full = reached.filter(|step| step.height > room && known.others(step) > room);
+    fn filter_start(&self, ctx: &mut Context, snapshot: &Snapshot, room: i64) -> Result<(), Conflict> {
+        let latest_end = snapshot.latest + snapshot.duration;
+        let reached = self.steps_after(snapshot.earliest).iter().take_while(|step| step.from < latest_end);
+        let mut full = reached.filter(|step| step.height > room && snapshot.height_of_others(step) > room);
+        // Full steps are merged into blocked stretches, so that each stretch costs one removal.
         let Some(mut blocked) = full.next().map(|step| (step.from, step.until)) else { return Ok(()) };
         for step in full {
             // A gap that is too short for the task is as good as full.
-            if blocked.1 <= step.from - known.duration {
-                self.avoid(ctx, known, blocked)?;
+            if blocked.1 <= step.from - snapshot.duration {
+                self.avoid(ctx, snapshot, blocked)?;
                 blocked.0 = step.from;
             }
             blocked.1 = step.until;
         }
-        self.avoid(ctx, known, blocked)
+        self.avoid(ctx, snapshot, blocked)
     }
 
     /// Removes the starts from which the task would meet the times `from..until`.
     #[inline]
-    fn avoid(&self, ctx: &mut Context, known: &Known, (from, until): (i64, i64)) -> Result<(), Conflict> {
-        let start = known.task.start;
-        if self.reasons.is_some() && ctx.min(start) + known.duration <= from && until <= ctx.max(start) {
+    fn avoid(
+        &self,
+        ctx: &mut Context,
+        snapshot: &Snapshot,
+        (from, until): (i64, i64),
+    ) -> Result<(), Conflict> {
+        let start = snapshot.task.start;
+        // If the task fits both before and after these times, the removal would make a hole.
+        if self.reasons.is_some() && ctx.min(start) + snapshot.duration <= from && until <= ctx.max(start) {
             return Ok(());
         }
-        avoid(ctx, start, known.duration, (from, until))
+        avoid(ctx, start, snapshot.duration, (from, until))
     }
 
     /// Bounds the duration and the demand.
-    fn filter_size(&self, ctx: &mut Context, known: &Known, capacity: i64) -> Result<(), Conflict> {
-        let (Task { duration, demand, .. }, steps) = (known.task, self.after(known.latest));
-        if known.duration > 0 {
-            let end = known.earliest + known.duration;
-            let compulsory = steps.iter().take_while(|step| known.latest < end && step.from < end);
-            ctx.set_max(demand, capacity - compulsory.map(|step| known.others(step)).max().unwrap_or(0))?;
+    fn filter_size(&self, ctx: &mut Context, snapshot: &Snapshot, capacity: i64) -> Result<(), Conflict> {
+        let Task { duration, demand, .. } = snapshot.task;
+        let steps = self.steps_after(snapshot.latest);
+        // A task that certainly runs must fit on top of the others throughout its compulsory part.
+        if snapshot.duration > 0 {
+            let end = snapshot.earliest + snapshot.duration;
+            let compulsory = steps.iter().take_while(|step| snapshot.latest < end && step.from < end);
+            let highest = compulsory.map(|step| snapshot.height_of_others(step)).max().unwrap_or(0);
+            ctx.set_max(demand, capacity - highest)?;
         }
-        // The task starts no later than this step, so it must end before it.
-        if let Some(wall) = steps.iter().find(|step| known.others(step) > capacity - known.demand) {
-            ctx.set_max(duration, wall.from.max(known.latest).saturating_sub(known.earliest))?;
+        // The task cannot start after the first full step that ends after its latest start. So it ends by
+        // the beginning of that step, or by its latest start if the step has begun by then.
+        let room = capacity - snapshot.demand;
+        if let Some(full) = steps.iter().find(|step| snapshot.height_of_others(step) > room) {
+            let latest_end = full.from.max(snapshot.latest);
+            ctx.set_max(duration, latest_end.saturating_sub(snapshot.earliest))?;
         }
         Ok(())
     }
@@ -162,7 +183,7 @@ impl Timetable {
 
 impl Propagator for Timetable {
     fn attach(&mut self, setup: &mut Setup) -> Result<(), ModelError> {
-        for Known { task, .. } in &self.tasks {
+        for Snapshot { task, .. } in &self.tasks {
             setup.watch(task.start, Event::Bounds)?;
             setup.watch_all(&[task.duration, task.demand], Event::Min)?;
         }
@@ -170,42 +191,48 @@ impl Propagator for Timetable {
     }
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        let (relevant, capacity) = (ctx.get(self.relevant), ctx.max(self.capacity));
-        self.tasks[..relevant].iter_mut().for_each(|known| *known = Known::read(ctx, known.task));
+        let relevant = ctx.get(self.relevant);
+        let capacity = ctx.max(self.capacity);
+        for snapshot in &mut self.tasks[..relevant] {
+            *snapshot = Snapshot::read(ctx, snapshot.task);
+        }
         let Some(peak) = self.build_profile(relevant, capacity) else { return ctx.fail() };
         ctx.set_min(self.capacity, peak)?;
 
         // The times that the open tasks may occupy.
         let (mut from, mut until) = (i64::MAX, i64::MIN);
-        for (number, known) in
-            self.tasks[..relevant].iter().enumerate().filter(|(_, known)| !known.is_fixed())
-        {
-            if number % 256 == 255 {
+        let open = self.tasks[..relevant].iter().enumerate().filter(|(_, snapshot)| !snapshot.is_fixed());
+        for (number, snapshot) in open {
+            if number % POLL_INTERVAL == POLL_INTERVAL - 1 {
                 ctx.checkpoint()?;
             }
-            let room = capacity - known.demand;
+            let room = capacity - snapshot.demand;
             if room < 0 {
-                ctx.set_max(known.task.duration, 0)?;
-            } else if known.duration > 0 && peak > room && known.earliest < known.latest {
-                self.filter_start(ctx, known, room)?;
+                // A task that is too high for the resource can only stay by having no duration.
+                ctx.set_max(snapshot.task.duration, 0)?;
+            } else if snapshot.duration > 0 && peak > room && snapshot.earliest < snapshot.latest {
+                self.filter_start(ctx, snapshot, room)?;
             }
-            if !known.is_rigid {
-                self.filter_size(ctx, known, capacity)?;
+            if !snapshot.is_rigid {
+                self.filter_size(ctx, snapshot, capacity)?;
             }
-            (from, until) =
-                (from.min(known.earliest), until.max(known.latest + ctx.max(known.task.duration)));
+            from = from.min(snapshot.earliest);
+            until = until.max(snapshot.latest + ctx.max(snapshot.task.duration));
         }
-        let still = partition(&mut self.tasks[..relevant], |known| {
-            !known.is_fixed() || (known.earliest < until && from < known.earliest + known.duration)
+        // A fixed task outside those times can meet no open one, and the profile has just checked it
+        // against the fixed ones. It is set aside until backtracking.
+        let still_relevant = partition(&mut self.tasks[..relevant], |snapshot| {
+            !snapshot.is_fixed()
+                || (snapshot.earliest < until && from < snapshot.earliest + snapshot.duration)
         });
-        if still < relevant {
-            ctx.set(self.relevant, still);
+        if still_relevant < relevant {
+            ctx.set(self.relevant, still_relevant);
         }
-        if still == 0 { ctx.entailed() } else { Ok(()) }
+        if still_relevant == 0 { ctx.entailed() } else { Ok(()) }
     }
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
-        let tasks = self.tasks.iter().map(|known| known.task);
+        let tasks = self.tasks.iter().map(|snapshot| snapshot.task);
         self.reasons.as_mut().ok_or(Unexplained)?.explain(reason, tasks, self.capacity)
     }
 
@@ -216,7 +243,7 @@ impl Propagator for Timetable {
 
     fn is_satisfied(&self, domains: &Domains) -> bool {
         let mut changes = Vec::new();
-        for Known { task, .. } in &self.tasks {
+        for Snapshot { task, .. } in &self.tasks {
             let [start, duration, demand] =
                 [task.start, task.duration, task.demand].map(|var| domains.min(var));
             changes.extend([(start, demand), (start + duration, -demand)]);
