@@ -51,9 +51,11 @@ impl Propagator for AbsBounds {
                 ctx.remove_range(x, 1 - least, least - 1)?;
             }
             let (low, high) = bounds(ctx, x);
-            let wanted = (least.max(low).max(-high), high.max(-low));
-            ctx.keep_range(result, wanted.0, wanted.1)?;
-            Ok(bounds(ctx, result) != wanted)
+            let nearest = least.max(low).max(-high);
+            let farthest = high.max(-low);
+            ctx.keep_range(result, nearest, farthest)?;
+            // Only a hole in the result can take its bounds further, and so call for another round.
+            Ok(bounds(ctx, result) != (nearest, farthest))
         })
     }
 
@@ -70,11 +72,13 @@ impl Propagator for AbsBounds {
         let (least, most) = (reason.min(result), reason.max(result));
         let farthest = reason.max(x).max(-reason.min(x));
         if farthest < least {
+            // `x` is too close to 0. The threshold is put where the narrowed variable needs no statement.
             let gap = if reason.is_about(x) { farthest + 1 } else { least };
             reason.at_least(result, gap);
             reason.at_least(x, 1 - gap);
             reason.at_most(x, gap - 1);
         } else if reason.next_value(x, -most).is_none_or(|value| value > most) {
+            // `x` is too far from 0, on either side.
             reason.at_most(result, most);
             reason.outside(x, -most, most);
         } else {
@@ -85,6 +89,7 @@ impl Propagator for AbsBounds {
 
     fn relax(&self, relaxation: &mut Relaxation) {
         let Self { x, result } = *self;
+        // The result is at least `x` and `-x`, and equals one that cannot be negative.
         for side in [x, -x] {
             if relaxation.min(side) >= 0 {
                 return relaxation.equals([(1, side), (-1, result)], 0);

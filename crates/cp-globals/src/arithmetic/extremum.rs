@@ -62,6 +62,7 @@ impl Constraint for Minimum {
     }
 }
 
+/// `max(vars) = result`. Two variables are kept in an array, so that the loops unroll.
 #[derive(Clone, Debug)]
 struct Largest<S> {
     vars: S,
@@ -73,17 +74,22 @@ impl<S: AsRef<[IntVar]>> Largest<S> {
     #[inline]
     fn round(&self, ctx: &mut Context) -> Result<bool, Conflict> {
         let (least, most) = bounds(ctx, self.result);
+        // The largest minimum and the largest maximum.
         let (mut low, mut high) = (i64::MIN, i64::MIN);
-        let (mut candidates, mut candidate) = (0, self.result);
+        // How many variables can reach the result, and the last of them.
+        let mut candidates = 0;
+        let mut candidate = self.result;
         for &var in self.vars.as_ref() {
             ctx.set_max(var, most)?;
             let (min, max) = bounds(ctx, var);
             (low, high) = (low.max(min), high.max(max));
             if max >= least {
-                (candidates, candidate) = (candidates + 1, var);
+                candidates += 1;
+                candidate = var;
             }
         }
         ctx.keep_range(self.result, low, high)?;
+        // One variable and the result are fixed to `most`, and no other variable can exceed it.
         if low == most {
             return ctx.entailed().map(|()| false);
         }
@@ -92,7 +98,9 @@ impl<S: AsRef<[IntVar]>> Largest<S> {
         if candidates == 1 {
             ctx.set_min(candidate, least)?;
         }
-        Ok(bounds(ctx, self.result) != wanted || (candidates == 1 && ctx.min(candidate) > wanted.0))
+        // A bound that fell into a hole has moved further than this round has passed on.
+        let result_overshot = bounds(ctx, self.result) != wanted;
+        Ok(result_overshot || (candidates == 1 && ctx.min(candidate) > wanted.0))
     }
 }
 
@@ -117,6 +125,7 @@ impl<S: AsRef<[IntVar]> + Send + Sync + 'static> Propagator for Largest<S> {
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
         let (vars, result) = (self.vars.as_ref(), self.result);
         let most = reason.max(result);
+        // One variable may exceed the result. The narrowed one is preferred, since its bound is free.
         let too_large = vars.iter().filter(|&&var| reason.min(var) > most);
         if let Some(&var) = too_large.min_by_key(|&&var| !reason.is_about(var)) {
             return reason.sum_exceeds([(1, var), (1, -result)], 0);
@@ -129,13 +138,17 @@ impl<S: AsRef<[IntVar]> + Send + Sync + 'static> Propagator for Largest<S> {
         }
         let threshold = if reason.is_about(result) { reason.min(result) } else { highest + 1 };
         reason.at_least(result, threshold);
-        vars.iter().for_each(|&var| reason.at_most(var, threshold - 1));
+        for &var in vars {
+            reason.at_most(var, threshold - 1);
+        }
         Ok(())
     }
 
     fn relax(&self, relaxation: &mut Relaxation) {
         let vars = self.vars.as_ref();
-        vars.iter().for_each(|&var| relaxation.at_most([(1, var), (-1, self.result)], 0));
+        for &var in vars {
+            relaxation.at_most([(1, var), (-1, self.result)], 0);
+        }
         // The result exceeds the largest minimum by no more than all of them exceed their own.
         let minima = || vars.iter().map(|&var| i128::from(relaxation.min(var)));
         let limit = minima().max().unwrap_or(0) - minima().sum::<i128>();

@@ -5,7 +5,7 @@
 use cp_core::statement::{Operator, Statement};
 use cp_core::{Constraint, Decision, IntVar, Model, ModelError, Relaxation};
 
-use super::signs::{BySign, Operation, Span};
+use super::signs::{BySign, Empty, Operation, Span};
 use crate::Compare;
 
 macro_rules! operation {
@@ -77,6 +77,7 @@ impl Constraint for Remainder {
     }
 }
 
+/// Posts a quotient or a remainder, and keeps the divisor from being 0.
 fn post_division<O: Operation>(model: &mut Model, vars: [IntVar; 3]) -> Result<(), ModelError> {
     model.post(Decision::assign(vars[1], 0).negated())?;
     model.post(BySign::<O>::new(vars))
@@ -101,7 +102,7 @@ impl Operation for Product {
     }
 
     #[inline]
-    fn narrow([x, y, z]: &mut [Span; 3], _: [bool; 3]) -> Option<()> {
+    fn narrow([x, y, z]: &mut [Span; 3], _: [bool; 3]) -> Result<(), Empty> {
         z.keep(x.low.saturating_mul(y.low), x.high.saturating_mul(y.high))?;
         // Multiplying first saves most of the divisions, and those by 0.
         let narrow_factor = |factor: &mut Span, other: Span| {
@@ -111,7 +112,7 @@ impl Operation for Product {
             if factor.low.saturating_mul(other.high) < z.low {
                 factor.at_least(divide_up(z.low, other.high))?;
             }
-            Some(())
+            Ok(())
         };
         narrow_factor(x, *y)?;
         narrow_factor(y, *x)
@@ -136,14 +137,17 @@ impl Operation for Quotient {
     }
 
     #[inline]
-    fn narrow([x, y, z]: &mut [Span; 3], _: [bool; 3]) -> Option<()> {
+    fn narrow([x, y, z]: &mut [Span; 3], _: [bool; 3]) -> Result<(), Empty> {
         y.at_least(1)?;
         z.keep(x.low / y.high, x.high / y.low)?;
+        // The quotient is `z` exactly when `z * y <= x < (z + 1) * y`. That is solved for `x`, and then
+        // for `y`.
         x.keep(z.low.saturating_mul(y.low), (z.high + 1).saturating_mul(y.high) - 1)?;
         y.keep(x.low / (z.high + 1) + 1, x.high.checked_div(z.low).unwrap_or(i64::MAX))
     }
 
     fn relax([x, y, z]: [IntVar; 3], relaxation: &mut Relaxation) {
+        // With a constant divisor and no negative number: `0 <= x - divisor * z <= divisor - 1`.
         if let Some(divisor) = relaxation.value(y).filter(|&divisor| divisor > 0 && relaxation.min(x) >= 0) {
             relaxation.at_most([(divisor, z), (-1, x)], 0);
             relaxation.at_most([(-divisor, z), (1, x)], (divisor - 1).into());
@@ -164,15 +168,18 @@ impl Operation for Remainder {
 
     /// Narrows `x = q * y + z`, for the quotients `q` that are possible.
     #[inline]
-    fn narrow([x, y, z]: &mut [Span; 3], _: [bool; 3]) -> Option<()> {
+    fn narrow([x, y, z]: &mut [Span; 3], _: [bool; 3]) -> Result<(), Empty> {
         z.at_most(x.high.min(y.high - 1))?;
         y.at_least(z.low + 1)?;
+        // The bounds of `q * y`, as `x - z`.
         let (least, most) = (x.low - z.high, x.high - z.low);
         let mut q = Span { low: 0, high: most / y.low };
+        // Only a quotient that cannot be 0 says anything about the divisor.
         if least > 0 {
             q.at_least(divide_up(least, y.high))?;
             y.keep(divide_up(least, q.high), most / q.low)?;
         }
+        // The bounds of `q * y` again, from its factors.
         let (low, high) = (q.low * y.low, q.high.saturating_mul(y.high));
         x.keep(low + z.low, high.saturating_add(z.high))?;
         z.keep(x.low - high, x.high - low)
@@ -186,6 +193,7 @@ impl Operation for Remainder {
 /// `base^exponent` for numbers that are not negative, saturating.
 #[inline]
 fn power(base: i64, exponent: i64) -> i64 {
+    // Any base from 2 on has saturated by the exponent 64, and the powers of 0 and 1 do not change.
     if exponent == 2 { base.saturating_mul(base) } else { base.saturating_pow(exponent.min(64) as u32) }
 }
 
@@ -194,9 +202,18 @@ fn root(value: i64, degree: i64) -> i64 {
     match degree {
         1 => value,
         2 => value.isqrt(),
-        _ => (0..=62 / degree).rev().fold(0, |root, bit| {
-            if power(root | 1 << bit, degree) <= value { root | 1 << bit } else { root }
-        }),
+        _ => {
+            // The root is built from its highest bit down. A bit above `62 / degree` would make the
+            // power at least 2^63.
+            let mut root = 0;
+            for bit in (0..=62 / degree).rev() {
+                let candidate = root | 1 << bit;
+                if power(candidate, degree) <= value {
+                    root = candidate;
+                }
+            }
+            root
+        }
     }
 }
 
@@ -205,13 +222,18 @@ impl Operation for Power {
         x_negative || !z_negative
     }
 
-    fn narrow([x, y, z]: &mut [Span; 3], [x_negative, y_negative, z_negative]: [bool; 3]) -> Option<()> {
+    fn narrow(
+        [x, y, z]: &mut [Span; 3],
+        [x_negative, y_negative, z_negative]: [bool; 3],
+    ) -> Result<(), Empty> {
         if x_negative {
-            // The sign of the result tells whether the exponent is odd.
-            let off = |exponent: i64| (exponent & 1) ^ i64::from(z_negative);
-            y.keep(y.low + off(y.low), y.high - off(y.high))?;
+            // The sign of the result tells whether the exponent is odd. A bound of the wrong parity
+            // moves in by 1.
+            let mismatch = |exponent: i64| (exponent & 1) ^ i64::from(z_negative);
+            y.keep(y.low + mismatch(y.low), y.high - mismatch(y.high))?;
         }
         if y_negative {
+            // In absolute values, the result is 1 for a base of 1, and is rounded to 0 for any larger base.
             x.at_least(1)?;
             z.keep((x.high == 1).into(), (x.low == 1).into())?;
             return x.keep(if z.high == 0 { 2 } else { 1 }, if z.low == 1 { 1 } else { i64::MAX });
@@ -235,7 +257,7 @@ impl Operation for Power {
         if y.low >= 1 && power(x.low, y.high) < z.low {
             x.at_least(root(z.low - 1, y.high) + 1)?;
         }
-        Some(())
+        Ok(())
     }
 
     /// A square lies above the chord through each two neighbouring integers. Some are spread over the bounds.
@@ -244,6 +266,7 @@ impl Operation for Power {
         let (min, max) = (relaxation.min(x), relaxation.max(x));
         if relaxation.value(y) == Some(2) && max.max(-min) <= i32::MAX.into() {
             for a in (min..max).step_by((max.abs_diff(min) / CHORDS + 1) as usize) {
+                // `(x - a)(x - a - 1) >= 0` for every integer `x`.
                 relaxation.at_most([(2 * a + 1, x), (-1, z)], (a * (a + 1)).into());
             }
         }

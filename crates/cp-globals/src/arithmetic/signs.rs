@@ -20,30 +20,35 @@ pub(super) struct Span {
     pub(super) high: i64,
 }
 
+/// Narrowing has left a span no value.
+pub(super) struct Empty;
+
 impl Span {
-    /// Narrows the span. `None` means that nothing is left.
+    /// Narrows the span to `low..=high`.
     #[inline]
-    pub(super) fn keep(&mut self, low: i64, high: i64) -> Option<()> {
+    pub(super) fn keep(&mut self, low: i64, high: i64) -> Result<(), Empty> {
         (self.low, self.high) = (self.low.max(low), self.high.min(high));
-        (self.low <= self.high).then_some(())
+        if self.low <= self.high { Ok(()) } else { Err(Empty) }
     }
 
     #[inline]
-    pub(super) fn at_least(&mut self, low: i64) -> Option<()> {
+    pub(super) fn at_least(&mut self, low: i64) -> Result<(), Empty> {
         self.keep(low, i64::MAX)
     }
 
     #[inline]
-    pub(super) fn at_most(&mut self, high: i64) -> Option<()> {
+    pub(super) fn at_most(&mut self, high: i64) -> Result<(), Empty> {
         self.keep(0, high)
     }
 
     /// The absolute values of `var` that are positive, and those that are negative. 0 counts as
-    /// positive, and also as negative if `zero_is_both`.
+    /// positive, and also as negative if `zero` says so.
     #[inline(always)]
-    fn by_sign(domains: &Domains, var: IntVar, zero_is_both: bool) -> [Option<Self>; 2] {
-        let ((min, max), nearest) = (bounds(domains, var), i64::from(!zero_is_both));
+    fn by_sign(domains: &Domains, var: IntVar, zero: Zero) -> [Option<Self>; 2] {
+        let (min, max) = bounds(domains, var);
+        let least_negative = i64::from(zero == Zero::Positive);
         let is_interval = domains.size(var) > max.abs_diff(min);
+        // The values of a view from `least` on. Only a domain with holes is searched for the first of them.
         let side = |var: IntVar, min: i64, high: i64, least: i64| {
             (high >= least).then(|| match min >= least || is_interval {
                 true => Self { low: min.max(least), high },
@@ -51,8 +56,15 @@ impl Span {
                 false => Self { low: domains.next_value(var, least).unwrap_or(high), high },
             })
         };
-        [side(var, min, max, 0), side(-var, -max, -min, nearest)]
+        [side(var, min, max, 0), side(-var, -max, -min, least_negative)]
     }
+}
+
+/// Under which signs the value 0 is listed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Zero {
+    Positive,
+    Both,
 }
 
 /// A function of two integers.
@@ -65,7 +77,7 @@ pub(super) trait Operation: Clone + Send + Sync + 'static {
     fn allows(x_negative: bool, y_negative: bool, z_negative: bool) -> bool;
 
     /// Narrows the absolute values of `[x, y, z]`.
-    fn narrow(spans: &mut [Span; 3], negative: [bool; 3]) -> Option<()>;
+    fn narrow(spans: &mut [Span; 3], negative: [bool; 3]) -> Result<(), Empty>;
 
     /// The definition. `None` is undefined, or beyond every domain.
     fn apply(x: i64, y: i64) -> Option<i64>;
@@ -74,6 +86,7 @@ pub(super) trait Operation: Clone + Send + Sync + 'static {
     fn relax(_vars: [IntVar; 3], _relaxation: &mut Relaxation) {}
 }
 
+/// The propagator of an operation on `[x, y, z]`.
 #[derive(Clone)]
 pub(super) struct BySign<O>([IntVar; 3], PhantomData<O>);
 
@@ -82,7 +95,7 @@ impl<O: Operation> BySign<O> {
         Self(vars, PhantomData)
     }
 
-    /// The bounds of what is left under any signs.
+    /// The bounds of what is left under any signs. If nothing is, each minimum is above its maximum.
     #[inline]
     fn hull(&self, domains: &Domains) -> [(i64, i64); 3] {
         let mut hull = [(i64::MAX, i64::MIN); 3];
@@ -92,8 +105,10 @@ impl<O: Operation> BySign<O> {
             Self::widen(&mut hull, spans, [false; 3]);
             return hull;
         }
-        let (xs, ys) = (Span::by_sign(domains, self.0[0], false), Span::by_sign(domains, self.0[1], false));
-        let zs = Span::by_sign(domains, self.0[2], true);
+        // A result of 0 can come from operands of any signs, so it is tried under both.
+        let xs = Span::by_sign(domains, self.0[0], Zero::Positive);
+        let ys = Span::by_sign(domains, self.0[1], Zero::Positive);
+        let zs = Span::by_sign(domains, self.0[2], Zero::Both);
         for (x_negative, y_negative) in [(false, false), (false, true), (true, false), (true, true)] {
             let (Some(x), Some(y)) = (xs[usize::from(x_negative)], ys[usize::from(y_negative)]) else {
                 continue;
@@ -114,7 +129,8 @@ impl<O: Operation> BySign<O> {
     fn round(&self, ctx: &mut Context) -> Result<bool, Conflict> {
         let [x, y, z] = self.0;
         if let (Some(x), Some(y)) = (ctx.value(x), ctx.value(y)) {
-            O::apply(x, y).map_or(ctx.fail(), |result| ctx.assign(z, result))?;
+            let Some(result) = O::apply(x, y) else { return ctx.fail() };
+            ctx.assign(z, result)?;
             return ctx.entailed().map(|()| false);
         }
         let hull = self.hull(ctx);
@@ -122,13 +138,18 @@ impl<O: Operation> BySign<O> {
             let is_narrower = low > ctx.min(var) || high < ctx.max(var);
             if is_narrower { ctx.keep_range(var, low, high).map(|()| true) } else { Ok(false) }
         };
-        let moved = [narrow(x, hull[0])?, narrow(y, hull[1])?, narrow(z, hull[2])?];
-        Ok(moved[0] || moved[1] || (moved[2] && (O::FEEDS_BACK || bounds(ctx, z) != hull[2])))
+        let x_moved = narrow(x, hull[0])?;
+        let y_moved = narrow(y, hull[1])?;
+        let z_moved = narrow(z, hull[2])?;
+        // The operands were narrowed against the new result already, unless a hole took it further or the
+        // operation feeds back.
+        Ok(x_moved || y_moved || (z_moved && (O::FEEDS_BACK || bounds(ctx, z) != hull[2])))
     }
 
+    /// Narrows `spans` under one combination of signs, and adds what survives to `hull`.
     #[inline(always)]
     fn widen(hull: &mut [(i64, i64); 3], mut spans: [Span; 3], negative: [bool; 3]) {
-        if O::narrow(&mut spans, negative).is_some() {
+        if O::narrow(&mut spans, negative).is_ok() {
             for ((hull, Span { low, high }), negative) in hull.iter_mut().zip(spans).zip(negative) {
                 let (low, high) = if negative { (-high, -low) } else { (low, high) };
                 *hull = (hull.0.min(low), hull.1.max(high));
@@ -155,12 +176,15 @@ impl<O: Operation> Propagator for BySign<O> {
     }
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
-        let is_refuted = |mut spans: [Span; 3]| (0..2).any(|_| O::narrow(&mut spans, [false; 3]).is_none());
+        // Short reasons are sought only where nothing is negative, and two passes of narrowing find the
+        // failure.
+        let is_refuted = |mut spans: [Span; 3]| (0..2).any(|_| O::narrow(&mut spans, [false; 3]).is_err());
         let mut spans = self.0.map(|var| Span { low: reason.min(var), high: reason.max(var) });
         if spans.iter().any(|span| span.low < 0) || !is_refuted(spans) {
             return reason.watched_domains();
         }
         // Each bound goes back to the one that is free, if the rest still leave no solution.
+        // The narrowed variable goes first.
         let mut order = [0, 1, 2];
         order.sort_by_key(|&index| !reason.is_about(self.0[index]));
         for index in order {
