@@ -10,6 +10,7 @@ use cp_core::{
 use super::Lookup;
 use crate::filter::bounds;
 
+/// A lookup that leaves the holes of its result alone. The index is still filtered value by value.
 #[derive(Clone)]
 pub(super) struct BoundsLookup<T>(Lookup<T>);
 
@@ -22,7 +23,9 @@ where
     pub(super) fn reformulate_by_bounds(&self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
         let (min, max) = bounds(model.domains(), self.result);
         let is_dense = model.domains().size(self.result) > max.abs_diff(min) / 2;
-        if max - min < 64 || (is_dense && max - min <= self.entries.len() as i64) {
+        let fits_word = max - min < 64;
+        let may_be_positions = is_dense && max - min <= self.entries.len() as i64;
+        if fits_word || may_be_positions {
             return Ok(Formulation::Kept);
         }
         model.post(BoundsLookup(self.clone()))?;
@@ -59,6 +62,7 @@ impl Propagator for BoundsLookup<IntVar> {
     fn attach(&mut self, setup: &mut Setup) -> Result<(), ModelError> {
         setup.watch(self.0.index, Event::Domain)?;
         setup.watch(self.0.result, Event::Bounds)?;
+        // `is_affected` relies on this order of the watches.
         setup.watch_all(&self.0.entries, Event::Bounds)
     }
 
@@ -78,6 +82,7 @@ impl Propagator for BoundsLookup<IntVar> {
             fits
         })?;
         ctx.keep_range(lookup.result, low, high)?;
+        // Only an entry that is sure to be chosen can be narrowed.
         match ctx.value(lookup.index) {
             Some(index) => ctx.keep_range(lookup.entry(index), least, most),
             None => Ok(()),

@@ -79,7 +79,9 @@ impl Constraint for MatrixElement {
         let offset = constant.saturating_sub(base.into());
         let reaches =
             coordinates.iter().map(|&(weight, var)| i128::from(weight).abs() * magnitude(domains, var));
-        if !is_small || reaches.fold(offset.saturating_abs(), i128::saturating_add) > i64::MAX.into() {
+        // The bypass computes positions in 64 bits, without checks.
+        let reach = reaches.fold(offset.saturating_abs(), i128::saturating_add);
+        if !is_small || reach > i64::MAX.into() {
             return post_flat(model);
         }
         model.post_unless_learning(post_flat)?;
@@ -137,6 +139,7 @@ struct Block {
 }
 
 impl Cells {
+    /// The block of which `read` gives each coordinate's first value and word.
     fn block(&self, read: impl Fn(IntVar) -> (i64, u64)) -> Block {
         let mut block = Block { firsts: [0; MOST_COORDINATES], words: [1; MOST_COORDINATES] };
         for (axis, &(_, var)) in self.coordinates.iter().enumerate() {
@@ -150,6 +153,7 @@ impl Cells {
     fn for_each_cell(&self, block: &Block, mut visit: impl FnMut(i64, [u64; MOST_COORDINATES])) {
         let weights: [i64; MOST_COORDINATES] =
             std::array::from_fn(|axis| self.coordinates.get(axis).map_or(0, |pair| pair.0));
+        // For each value of an axis: what it adds to the position, and its bit.
         let steps = |axis: usize| {
             ones(block.words[axis])
                 .map(move |bit| (weights[axis] * (block.firsts[axis] + bit as i64), 1u64 << bit))
@@ -184,9 +188,13 @@ impl Propagator for Cells {
         poll_before(ctx, block.words.iter().map(|word| word.count_ones() as usize).product())?;
         let (least, most) = bounds(ctx, self.result);
         let wanted = if self.is_narrow { ctx.word(self.result, least) } else { u64::MAX };
-        let (mut low, mut high, mut offered) = (i64::MAX, i64::MIN, 0);
+        // The bounds and the bits of the entries that fit, and the coordinates of their cells.
+        let (mut low, mut high) = (i64::MAX, i64::MIN);
+        let mut offered = 0;
         let mut supported = [0; MOST_COORDINATES];
         self.for_each_cell(&block, |entry, bits| {
+            // For a wide result the position wraps round. That is harmless: every bit is wanted then, and
+            // `offered` only tells whether any cell fits.
             let bit = 1u64 << (entry.wrapping_sub(least) & 63);
             if (least..=most).contains(&entry) && wanted & bit != 0 {
                 (low, high) = (low.min(entry), high.max(entry));
@@ -209,14 +217,21 @@ impl Propagator for Cells {
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
         let result = self.result;
-        let free =
-            self.block(|var| (reason.free_bounds(var).0, reason.free_word(var, reason.free_bounds(var).0)));
-        let left = self.block(|var| (reason.free_bounds(var).0, reason.word(var, reason.free_bounds(var).0)));
+        // The values that only a statement can rule out, and those that are left, from the same firsts.
+        let free = self.block(|var| {
+            let first = reason.free_bounds(var).0;
+            (first, reason.free_word(var, first))
+        });
+        let left = self.block(|var| {
+            let first = reason.free_bounds(var).0;
+            (first, reason.word(var, first))
+        });
         let (min, max) = (reason.min(result), reason.max(result));
         // The cells that are left have entries that the result has not: below it, above it or in its holes.
         let (mut low, mut high) = reason.free_bounds(result);
-        let (from, mut allowed) =
-            (low, if self.is_narrow { reason.free_word(result, low) } else { u64::MAX });
+        // What the reason lets the result be shrinks from its free values until none of those entries fits.
+        let from = low;
+        let mut allowed = if self.is_narrow { reason.free_word(result, low) } else { u64::MAX };
         self.for_each_cell(&left, |entry, _| match entry {
             _ if entry < low || entry > high => {}
             _ if self.is_narrow => allowed &= !(1 << (entry - from)),
@@ -232,6 +247,7 @@ impl Propagator for Cells {
         // Any other cell that would fit needs a coordinate that is gone. The one that has lost most serves most.
         let mut axes: [usize; MOST_COORDINATES] = std::array::from_fn(|axis| axis);
         axes.sort_by_key(|&axis| 64 * left.words[axis].count_ones() / free.words[axis].count_ones().max(1));
+        // A cell is ruled out as soon as any one of its coordinates is stated to be gone.
         let mut stated = [0; MOST_COORDINATES];
         self.for_each_cell(&free, |entry, bits| {
             let fits = (low..=high).contains(&entry) && allowed >> (entry.wrapping_sub(from) & 63) & 1 == 1;
@@ -249,8 +265,8 @@ impl Propagator for Cells {
     }
 
     fn is_satisfied(&self, domains: &Domains) -> bool {
-        let position = self.coordinates.iter().map(|&(weight, var)| weight * domains.min(var)).sum::<i64>()
-            + self.offset;
+        let steps = self.coordinates.iter().map(|&(weight, var)| weight * domains.min(var));
+        let position = steps.sum::<i64>() + self.offset;
         usize::try_from(position).ok().and_then(|at| self.entries.get(at)) == Some(&domains.min(self.result))
     }
 }

@@ -101,6 +101,7 @@ struct Lookup<T> {
     first: i64,
     index: IntVar,
     result: IntVar,
+    /// Only a wide result needs it, so it is made at its first use.
     scratch: Option<Box<Supports>>,
 }
 
@@ -125,8 +126,10 @@ impl<T: Copy> Lookup<T> {
         poll_before(ctx, (high - low) as usize)?;
         for from in (low..high + 1).step_by(64) {
             let entries = &self.entries[(from - self.first) as usize..];
-            let unfit = ones(ctx.word(self.index, from))
-                .fold(0, |unfit, bit| unfit | u64::from(!fit(ctx, entries[bit])) << bit);
+            let mut unfit = 0;
+            for bit in ones(ctx.word(self.index, from)) {
+                unfit |= u64::from(!fit(ctx, entries[bit])) << bit;
+            }
             if unfit != 0 {
                 ctx.remove_word(self.index, from, unfit)?;
             }
@@ -142,7 +145,8 @@ impl<T: Copy> Lookup<T> {
         word_of: impl Fn(&Domains, T, i64) -> u64,
     ) -> Result<(), Conflict> {
         let from = ctx.min(self.result);
-        let (wanted, mut offered) = (ctx.word(self.result, from), 0);
+        let wanted = ctx.word(self.result, from);
+        let mut offered = 0;
         self.filter_index(ctx, |domains, entry| {
             let common = word_of(domains, entry, from) & wanted;
             offered |= common;
@@ -161,6 +165,7 @@ impl<T: Copy> Lookup<T> {
         let mut supports = self.scratch.take().unwrap_or_default();
         supports.start(ctx, self.result);
         let filtered = self.filter_index(ctx, |domains, entry| offer(domains, entry, &mut supports));
+        // The scratch space goes back before a conflict is passed on, so that its memory is kept.
         let supports = self.scratch.insert(supports);
         filtered.and_then(|()| supports.keep(ctx, self.result))
     }
@@ -172,7 +177,8 @@ impl Propagator for Lookup<i64> {
     }
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        let (result, (low, high)) = (self.result, bounds(ctx, self.result));
+        let result = self.result;
+        let (low, high) = bounds(ctx, result);
         if let Some(index) = ctx.value(self.index) {
             ctx.assign(result, self.entry(index))?;
             ctx.entailed()
@@ -186,7 +192,11 @@ impl Propagator for Lookup<i64> {
             })
         } else {
             self.filter_wide(ctx, |domains, entry, supports| {
-                domains.contains(result, entry).then(|| supports.add(entry)).is_some()
+                let fits = domains.contains(result, entry);
+                if fits {
+                    supports.add(entry);
+                }
+                fits
             })
         }
     }
@@ -217,12 +227,18 @@ impl Lookup<IntVar> {
     /// Whether anything has changed but entries that the index no longer reaches.
     fn is_affected(&self, ctx: &mut Context) -> bool {
         // The index and the result are watches 0 and 1, which shifts the entries by two.
-        (0..(self.entries.len() + 2).div_ceil(64)).fold(false, |affected, block| {
+        const INDEX_AND_RESULT: u64 = 0b11;
+        let mut is_affected = false;
+        // Every block is taken, even once the answer is known, so that no change is reported twice.
+        for block in 0..(self.entries.len() + 2).div_ceil(64) {
             let changed = ctx.take_changed(block);
-            let relevant =
-                || ctx.word(self.index, self.first - 2 + 64 * block as i64) | if block == 0 { 3 } else { 0 };
-            affected || (changed != 0 && changed & relevant() != 0)
-        })
+            if !is_affected && changed != 0 {
+                let reachable = ctx.word(self.index, self.first - 2 + 64 * block as i64);
+                let relevant = if block == 0 { reachable | INDEX_AND_RESULT } else { reachable };
+                is_affected = changed & relevant != 0;
+            }
+        }
+        is_affected
     }
 }
 
@@ -244,10 +260,15 @@ impl Propagator for Lookup<IntVar> {
                 }
                 (low, high) if high - low < 64 => self.filter_narrow(ctx, Domains::word)?,
                 _ => self.filter_wide(ctx, |domains, entry, supports| {
-                    intersect(domains, entry, result).then(|| supports.add_domain(domains, entry)).is_some()
+                    let fits = intersect(domains, entry, result);
+                    if fits {
+                        supports.add_domain(domains, entry);
+                    }
+                    fits
                 })?,
             }
         }
+        // While the index is open, no entry can be narrowed, since another may be chosen.
         let Some(chosen) = ctx.value(self.index).map(|index| self.entry(index)) else { return Ok(()) };
         equate(ctx, chosen, result, &mut self.scratch)?;
         if ctx.is_fixed(result) && ctx.value(chosen) == ctx.value(result) { ctx.entailed() } else { Ok(()) }

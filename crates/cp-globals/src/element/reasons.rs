@@ -21,21 +21,28 @@ impl<T: Copy> Lookup<T> {
             let left = reason.word(self.index, from);
             let entry = |bit: usize| self.entry(from + bit as i64);
             let gone = ones(reason.free_word(self.index, from) & !left);
-            let needed =
-                gone.fold(0, |needed, bit| needed | u64::from(!irrelevant(reason, entry(bit))) << bit);
+            let mut needed = 0;
+            for bit in gone {
+                needed |= u64::from(!irrelevant(reason, entry(bit))) << bit;
+            }
             reason.outside_word(self.index, from, needed);
-            ones(left).for_each(|bit| refute(reason, entry(bit)));
+            for bit in ones(left) {
+                refute(reason, entry(bit));
+            }
         }
     }
 }
 
 impl Lookup<i64> {
+    /// States that the result is none of the entries that the index still reaches.
     pub(super) fn explain_constants(&self, reason: &mut Reason) {
         let result = self.result;
-        let ((low, high), (min, max)) =
-            (reason.free_bounds(result), (reason.min(result), reason.max(result)));
+        let (low, high) = reason.free_bounds(result);
+        let (min, max) = (reason.min(result), reason.max(result));
         if high - low < 64 {
-            let (costly, mut stated) = (reason.free_word(result, low), 0);
+            // The values that the result can only be denied by a statement. Any other entry is irrelevant.
+            let costly = reason.free_word(result, low);
+            let mut stated = 0;
             let bit =
                 |entry: i64| if (low..=high).contains(&entry) { costly & 1 << (entry - low) } else { 0 };
             self.explain_each(reason, |_, entry| bit(entry) == 0, |_, entry| stated |= bit(entry));
@@ -58,6 +65,7 @@ impl Lookup<i64> {
 }
 
 impl Lookup<IntVar> {
+    /// States that the result shares no value with any entry that the index still reaches.
     pub(super) fn explain_variables(&self, reason: &mut Reason) {
         let result = self.result;
         let (least, most) = reason.free_bounds(result);

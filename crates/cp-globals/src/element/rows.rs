@@ -17,6 +17,7 @@ impl<T: Copy> Lookup<T> {
 }
 
 impl Lookup<i64> {
+    /// The result equals the chosen entry.
     pub(super) fn relax_constants(&self, relaxation: &mut Relaxation) {
         if let Some(terms) = self.chosen(relaxation, |entry| entry) {
             relaxation.equals(terms.into_iter().chain([(-1, self.result.into())]), 0);
@@ -25,6 +26,7 @@ impl Lookup<i64> {
 }
 
 impl Lookup<IntVar> {
+    /// The result lies within the bounds of the chosen entry and, if there are few entries, equals it.
     pub(super) fn relax_variables(&self, relaxation: &mut Relaxation) {
         if let Some(minima) = self.chosen(relaxation, |entry| relaxation.min(entry)) {
             relaxation.at_most(minima.into_iter().chain([(-1, self.result.into())]), 0);

@@ -14,6 +14,15 @@ use crate::reasons::{explain_absent, is_free, is_wide};
 /// The most values for which each gets a bitset of rows, which then takes at most 8 words a row.
 const MAX_BITSETS: usize = 512;
 
+/// Which of a column's missing values may rule out rows in a reason.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Absences {
+    /// Those that need no statement.
+    Free,
+    All,
+}
+
+/// A value that occurs in the column.
 #[derive(Clone, Copy)]
 struct Entry {
     value: i64,
@@ -23,6 +32,7 @@ struct Entry {
     residue: u32,
 }
 
+/// How a value's rows are found.
 #[derive(Clone)]
 enum Index {
     /// For each rank, `stride` words with a bit for each row.
@@ -38,6 +48,7 @@ pub(super) struct Column {
     entries: Vec<Entry>,
     /// The values by rank.
     sorted: Arc<[i64]>,
+    /// How many entries are still counted.
     count: Cell<usize>,
     /// The start of a word that spans all the values, if one does.
     narrow_from: Option<i64>,
@@ -54,7 +65,9 @@ impl Column {
         let index = if values.len() <= MAX_BITSETS {
             let stride = cells.len().div_ceil(64);
             let mut bits = vec![0; values.len() * stride];
-            ranks.enumerate().for_each(|(row, rank)| bits[rank * stride + row / 64] |= 1 << (row % 64));
+            for (row, rank) in ranks.enumerate() {
+                bits[rank * stride + row / 64] |= 1 << (row % 64);
+            }
             Index::Bitsets { bits: bits.into(), stride }
         } else {
             Index::Ranks { ranks: ranks.map(|rank| rank as u32).collect(), marked: vec![false; values.len()] }
@@ -86,7 +99,8 @@ impl Column {
     /// Clears the rows of the values that have left the domain.
     #[inline]
     pub(super) fn clear_rows(&mut self, ctx: &mut Context, live: &mut LiveRows) {
-        let (var, counted) = (self.var, self.count(ctx));
+        let var = self.var;
+        let counted = self.count(ctx);
         let entries = &mut self.entries[..counted];
         let count = match self.narrow_from {
             Some(from) => {
@@ -99,6 +113,9 @@ impl Column {
         let (kept, removed) = entries.split_at(count);
         match &mut self.index {
             Index::Bitsets { bits, stride } => {
+                // The rows to keep are those of the kept values, or equally all but those of the
+                // removed ones. The shorter list is read, and `flip` complements the union if it is the
+                // removed.
                 let (fewer, flip) = if removed.len() < kept.len() { (removed, u64::MAX) } else { (kept, 0) };
                 live.retain(ctx, |block, _| {
                     flip ^ fewer
@@ -107,70 +124,99 @@ impl Column {
                 });
             }
             Index::Ranks { ranks, marked } => {
-                removed.iter().for_each(|entry| marked[entry.rank as usize] = true);
+                for entry in removed {
+                    marked[entry.rank as usize] = true;
+                }
                 live.retain(ctx, |block, word| {
                     let gone = ones(word).filter(|bit| marked[ranks[64 * block + bit] as usize]);
                     gone.fold(word, |word, bit| word ^ 1 << bit)
                 });
-                removed.iter().for_each(|entry| marked[entry.rank as usize] = false);
+                for entry in removed {
+                    marked[entry.rank as usize] = false;
+                }
             }
         }
     }
 
-    /// Clears from `open` the rows whose value here is gone, and states that it is. With `only_free`,
-    /// it keeps to the values that need no statement. `cell` gives the value in a row.
+    /// Clears from `open` the rows whose value here is one of `absences`, and states that it is gone.
+    /// `cell` gives the value in a row.
     pub(super) fn explain_rows(
         &self,
         reason: &mut Reason,
         open: &mut [(usize, u64)],
-        only_free: bool,
+        absences: Absences,
         cell: impl Fn(usize) -> i64,
     ) {
-        let is_gone = |reason: &Reason, value| {
-            if only_free { is_free(reason, self.var, value) } else { !reason.contains(self.var, value) }
-        };
         match &self.index {
-            Index::Bitsets { bits, stride } => {
-                let is_wide = is_wide(reason.free_bounds(self.var));
-                // The values are read and stated a word at a time.
-                let mut rank = 0;
-                while let Some(&from) =
-                    self.sorted.get(rank).filter(|_| open.iter().any(|&(_, word)| word != 0))
-                {
-                    let left = if only_free {
-                        reason.free_word(self.var, from)
-                    } else {
-                        reason.word(self.var, from)
-                    };
-                    let mut needed = 0;
-                    while let Some(&value) = self.sorted.get(rank).filter(|&&value| value - from < 64) {
-                        let rows = &bits[rank * *stride..];
-                        if left >> (value - from) & 1 == 0
-                            && open.iter().any(|&(block, word)| rows[block] & word != 0)
-                        {
-                            open.iter_mut().for_each(|(block, word)| *word &= !rows[*block]);
-                            needed |= 1 << (value - from);
-                        }
-                        rank += 1;
+            Index::Bitsets { bits, stride } => self.explain_by_value(reason, open, absences, bits, *stride),
+            Index::Ranks { .. } => self.explain_by_row(reason, open, absences, cell),
+        }
+    }
+
+    /// Goes through the values, and names each missing one that rules out a row that is still open.
+    fn explain_by_value(
+        &self,
+        reason: &mut Reason,
+        open: &mut [(usize, u64)],
+        absences: Absences,
+        bits: &[u64],
+        stride: usize,
+    ) {
+        let is_wide = is_wide(reason.free_bounds(self.var));
+        // The values are read and stated a word at a time.
+        let mut rank = 0;
+        while open.iter().any(|&(_, word)| word != 0)
+            && let Some(&from) = self.sorted.get(rank)
+        {
+            let present = match absences {
+                Absences::Free => reason.free_word(self.var, from),
+                Absences::All => reason.word(self.var, from),
+            };
+            let mut needed = 0;
+            while let Some(&value) = self.sorted.get(rank)
+                && value - from < 64
+            {
+                let rows = &bits[rank * stride..];
+                let is_gone = present >> (value - from) & 1 == 0;
+                if is_gone && open.iter().any(|&(block, word)| rows[block] & word != 0) {
+                    for (block, word) in open.iter_mut() {
+                        *word &= !rows[*block];
                     }
-                    match only_free {
-                        true => {}
-                        false if is_wide => {
-                            ones(needed).for_each(|bit| explain_absent(reason, self.var, from + bit as i64))
-                        }
-                        false => reason.outside_word(self.var, from, needed),
+                    needed |= 1 << (value - from);
+                }
+                rank += 1;
+            }
+            match absences {
+                Absences::Free => {}
+                // One bound of a wide variable may stand for many of its values.
+                Absences::All if is_wide => {
+                    for bit in ones(needed) {
+                        explain_absent(reason, self.var, from + bit as i64);
                     }
                 }
+                Absences::All => reason.outside_word(self.var, from, needed),
             }
-            Index::Ranks { .. } => {
-                for (block, word) in open {
-                    for bit in ones(*word) {
-                        let value = cell(64 * *block + bit);
-                        if is_gone(reason, value) {
-                            *word ^= 1 << bit;
-                            explain_absent(reason, self.var, value);
-                        }
-                    }
+        }
+    }
+
+    /// Goes through the open rows, and names the value of each if it is missing.
+    fn explain_by_row(
+        &self,
+        reason: &mut Reason,
+        open: &mut [(usize, u64)],
+        absences: Absences,
+        cell: impl Fn(usize) -> i64,
+    ) {
+        for (block, word) in open {
+            for bit in ones(*word) {
+                let value = cell(64 * *block + bit);
+                let is_gone = match absences {
+                    Absences::Free => is_free(reason, self.var, value),
+                    Absences::All => !reason.contains(self.var, value),
+                };
+                if is_gone {
+                    *word ^= 1 << bit;
+                    explain_absent(reason, self.var, value);
                 }
             }
         }
@@ -185,14 +231,21 @@ impl Column {
             Index::Bitsets { bits, stride } => partition(entries, |entry| {
                 let rows = &bits[entry.rank as usize * *stride..];
                 let supports = |&block: &usize| rows[block] & live.word(ctx, block) != 0;
-                supports(&(entry.residue as usize))
-                    || live.blocks(ctx).find(supports).map(|block| entry.residue = block as u32).is_some()
+                // The residue is only a guess that is checked, so backtracking need not restore it.
+                if supports(&(entry.residue as usize)) {
+                    return true;
+                }
+                let Some(block) = live.blocks(ctx).find(supports) else { return false };
+                entry.residue = block as u32;
+                true
             }),
             Index::Ranks { ranks, marked } => {
                 for block in live.blocks(ctx) {
-                    ones(live.word(ctx, block))
-                        .for_each(|bit| marked[ranks[64 * block + bit] as usize] = true);
+                    for bit in ones(live.word(ctx, block)) {
+                        marked[ranks[64 * block + bit] as usize] = true;
+                    }
                 }
+                // Live rows have only counted values, so reading those flags clears them all.
                 partition(entries, |entry| std::mem::take(&mut marked[entry.rank as usize]))
             }
         };

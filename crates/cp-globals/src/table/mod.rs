@@ -17,7 +17,7 @@ use cp_core::{
 };
 
 use crate::filter::poll_before;
-use column::Column;
+use column::{Absences, Column};
 use rows::LiveRows;
 
 /// The variables take the values of one of the rows. Domain-consistent.
@@ -54,6 +54,7 @@ impl<R: IntoIterator<Item: AsRef<[i64]>>> Constraint for Table<R> {
     }
 }
 
+/// Posts the rows that the domains allow, and removes the values that are in none of them.
 fn post_rows<Row: AsRef<[i64]>>(
     model: &mut Model,
     vars: &[IntVar],
@@ -96,6 +97,7 @@ fn post_rows<Row: AsRef<[i64]>>(
     })
 }
 
+/// The propagator. Every value that a column counts has a live row whenever a call ends.
 #[derive(Clone)]
 struct CompactTable {
     columns: Vec<Column>,
@@ -114,24 +116,29 @@ impl Propagator for CompactTable {
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         poll_before(ctx, self.rows.len() / 8)?;
         self.live.trim(ctx);
-        let (mut changes, mut changed) = (0, 0);
+        let mut changed_columns = 0;
+        let mut last_changed = 0;
         for (position, column) in self.columns.iter_mut().enumerate() {
             if column.is_behind(ctx) {
                 column.clear_rows(ctx, &mut self.live);
                 if self.live.is_empty(ctx) {
                     return ctx.fail();
                 }
-                (changes, changed) = (changes + 1, position);
+                changed_columns += 1;
+                last_changed = position;
             }
         }
         let mut open = 0;
         for (position, column) in self.columns.iter_mut().enumerate() {
             // A column's own removals take no row from its other values.
-            if column.count(ctx) > 1 && changes > usize::from(position == changed) {
+            // A fixed column needs no check either: every live row has its value.
+            let has_other_changed = changed_columns > usize::from(position == last_changed);
+            if column.count(ctx) > 1 && has_other_changed {
                 column.remove_unsupported(ctx, &self.live)?;
             }
             open += usize::from(column.count(ctx) > 1);
         }
+        // With one column open, each of its values makes a row with the fixed ones.
         if open <= 1 { ctx.entailed() } else { Ok(()) }
     }
 
@@ -145,15 +152,17 @@ impl Propagator for CompactTable {
         let count = self.rows.len().checked_div(arity).ok_or(Unexplained)?;
         let open = &mut self.unexplained;
         open.clear();
-        open.extend(
-            (0..count.div_ceil(64))
-                .map(|block| (block, u64::MAX >> (64 * (block + 1)).saturating_sub(count))),
-        );
-        for (only_free, is_narrowed) in [(true, true), (true, false), (false, true), (false, false)] {
-            for (position, column) in self.columns.iter().enumerate() {
-                if reason.is_about(column.var) == is_narrowed {
-                    column.explain_rows(reason, open, only_free, |row| self.rows[row * arity + position]);
-                    open.retain(|&(_, word)| word != 0);
+        // All the rows, without the bits of the last word that lie beyond them.
+        let rows_in = |block: usize| u64::MAX >> (64 * (block + 1)).saturating_sub(count);
+        open.extend((0..count.div_ceil(64)).map(|block| (block, rows_in(block))));
+        // In each pass the narrowed variable goes first.
+        for absences in [Absences::Free, Absences::All] {
+            for is_narrowed in [true, false] {
+                for (position, column) in self.columns.iter().enumerate() {
+                    if reason.is_about(column.var) == is_narrowed {
+                        column.explain_rows(reason, open, absences, |row| self.rows[row * arity + position]);
+                        open.retain(|&(_, word)| word != 0);
+                    }
                 }
             }
         }
@@ -167,6 +176,7 @@ impl Propagator for CompactTable {
 
     fn is_satisfied(&self, domains: &Domains) -> bool {
         let arity = self.columns.len();
+        // A binary search. A table with no column has one row, the empty one.
         let (mut low, mut high) = (0, self.rows.len().checked_div(arity).unwrap_or(1));
         while low < high {
             let middle = low.midpoint(high);

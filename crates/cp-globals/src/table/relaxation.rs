@@ -30,6 +30,7 @@ pub(super) fn relax(relaxation: &mut Relaxation, vars: &[IntVar], tuples: &[i64]
                     let least = minima.entry(tuple[key]).or_insert(i64::MAX);
                     *least = (sign * tuple[other]).min(*least);
                 }
+                // `view >= Σ least · [key = value]`, unless the view's own minimum says as much.
                 if minima.values().any(|&least| least > relaxation.min(view)) {
                     let terms = minima.iter().map(|(&value, &least)| (least, Quantity::Is(key_var, value)));
                     relaxation.at_most(terms.chain([(-1, view.into())]), 0);

@@ -7,24 +7,28 @@ use cp_core::{Cell, Cells, Context, Domains, Model};
 
 #[derive(Clone)]
 pub(super) struct LiveRows {
+    /// Bit `i` of word `block` stands for row `64 * block + i`.
     words: Cells<u64>,
     /// How many bits of the last word are beyond the last row.
     spare: u32,
     order: Vec<u32>,
+    /// How many words are not 0.
     in_use: Cell<usize>,
 }
 
 impl LiveRows {
     pub(super) fn new(model: &mut Model, rows: usize) -> Self {
         let len = rows.div_ceil(64);
-        let (words, spare) = (model.cells(len, u64::MAX), (64 * len - rows) as u32);
+        let words = model.cells(len, u64::MAX);
+        let spare = (64 * len - rows) as u32;
         Self { words, spare, order: (0..len as u32).collect(), in_use: model.cell(len) }
     }
 
     /// Clears the spare bits, which cells cannot start without. It does nothing after the first call.
     #[inline]
     pub(super) fn trim(&self, ctx: &mut Context) {
-        let (last, rows) = (self.words.at(self.words.len() - 1), u64::MAX >> self.spare);
+        let last = self.words.at(self.words.len() - 1);
+        let rows = u64::MAX >> self.spare;
         if ctx.get(last) > rows {
             ctx.set(last, rows);
         }
@@ -51,6 +55,7 @@ impl LiveRows {
     pub(super) fn retain(&mut self, ctx: &mut Context, mask: impl Fn(usize, u64) -> u64) {
         let before = ctx.get(self.in_use);
         let mut in_use = before;
+        // From the back, so that a word that is swapped in has been visited already.
         for position in (0..before).rev() {
             let block = self.order[position] as usize;
             let word = self.word(ctx, block);
