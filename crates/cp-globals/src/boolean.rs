@@ -15,6 +15,9 @@ use crate::reify::{Clause, Condition, Sides, Switch, reifiable};
 /// The longest clause that is scanned whole.
 const SHORT_CLAUSE: usize = 8;
 
+/// How many literals at the front of a long clause are watched.
+const WATCHED: usize = 2;
+
 /// The longest parity constraint that is spelt out as clauses.
 const SHORT_PARITY: usize = 4;
 
@@ -101,13 +104,15 @@ impl Or {
         }
     }
 
+    /// Posts the sides that the switch asks for: each literal implies the flag, and the flag implies the
+    /// long clause.
     fn post_long(mut literals: Vec<IntVar>, model: &mut Model, switch: Switch) -> Result<(), ModelError> {
         if switch.sides.refute {
             literals.iter().try_for_each(|&literal| model.post(Self(vec![!literal, switch.flag])))?;
         }
         if switch.sides.enforce {
             literals.push(!switch.flag);
-            model.post(LongClause { literals, resume: 2 })?;
+            model.post(LongClause { literals, resume: WATCHED })?;
         }
         Ok(())
     }
@@ -119,7 +124,10 @@ impl And {
     }
 
     fn post_under(mut self, model: &mut Model, switch: Switch) -> Result<(), ModelError> {
-        self.0.iter_mut().for_each(|literal| *literal = !*literal);
+        // By De Morgan's law, it is the negation of the clause of the negated literals.
+        for literal in &mut self.0 {
+            *literal = !*literal;
+        }
         Or(self.0).post_under(model, switch.negated())
     }
 }
@@ -131,6 +139,7 @@ impl Xor {
 
     fn post_under(mut self, model: &mut Model, switch: Switch) -> Result<(), ModelError> {
         let fixed_are_odd = drop_fixed(model, &mut self.0)? % 2 == 1;
+        // An odd number of true literals leaves the open ones to be even.
         let switch = if fixed_are_odd { switch.negated() } else { switch };
         match self.0[..] {
             [] => switch.post_known(model, false),
@@ -159,15 +168,18 @@ impl<S: AsRef<[IntVar]> + Clone + Send + Sync + 'static> Condition for Any<S> {
 
     #[inline]
     fn truth(&mut self, ctx: &mut Context) -> Option<bool> {
-        let literals = self.0.as_ref().iter();
-        let (sure, possible) = literals.fold((0, 0), |(sure, possible), &literal| {
-            (sure | ctx.min(literal), possible | ctx.max(literal))
-        });
+        // The least and the most that the disjunction can be.
+        let (mut sure, mut possible) = (0, 0);
+        for &literal in self.0.as_ref() {
+            sure |= ctx.min(literal);
+            possible |= ctx.max(literal);
+        }
         (sure == possible).then_some(sure == 1)
     }
 
     #[inline]
     fn enforce(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
+        // Unit propagation: nothing follows while two literals are open.
         let mut open = None;
         for &literal in self.0.as_ref() {
             match ctx.value(literal) {
@@ -200,7 +212,9 @@ impl<S: AsRef<[IntVar]> + Clone + Send + Sync + 'static> Condition for Any<S> {
         if truth {
             relax_clause(relaxation, self.0.as_ref());
         } else {
-            self.0.as_ref().iter().for_each(|&literal| relax_clause(relaxation, &[!literal]));
+            for &literal in self.0.as_ref() {
+                relax_clause(relaxation, &[!literal]);
+            }
         }
     }
 
@@ -225,19 +239,20 @@ impl Propagator for LongClause {
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         let literals = &mut self.literals;
-        for place in 0..2 {
+        for place in 0..WATCHED {
             if ctx.min(literals[place]) == 1 {
                 return ctx.entailed();
             }
             if ctx.max(literals[place]) == 0 {
-                let mut others = (self.resume..literals.len()).chain(2..self.resume);
+                let mut others = (self.resume..literals.len()).chain(WATCHED..self.resume);
                 if let Some(other) = others.find(|&other| ctx.max(literals[other]) == 1) {
                     literals.swap(place, other);
                     self.resume = other;
                 }
             }
         }
-        let Some(lost) = (0..2).find(|&place| ctx.max(literals[place]) == 0) else { return Ok(()) };
+        // A watched literal that is still false had no replacement, so only the other one can be true.
+        let Some(lost) = (0..WATCHED).find(|&place| ctx.max(literals[place]) == 0) else { return Ok(()) };
         ctx.assign(literals[1 - lost], 1)?;
         ctx.entailed()
     }
@@ -272,17 +287,23 @@ impl<S: AsRef<[IntVar]>> Odd<S> {
     /// Unless two literals are open: the parity of the fixed ones, and the open one.
     #[inline]
     fn last_open(&self, domains: &Domains) -> Option<(i64, Option<IntVar>)> {
-        self.0.as_ref().iter().rev().try_fold((0, None), |(parity, open), &literal| {
+        let mut parity = 0;
+        let mut open = None;
+        for &literal in self.0.as_ref().iter().rev() {
             match domains.value(literal) {
-                Some(value) => Some((parity ^ value, open)),
-                None => open.is_none().then_some((parity, Some(literal))),
+                Some(value) => parity ^= value,
+                None if open.is_some() => return None,
+                None => open = Some(literal),
             }
-        })
+        }
+        Some((parity, open))
     }
 
     /// For a short list: one clause against each assignment that does not have this `truth`.
     fn forbidding(&self, truth: bool) -> Option<impl Iterator<Item = Vec<IntVar>>> {
         let literals = Some(self.0.as_ref()).filter(|literals| literals.len() <= SHORT_PARITY)?;
+        // Bit `i` of an assignment is the value of literal `i`. Its clause asks some literal to differ
+        // from it.
         let wrong = (0..1u32 << literals.len()).filter(move |ones| (ones.count_ones() % 2 == 1) != truth);
         Some(wrong.map(move |ones| {
             literals
@@ -293,6 +314,7 @@ impl<S: AsRef<[IntVar]>> Odd<S> {
         }))
     }
 
+    /// Filters for the number of true literals to be `wanted` modulo 2.
     fn require(&self, ctx: &mut Context, wanted: i64) -> Result<(), Conflict> {
         match self.last_open(ctx) {
             Some((parity, Some(last))) => ctx.assign(last, parity ^ wanted),
@@ -320,7 +342,9 @@ impl<S: AsRef<[IntVar]> + Clone + Send + Sync + 'static> Condition for Odd<S> {
     }
 
     fn explain(&mut self, reason: &mut Reason, _: bool) -> Result<(), Unexplained> {
-        self.0.as_ref().iter().for_each(|&literal| reason.bounds(literal));
+        for &literal in self.0.as_ref() {
+            reason.bounds(literal);
+        }
         Ok(())
     }
 
@@ -329,7 +353,9 @@ impl<S: AsRef<[IntVar]> + Clone + Send + Sync + 'static> Condition for Odd<S> {
     }
 
     fn relax(&self, relaxation: &mut Relaxation, truth: bool) {
-        self.forbidding(truth).into_iter().flatten().for_each(|literals| relax_clause(relaxation, &literals));
+        for literals in self.forbidding(truth).into_iter().flatten() {
+            relax_clause(relaxation, &literals);
+        }
     }
 
     fn holds(&self, domains: &Domains) -> bool {

@@ -47,6 +47,7 @@ impl Propagator for DiffersFromEach {
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
         let value = reason.value(self.var).ok_or(Unexplained)?;
+        // The rival that was losing the value is shown as if it had taken it.
         let is_equal = |rival: &&IntVar| reason.is_about(**rival) && reason.value(**rival) == Some(value);
         let &rival = self.rivals.iter().find(is_equal).ok_or(Unexplained)?;
         reason.equals(self.var, value);

@@ -22,6 +22,7 @@ pub(crate) fn magnitude(domains: &Domains, var: IntVar) -> i128 {
 pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let position = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        // Clears the lowest set bit.
         bits &= bits - 1;
         Some(position)
     })
@@ -32,6 +33,7 @@ pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
 #[inline]
 pub(crate) fn partition<T>(entries: &mut [T], mut keep: impl FnMut(&mut T) -> bool) -> usize {
     let mut count = entries.len();
+    // From the back, so that an entry that is swapped in has been tested already.
     for position in (0..count).rev() {
         if !keep(&mut entries[position]) {
             count -= 1;
@@ -54,6 +56,7 @@ pub(crate) fn confine_index(
     base: i64,
     len: usize,
 ) -> Result<(), ModelError> {
+    // This refuses a base outside the range of values, so the sum below cannot overflow.
     model.constant(base)?;
     confine(model, index, base, base + len as i64 - 1)
 }
@@ -89,6 +92,7 @@ pub(crate) fn intersect(domains: &Domains, x: IntVar, y: IntVar) -> bool {
         if domains.word(x, low) & domains.word(y, low) != 0 {
             return true;
         }
+        // A common value is at least the next value of each, which skips long holes in one step.
         let next = |var| domains.next_value(var, low + 64).unwrap_or(i64::MAX);
         low = next(x).max(next(y));
     }
@@ -113,6 +117,7 @@ pub(crate) fn equate(
     for (target, source) in [(x, y), (y, x)] {
         let (min, max) = bounds(ctx, source);
         ctx.keep_range(target, min, max)?;
+        // Only a source with holes has more to say than its bounds.
         if ctx.size(source) <= max.abs_diff(min) {
             let scratch = scratch.get_or_insert_default();
             scratch.start(ctx, target);
@@ -130,6 +135,7 @@ pub(crate) struct Supports {
     high: i64,
     /// Bit `i` stands for `low + i`. Empty when the span is too wide, and `ranges` is in use.
     words: Vec<u64>,
+    /// Inclusive, in any order, and they may overlap.
     ranges: Vec<(i64, i64)>,
 }
 
@@ -179,9 +185,11 @@ impl Supports {
         blocks.try_for_each(|(&word, from)| ctx.remove_word(var, from, !word))
     }
 
+    /// Sweeps the ranges from the left, and removes the gaps between them.
     fn keep_ranges(&mut self, ctx: &mut Context, var: IntVar) -> Result<(), Conflict> {
         poll_before(ctx, self.ranges.len())?;
         self.ranges.sort_unstable_by_key(|range| range.0);
+        // The first value above all the ranges so far.
         let mut uncovered = self.low;
         for &(low, high) in &self.ranges {
             if uncovered < low {

@@ -46,6 +46,7 @@ pub(crate) fn value_flags(
         } else if min == max {
             model.constant(1)?
         } else if max - min == 1 {
+            // A variable with two neighbouring values is its own flag, through a view.
             let is_max = model.offset(var, -min)?;
             if value == max { is_max } else { !is_max }
         } else if let Some(flag) = model.value_flag(var, value) {

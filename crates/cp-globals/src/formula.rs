@@ -27,6 +27,7 @@ use crate::{And, Linear, Member, Or, Xor};
 #[must_use = "a constraint does nothing until it is posted"]
 pub struct Formula(Node);
 
+/// A formula with negations only at its leaves.
 #[derive(Clone, Debug)]
 enum Node {
     /// The Boolean has this truth.
@@ -114,6 +115,7 @@ impl Node {
             Self::Any(parts) => Self::All(each_negated(parts)),
             Self::All(parts) => Self::Any(each_negated(parts)),
             Self::Differ(pair) => {
+                // Negating one side of an exclusive or negates the whole.
                 let [first, second] = *pair;
                 Self::Differ(Box::new([first, second.negated()]))
             }
@@ -125,6 +127,7 @@ impl Node {
         match self {
             Self::Boolean(var, truth) => require_boolean(model, var).map(|()| signed(var, truth)),
             Self::Linear(linear) => match linear.as_value_test() {
+                // `x = v` and `x != v` use the model's one Boolean for that value.
                 Some((var, value, truth)) => Ok(signed(value_flag(model, var, value)?, truth)),
                 None => new_flag(model, |flag| linear.iff(flag)),
             },
@@ -165,8 +168,10 @@ impl Node {
 
 /// Posts a clause over the parts. If it is a plain implication, its last part needs no Boolean.
 fn post_disjunction(model: &mut Model, mut parts: Vec<Node>, guard: IntVar) -> Result<(), ModelError> {
+    // Booleans go first, so that the last part is one that would need a new Boolean, if any would.
     parts.sort_by_key(|part| !matches!(part, Node::Boolean(..)));
     let last = parts.pop();
+    // The literals that each free the last part from having to hold. Those that are false are dropped.
     let mut excuses = flags_of(model, parts)?;
     excuses.push(!guard);
     excuses.retain(|&excuse| model.domains().max(excuse) == 1);
@@ -180,6 +185,7 @@ fn post_disjunction(model: &mut Model, mut parts: Vec<Node>, guard: IntVar) -> R
     }
 }
 
+/// A Boolean for each of `parts`, which is 1 exactly when it holds.
 fn flags_of(model: &mut Model, parts: impl IntoIterator<Item = Node>) -> Result<Vec<IntVar>, ModelError> {
     parts.into_iter().map(|part| part.into_flag(model)).collect()
 }

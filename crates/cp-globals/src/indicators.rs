@@ -52,12 +52,14 @@ impl Constraint for Indicators {
             let Self { var, pairs: mut given } = self;
             model.check_vars(&[var])?;
             given.sort_by_key(|pair| pair.0);
-            let (mut pairs, mut windows) = (Vec::<(i64, IntVar)>::new(), Vec::<Window>::new());
+            let mut pairs: Vec<(i64, IntVar)> = Vec::new();
+            let mut windows: Vec<Window> = Vec::new();
             for (value, flag) in given {
                 confine_to_boolean(model, flag)?;
                 if !model.domains().contains(var, value) {
                     model.post(Decision::assign(flag, 0))?;
                 } else if let Some(&(_, twin)) = pairs.last().filter(|last| last.0 == value) {
+                    // The propagator keeps one flag for each value.
                     model.post(flag.equals(twin))?;
                 } else {
                     match windows.last_mut().filter(|window| value - window.from < 64) {
@@ -85,6 +87,7 @@ struct Window {
     first: usize,
 }
 
+/// The propagator. Its watches are the flags, in the order of the pairs, and then the variable.
 #[derive(Clone)]
 struct ValueFlags {
     var: IntVar,
@@ -96,12 +99,16 @@ struct ValueFlags {
 }
 
 impl ValueFlags {
+    /// Clears the flags of the values that are gone, and sets the flag of a fixed variable's value.
     fn update_flags(&self, ctx: &mut Context) -> Result<(), Conflict> {
         for (number, window) in self.windows.iter().enumerate() {
+            // A value's place among the window's pairs is the number of flagged values below it.
             let flag = |bit: usize| {
-                self.pairs[window.first + (window.values & !(u64::MAX << bit)).count_ones() as usize].1
+                let below = window.values & !(u64::MAX << bit);
+                self.pairs[window.first + below.count_ones() as usize].1
             };
-            let (open, is_fixed) = (ctx.get(self.open.at(number)) & window.values, ctx.is_fixed(self.var));
+            let open = ctx.get(self.open.at(number)) & window.values;
+            let is_fixed = ctx.is_fixed(self.var);
             if open == 0 {
                 continue;
             }
@@ -131,6 +138,8 @@ impl Propagator for ValueFlags {
                 Some((value, Some(_))) => ctx.assign(self.var, value)?,
                 Some((_, None)) => {}
                 None => {
+                    // The variable has changed. This is read first, because a flag may be a view of it, and
+                    // the update may so fix it too late to set the flag of its value.
                     let is_final = ctx.is_fixed(self.var);
                     self.update_flags(ctx)?;
                     if is_final {

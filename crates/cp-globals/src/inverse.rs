@@ -39,8 +39,8 @@ impl Constraint for Inverse {
         let stated = model
             .state(|| Statement::Inverse([0, 1].map(|side| (self.arrays[side].clone(), self.bases[side]))));
         model.enforce(stated, |model| {
-            let ([forward, backward], [forward_base, backward_base]) =
-                (self.arrays.each_ref().map(Vec::as_slice), self.bases);
+            let [forward, backward] = self.arrays.each_ref().map(Vec::as_slice);
+            let [forward_base, backward_base] = self.bases;
             let len = forward.len();
             for (vars, base) in [(forward, backward_base), (backward, forward_base)] {
                 vars.iter().try_for_each(|&var| confine_index(model, var, base, len))?;
@@ -49,6 +49,7 @@ impl Constraint for Inverse {
                 model.fail();
                 return Ok(());
             }
+            // Each variable gets a bit for each partner.
             let blocks = len.div_ceil(64);
             if 2 * len * blocks > u32::MAX as usize / 2 {
                 return Err(ModelError::TooLarge);
@@ -73,14 +74,25 @@ struct Channel {
     seen: Cells<u64>,
 }
 
+/// The other array, as one variable sees it.
+struct Partners<'a> {
+    vars: &'a [IntVar],
+    /// The variable's value that stands for the first of `vars`.
+    lowest: i64,
+    /// Their value that stands for the variable.
+    own: i64,
+}
+
 impl Channel {
-    /// For a variable: the other array, the value that stands for its start, and its own number there.
+    /// The partners of the variable at `watch`.
     #[inline]
-    fn partners(&self, watch: usize) -> (&[IntVar], i64, i64) {
+    fn partners(&self, watch: usize) -> Partners<'_> {
         let (forward, backward) = self.vars.split_at(self.vars.len() / 2);
         match watch.checked_sub(forward.len()) {
-            None => (backward, self.lowest[0], self.lowest[1] + watch as i64),
-            Some(index) => (forward, self.lowest[1], self.lowest[0] + index as i64),
+            None => Partners { vars: backward, lowest: self.lowest[0], own: self.lowest[1] + watch as i64 },
+            Some(index) => {
+                Partners { vars: forward, lowest: self.lowest[1], own: self.lowest[0] + index as i64 }
+            }
         }
     }
 }
@@ -92,7 +104,8 @@ impl Propagator for Channel {
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         while let Some(watch) = ctx.next_changed() {
-            let (var, (partners, lowest, own)) = (self.vars[watch], self.partners(watch));
+            let var = self.vars[watch];
+            let Partners { vars: partners, lowest, own } = self.partners(watch);
             poll_before(ctx, self.vars.len())?;
             for (block, chunk) in partners.chunks(64).enumerate() {
                 let cell = self.seen.at(watch * partners.len().div_ceil(64) + block);
@@ -100,8 +113,10 @@ impl Propagator for Channel {
                 let removed = ctx.get(cell) & !now;
                 if removed != 0 {
                     ctx.set(cell, now);
-                    let mut losers = ones(removed).map_while(|bit| chunk.get(bit));
-                    losers.try_for_each(|&partner| ctx.remove(partner, own))?;
+                    // The cells start with every bit set, also those beyond the last partner.
+                    for &partner in ones(removed).map_while(|bit| chunk.get(bit)) {
+                        ctx.remove(partner, own)?;
+                    }
                 }
             }
             if let Some(value) = ctx.value(var) {
@@ -119,7 +134,8 @@ impl Propagator for Channel {
         // Some variable is fixed to a partner that does not point back. Mostly it is the narrowed one.
         let narrowed = (0..self.vars.len()).filter(|&watch| reason.is_about(self.vars[watch]));
         let mismatch = narrowed.chain(0..self.vars.len()).find_map(|watch| {
-            let (var, (partners, lowest, own)) = (self.vars[watch], self.partners(watch));
+            let var = self.vars[watch];
+            let Partners { vars: partners, lowest, own } = self.partners(watch);
             let value = reason.value(var)?;
             let partner = partners[(value - lowest) as usize];
             (!reason.contains(partner, own)).then_some((var, value, partner, own))
@@ -136,7 +152,7 @@ impl Propagator for Channel {
             return;
         }
         for (watch, &var) in self.vars[..len].iter().enumerate() {
-            let (partners, lowest, own) = self.partners(watch);
+            let Partners { vars: partners, lowest, own } = self.partners(watch);
             for (&partner, value) in partners.iter().zip(lowest..) {
                 relaxation.equals([(1, Quantity::Is(var, value)), (-1, Quantity::Is(partner, own))], 0);
             }

@@ -44,8 +44,8 @@ impl Member {
         match (switch.demand(model.domains()), set.min()) {
             (Some(true), _) => model.post(Decision::keep(var, set)),
             (Some(false), _) => model.post(Decision::keep(var, set).negated()),
-            (None, Some(value)) if set.len() == 1 => IsValue(var, value).post_under(model, switch),
-            (None, _) => switch.post(model, InSet(var, set)),
+            (None, Some(value)) if set.len() == 1 => IsValue { var, value }.post_under(model, switch),
+            (None, _) => switch.post(model, InSet { var, set }),
         }
     }
 }
@@ -66,49 +66,55 @@ fn unit(decision: Decision, truth: bool) -> Vec<Clause> {
     vec![vec![if truth { decision } else { decision.negated() }]]
 }
 
+/// `var` is in `set`.
 #[derive(Clone)]
-struct InSet(IntVar, ValueSet);
+struct InSet {
+    var: IntVar,
+    set: ValueSet,
+}
 
 impl InSet {
     /// The values that give it this `truth`.
     fn values_with(&self, truth: bool) -> ValueSet {
-        if truth { self.1.clone() } else { self.1.complement() }
+        if truth { self.set.clone() } else { self.set.complement() }
     }
 }
 
 impl Condition for InSet {
     fn attach(&mut self, setup: &mut Setup, _: Sides) -> Result<(), ModelError> {
-        setup.watch(self.0, Event::Domain)
+        setup.watch(self.var, Event::Domain)
     }
 
     fn truth(&mut self, ctx: &mut Context) -> Option<bool> {
-        let inside = ctx.count_in(self.0, &self.1);
-        (inside == 0 || inside == ctx.size(self.0)).then_some(inside > 0)
+        let inside = ctx.count_in(self.var, &self.set);
+        (inside == 0 || inside == ctx.size(self.var)).then_some(inside > 0)
     }
 
     fn enforce(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        ctx.keep(self.0, &self.1)?;
+        ctx.keep(self.var, &self.set)?;
         ctx.entailed()
     }
 
     fn refute(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        ctx.exclude(self.0, &self.1)?;
+        ctx.exclude(self.var, &self.set)?;
         ctx.entailed()
     }
 
     fn explain(&mut self, reason: &mut Reason, truth: bool) -> Result<(), Unexplained> {
-        self.values_with(truth)
-            .ranges()
-            .for_each(|range| reason.outside(self.0, *range.start(), *range.end()));
+        for range in self.values_with(truth).ranges() {
+            reason.outside(self.var, *range.start(), *range.end());
+        }
         Ok(())
     }
 
     fn clauses(&self, model: &Reformulation, truth: bool) -> Option<Vec<Clause>> {
-        model.takes_sets(self.0).then(|| unit(Decision::keep(self.0, self.1.clone()), truth))
+        model.takes_sets(self.var).then(|| unit(Decision::keep(self.var, self.set.clone()), truth))
     }
 
     fn relax(&self, relaxation: &mut Relaxation, truth: bool) {
-        let (var, allowed) = (self.0, self.values_with(truth));
+        let var = self.var;
+        let allowed = self.values_with(truth);
+        // A small domain takes one of the allowed values. Of a large one, only their bounds are stated.
         if relaxation.size(var) <= Relaxation::MOST_VALUES {
             let values = relaxation.values(var).filter(|&value| allowed.contains(value));
             let terms: Vec<_> = values.map(|value| (-1, Quantity::Is(var, value))).collect();
@@ -120,24 +126,28 @@ impl Condition for InSet {
     }
 
     fn holds(&self, domains: &Domains) -> bool {
-        self.1.contains(domains.min(self.0))
+        self.set.contains(domains.min(self.var))
     }
 }
 
-/// `x = c`.
+/// `var = value`.
 #[derive(Clone)]
-pub(crate) struct IsValue(pub(crate) IntVar, pub(crate) i64);
+pub(crate) struct IsValue {
+    pub(crate) var: IntVar,
+    pub(crate) value: i64,
+}
 
 impl IsValue {
     pub(crate) fn post_under(self, model: &mut Model, switch: Switch) -> Result<(), ModelError> {
-        let (Self(var, value), domains) = (&self, model.domains());
+        let Self { var, value } = self;
+        let domains = model.domains();
         match switch.demand(domains) {
-            Some(true) => model.post(Decision::assign(*var, *value)),
-            Some(false) => model.post(Decision::assign(*var, *value).negated()),
-            None if !domains.contains(*var, *value) => switch.post_known(model, false),
+            Some(true) => model.post(Decision::assign(var, value)),
+            Some(false) => model.post(Decision::assign(var, value).negated()),
+            None if !domains.contains(var, value) => switch.post_known(model, false),
             // At a bound, the holes elsewhere need not wake it.
-            None if *value == domains.min(*var) => switch.post(model, AtMost(*var, *value)),
-            None if *value == domains.max(*var) => switch.post(model, AtMost(-*var, -*value)),
+            None if value == domains.min(var) => switch.post(model, AtMost { var, limit: value }),
+            None if value == domains.max(var) => switch.post(model, AtMost { var: -var, limit: -value }),
             None => switch.post(model, self),
         }
     }
@@ -145,46 +155,49 @@ impl IsValue {
 
 impl Condition for IsValue {
     fn attach(&mut self, setup: &mut Setup, sides: Sides) -> Result<(), ModelError> {
-        setup.watch(self.0, sides.event(Event::Domain, Event::Fixed, Event::Domain))
+        setup.watch(self.var, sides.event(Event::Domain, Event::Fixed, Event::Domain))
     }
 
     #[inline]
     fn truth(&mut self, ctx: &mut Context) -> Option<bool> {
-        if ctx.contains(self.0, self.1) { ctx.is_fixed(self.0).then_some(true) } else { Some(false) }
+        if ctx.contains(self.var, self.value) { ctx.is_fixed(self.var).then_some(true) } else { Some(false) }
     }
 
     fn enforce(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        ctx.assign(self.0, self.1)?;
+        ctx.assign(self.var, self.value)?;
         ctx.entailed()
     }
 
     fn refute(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        ctx.remove(self.0, self.1)?;
+        ctx.remove(self.var, self.value)?;
         ctx.entailed()
     }
 
     fn clauses(&self, _: &Reformulation, truth: bool) -> Option<Vec<Clause>> {
-        Some(unit(Decision::assign(self.0, self.1), truth))
+        Some(unit(Decision::assign(self.var, self.value), truth))
     }
 
     fn indicator(&self) -> Option<Quantity> {
-        Some(Quantity::Is(self.0, self.1))
+        Some(Quantity::Is(self.var, self.value))
     }
 
     fn holds(&self, domains: &Domains) -> bool {
-        domains.min(self.0) == self.1
+        domains.min(self.var) == self.value
     }
 }
 
-/// `x <= c`, where `c` is a value that a variable could take.
+/// `var <= limit`, where `limit` is a value that a variable could take.
 #[derive(Clone)]
-pub(crate) struct AtMost(pub(crate) IntVar, pub(crate) i64);
+pub(crate) struct AtMost {
+    pub(crate) var: IntVar,
+    pub(crate) limit: i64,
+}
 
 impl AtMost {
     pub(crate) fn post_under(self, model: &mut Model, switch: Switch) -> Result<(), ModelError> {
         match switch.demand(model.domains()) {
-            Some(true) => model.post(Decision::at_most(self.0, self.1)),
-            Some(false) => model.post(Decision::at_least(self.0, self.1 + 1)),
+            Some(true) => model.post(Decision::at_most(self.var, self.limit)),
+            Some(false) => model.post(Decision::at_least(self.var, self.limit + 1)),
             None => switch.post(model, self),
         }
     }
@@ -192,34 +205,38 @@ impl AtMost {
 
 impl Condition for AtMost {
     fn attach(&mut self, setup: &mut Setup, sides: Sides) -> Result<(), ModelError> {
-        setup.watch(self.0, sides.event(Event::Min, Event::Max, Event::Bounds))
+        setup.watch(self.var, sides.event(Event::Min, Event::Max, Event::Bounds))
     }
 
     #[inline]
     fn truth(&mut self, ctx: &mut Context) -> Option<bool> {
-        if ctx.min(self.0) > self.1 { Some(false) } else { (ctx.max(self.0) <= self.1).then_some(true) }
+        if ctx.min(self.var) > self.limit {
+            Some(false)
+        } else {
+            (ctx.max(self.var) <= self.limit).then_some(true)
+        }
     }
 
     fn enforce(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        ctx.set_max(self.0, self.1)?;
+        ctx.set_max(self.var, self.limit)?;
         ctx.entailed()
     }
 
     fn refute(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        ctx.set_min(self.0, self.1 + 1)?;
+        ctx.set_min(self.var, self.limit + 1)?;
         ctx.entailed()
     }
 
     fn clauses(&self, _: &Reformulation, truth: bool) -> Option<Vec<Clause>> {
-        Some(unit(Decision::at_most(self.0, self.1), truth))
+        Some(unit(Decision::at_most(self.var, self.limit), truth))
     }
 
     fn relax(&self, relaxation: &mut Relaxation, truth: bool) {
-        let (var, limit) = if truth { (self.0, self.1) } else { (-self.0, -self.1 - 1) };
+        let (var, limit) = if truth { (self.var, self.limit) } else { (-self.var, -self.limit - 1) };
         relaxation.at_most([(1, var)], limit.into());
     }
 
     fn holds(&self, domains: &Domains) -> bool {
-        domains.min(self.0) <= self.1
+        domains.min(self.var) <= self.limit
     }
 }

@@ -77,6 +77,7 @@ pub trait Modelling: sealed::Sealed {
         let model = self.model();
         let (x, y) = (model.var_for(x)?, model.var_for(y)?);
         let (min, max) = bounds(model.domains(), x);
+        // Dividing never takes a number further from 0, and only a negative divisor changes its sign.
         let farthest = max.max(-min);
         let range = if model.domains().min(y) >= 0 { min.min(0)..=max.max(0) } else { -farthest..=farthest };
         define(model, range, |result| Quotient::new(x, y, result))
@@ -91,6 +92,7 @@ pub trait Modelling: sealed::Sealed {
         let model = self.model();
         let (x, y) = (model.var_for(x)?, model.var_for(y)?);
         let (min, max) = bounds(model.domains(), x);
+        // A remainder has the sign of `x`, and is no further from 0 than either operand.
         let divisor = model.domains().max(y).max(-model.domains().min(y));
         define(model, min.clamp(-divisor, 0)..=max.clamp(0, divisor), |result| Remainder::new(x, y, result))
     }
@@ -207,6 +209,7 @@ fn define<C: Constraint>(
     Ok(result)
 }
 
+/// A variable for the maximum of `vars`. A single variable is its own.
 fn largest(model: &mut Model, vars: &[IntVar]) -> Result<IntVar, ModelError> {
     if let [only] = *vars {
         return Ok(only);
@@ -217,6 +220,7 @@ fn largest(model: &mut Model, vars: &[IntVar]) -> Result<IntVar, ModelError> {
     define(model, min..=max, |result| Maximum::new(vars, result))
 }
 
+/// The error for an empty array, where `what` needs an entry.
 fn nothing_for(what: &str) -> ModelError {
     ModelError::InvalidArgument(format!("{what} needs an array that is not empty"))
 }

@@ -38,10 +38,12 @@ pub(crate) fn explain_absent(reason: &mut Reason, var: IntVar, value: i64) {
 /// States why two variables have no value in common.
 pub(crate) fn explain_disjoint(reason: &mut Reason, x: IntVar, y: IntVar) {
     // The statements confine `inner` to some values, and deny `outer` those.
+    // The narrowed variable is the inner one, since its values are free. Otherwise the one of less span is.
     let rank = |var: IntVar| (!reason.is_about(var), reason.max(var) - reason.min(var));
     let (inner, outer) = if rank(x) <= rank(y) { (x, y) } else { (y, x) };
     let (from, until) = reason.free_bounds(inner);
     if until - from < 64 && !is_wide(reason.free_bounds(outer)) {
+        // Each value that both could have for free must be denied to one of them.
         let contested = reason.free_word(inner, from) & reason.free_word(outer, from);
         let denied =
             if reason.is_about(inner) { !reason.word(outer, from) } else { reason.word(inner, from) };
@@ -58,7 +60,9 @@ pub(crate) fn explain_disjoint(reason: &mut Reason, x: IntVar, y: IntVar) {
     if are_labels || !(is_above(reason, x, y) || is_above(reason, y, x)) {
         let mut ranges = Vec::new();
         reason.ranges_into(inner, &mut ranges);
-        ranges.into_iter().for_each(|range| reason.outside(outer, *range.start(), *range.end()));
+        for range in ranges {
+            reason.outside(outer, *range.start(), *range.end());
+        }
         reason.domain(inner);
     }
 }

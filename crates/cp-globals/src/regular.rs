@@ -72,6 +72,7 @@ impl Constraint for Regular {
         let rows: Vec<[i64; 3]> =
             transitions.iter().map(|&(state, symbol, next)| [rank(state), symbol, rank(next)]).collect();
 
+        // Each table leads from one state variable to the next, and the last must be accepting.
         let mut state = model.constant(rank(first_state))?;
         for &symbol in &word {
             let next = model.int_var(0..states.len() as i64)?;

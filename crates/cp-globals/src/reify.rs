@@ -133,10 +133,12 @@ pub(crate) struct Switch {
 }
 
 impl Switch {
+    /// The flag is 1 exactly when the condition holds.
     pub(crate) fn iff(flag: IntVar) -> Self {
         Self { flag, sides: Sides { enforce: true, refute: true } }
     }
 
+    /// The condition holds if the flag is 1.
     pub(crate) fn implies(flag: IntVar) -> Self {
         Self { flag, sides: Sides { enforce: true, refute: false } }
     }
@@ -146,6 +148,7 @@ impl Switch {
         Statement::Tested { test, truth, flag: self.flag, is_equivalence: self.sides.refute }
     }
 
+    /// Keeps the flag within `0..=1`.
     pub(crate) fn confine(self, model: &mut Model) -> Result<(), ModelError> {
         confine_to_boolean(model, self.flag)
     }
@@ -173,6 +176,7 @@ impl Switch {
 
     /// Posts a condition whose truth is known.
     pub(crate) fn post_known(self, model: &mut Model, truth: bool) -> Result<(), ModelError> {
+        // The flag must not demand the opposite truth. If it never would, it stays free.
         if self.binds(!truth) { model.post(Decision::assign(self.flag, truth.into())) } else { Ok(()) }
     }
 
@@ -181,6 +185,7 @@ impl Switch {
         match self.demand(model.domains()) {
             Some(true) => model.post(Required::<C, true>(condition)),
             Some(false) => model.post(Required::<C, false>(condition)),
+            // The flag is fixed to the value that demands nothing.
             None if model.domains().is_fixed(self.flag) => Ok(()),
             None => model.post(Switched { switch: self, condition }),
         }
@@ -228,6 +233,7 @@ impl<C: Condition, const TRUTH: bool> Propagator for Required<C, TRUTH> {
     }
 }
 
+/// The condition is tied to a flag that was open at posting.
 #[derive(Clone)]
 struct Switched<C> {
     switch: Switch,
@@ -249,6 +255,7 @@ impl<C: Condition> Propagator for Switched<C> {
             Some(_) => ctx.entailed(),
             None => {
                 let Some(truth) = self.condition.truth(ctx) else { return Ok(()) };
+                // The flag loses the value that would demand the opposite truth.
                 if self.switch.binds(!truth) {
                     ctx.assign(flag, truth.into())?;
                 }
@@ -273,6 +280,7 @@ impl<C: Condition> Propagator for Switched<C> {
 
     fn reformulate(&mut self, model: &mut Reformulation) -> Result<Formulation, ModelError> {
         self.condition.adapt_to_learning(model.domains());
+        // No clause is posted until every side is known to have them, since otherwise the propagator stays.
         let mut guarded = Vec::new();
         for truth in self.switch.bound_truths() {
             let Some(clauses) = self.condition.clauses(model, truth) else { return Ok(Formulation::Kept) };
@@ -285,6 +293,7 @@ impl<C: Condition> Propagator for Switched<C> {
 
     fn relax(&self, relaxation: &mut Relaxation) {
         let Switch { flag, sides } = self.switch;
+        // An indicator ties the flag to the condition in one row, with no guard.
         if let Some(indicator) = self.condition.indicator() {
             return match (sides.enforce, sides.refute) {
                 (true, true) => relaxation.equals([(1, flag.into()), (-1, indicator)], 0),
@@ -293,8 +302,8 @@ impl<C: Condition> Propagator for Switched<C> {
             };
         }
         for truth in self.switch.bound_truths() {
-            relaxation
-                .when(if truth { flag } else { !flag }, |relaxation| self.condition.relax(relaxation, truth));
+            let guard = if truth { flag } else { !flag };
+            relaxation.when(guard, |relaxation| self.condition.relax(relaxation, truth));
         }
     }
 

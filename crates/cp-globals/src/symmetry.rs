@@ -52,6 +52,7 @@ impl Constraint for Lex {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
         let Self { first, second, may_be_equal } = self;
         let (first, second) = (model.vars_for(first)?, model.vars_for(second)?);
+        // If the arrays agree as far as both go, their lengths decide.
         let tie_is_in_order = first.len() < second.len() || (may_be_equal && first.len() == second.len());
 
         // From the back: whether the arrays are in order from this position on.
@@ -109,6 +110,7 @@ impl Constraint for ValuePrecedence {
             model.state(|| Statement::ValuePrecedence { vars: vars.clone(), values: values.clone() });
         model.enforce(stated, |model| {
             for pair in takers(model, &vars, &values)?.windows(2) {
+                // Whether the earlier value of the pair is taken before the current position.
                 let mut has_occurred = model.constant(0)?;
                 for (&is_earlier, &is_later) in pair[0].iter().zip(&pair[1]) {
                     model.post(Or::new(&[!is_later, has_occurred]))?;

@@ -50,6 +50,7 @@ impl Constraint for Thresholds {
             let Self { var, pairs: mut flags } = self;
             for (limit, flag) in &mut flags {
                 confine_to_boolean(model, *flag)?;
+                // A limit beyond the range of values says no more than this, and adding 1 to it is then safe.
                 *limit = (*limit).clamp(MIN_VALUE - 1, MAX_VALUE);
             }
             flags.sort_by_key(|&(limit, _)| limit);
@@ -58,6 +59,7 @@ impl Constraint for Thresholds {
     }
 }
 
+/// The propagator. Its watches are the flags, in order, and then the variable.
 #[derive(Clone)]
 struct LimitFlags {
     var: IntVar,
@@ -77,6 +79,7 @@ impl Propagator for LimitFlags {
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         let before = ctx.get(self.first)..ctx.get(self.end);
+        // First the flags that were fixed move the bounds. Those outside `before` agree with them already.
         while let Some(watch) = ctx.next_changed() {
             if before.contains(&watch) {
                 let (limit, flag) = self.flags[watch];
@@ -87,13 +90,16 @@ impl Propagator for LimitFlags {
                 }
             }
         }
-        let (min, max, mut open) = (ctx.min(self.var), ctx.max(self.var), &self.flags[before.clone()]);
+        // Then the bounds settle the flags that they have passed, from both ends.
+        let (min, max) = (ctx.min(self.var), ctx.max(self.var));
+        let mut open = &self.flags[before.clone()];
         let mut first = before.start;
         while let [(limit, flag), rest @ ..] = open
             && *limit < min
         {
             ctx.assign(*flag, 0)?;
-            (open, first) = (rest, first + 1);
+            open = rest;
+            first += 1;
         }
         while let [rest @ .., (limit, flag)] = open
             && *limit >= max
@@ -149,17 +155,17 @@ impl Propagator for LimitFlags {
         let (min, max) = (relaxation.min(self.var), relaxation.max(self.var));
         let open: Vec<_> =
             self.flags.iter().copied().filter(|(limit, _)| (min..max).contains(limit)).collect();
-        open.windows(2).for_each(|pair| relaxation.at_most([(1, pair[0].1), (-1, pair[1].1)], 0));
+        // Each flag implies the next.
+        for pair in open.windows(2) {
+            relaxation.at_most([(1, pair[0].1), (-1, pair[1].1)], 0);
+        }
         // A staircase on each side: a true flag takes its step off the maximum, and a false one adds it to the minimum.
         let limits = || open.iter().map(|&(limit, _)| limit);
-        let falls =
-            limits().skip(1).chain([max]).zip(&open).map(|(next, &(limit, flag))| (next - limit, flag));
+        let next_limits = limits().skip(1).chain([max]);
+        let falls = next_limits.zip(&open).map(|(next, &(limit, flag))| (next - limit, flag));
         relaxation.at_most(falls.chain([(1, self.var)]), max.into());
-        let rises = [min - 1]
-            .into_iter()
-            .chain(limits())
-            .zip(&open)
-            .map(|(last, &(limit, flag))| (limit - last, !flag));
+        let previous_limits = [min - 1].into_iter().chain(limits());
+        let rises = previous_limits.zip(&open).map(|(previous, &(limit, flag))| (limit - previous, !flag));
         relaxation.at_most(rises.chain([(-1, self.var)]), (-min).into());
     }
 

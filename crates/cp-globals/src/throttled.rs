@@ -32,8 +32,13 @@ impl<P: Propagator> Propagator for Throttled<P> {
             return Ok(());
         }
         let result = self.inner.propagate(ctx);
-        self.left = if result.is_ok() { self.pause } else { 0 };
-        self.pause = if result.is_ok() { (2 * self.pause + 1).min(self.longest_pause) } else { 0 };
+        if result.is_ok() {
+            self.left = self.pause;
+            self.pause = (2 * self.pause + 1).min(self.longest_pause);
+        } else {
+            self.left = 0;
+            self.pause = 0;
+        }
         result
     }
 

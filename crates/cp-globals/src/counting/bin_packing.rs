@@ -79,14 +79,14 @@ impl Constraint for BinPacking {
         for (flags, &load) in takers(model, &bins, &numbers)?.into_iter().zip(&loads) {
             model.post(weighted_sum(&sizes, flags).equals(load))?;
         }
+        // This is implied, but lets the bounds of each load narrow the others.
         model.post(sum(&loads).equals(total_size))?;
 
         post_check(model, "bin packing", [bins, loads].concat(), move |all| {
             let (bins, loads) = all.split_at(sizes.len());
             let contents = |number| bins.iter().zip(&sizes).filter(move |&(&bin, _)| bin == number);
-            (0..)
-                .zip(loads)
-                .all(|(number, &load)| contents(number).map(|(_, size)| size).sum::<i64>() == load)
+            let size_in = |number| contents(number).map(|(_, size)| size).sum::<i64>();
+            (0..).zip(loads).all(|(number, &load)| size_in(number) == load)
         })
     }
 }

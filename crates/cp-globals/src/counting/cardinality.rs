@@ -96,6 +96,7 @@ impl Constraint for GlobalCardinality {
         let distinct: BTreeMap<i64, IntVar> = values.iter().copied().zip(counts.iter().copied()).collect();
         let total = sum(distinct.into_values());
         let domains = model.domains();
+        // A variable that has only listed values adds 1 to the total, whichever it takes.
         let always_counted = vars.iter().filter(|&&var| domains.count_in(var, &listed) == domains.size(var));
         model.post(total.clone().at_least(always_counted.count() as i64))?;
         model.post(total.at_most(vars.len() as i64))?;

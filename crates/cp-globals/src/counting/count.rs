@@ -61,7 +61,8 @@ impl Count {
 
 impl Constraint for Count {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        let (vars, value) = (model.vars_for(self.items)?, model.var_for(self.value)?);
+        let vars = model.vars_for(self.items)?;
+        let value = model.var_for(self.value)?;
         let total = occurrences(model, &vars, value)?;
         for (limit, count) in self.limits {
             let count = model.var_for(count)?;
@@ -71,11 +72,12 @@ impl Constraint for Count {
                 Limit::Exactly => total.clone().equals(count),
             })?;
             post_check(model, "count", [&[value, count], &vars[..]].concat(), move |values| {
-                let found = values[2..].iter().filter(|&&item| item == values[0]).count() as i64;
+                let (value, count) = (values[0], values[1]);
+                let found = values[2..].iter().filter(|&&item| item == value).count() as i64;
                 match limit {
-                    Limit::AtLeast => found >= values[1],
-                    Limit::AtMost => found <= values[1],
-                    Limit::Exactly => found == values[1],
+                    Limit::AtLeast => found >= count,
+                    Limit::AtMost => found <= count,
+                    Limit::Exactly => found == count,
                 }
             })?;
         }

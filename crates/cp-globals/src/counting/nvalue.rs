@@ -34,7 +34,8 @@ impl NValue {
 
 impl Constraint for NValue {
     fn post(self, model: &mut Model) -> Result<(), ModelError> {
-        let (vars, count) = (model.vars_for(self.items)?, model.var_for(self.count)?);
+        let vars = model.vars_for(self.items)?;
+        let count = model.var_for(self.count)?;
         let stated = model.state(|| Statement::NValue { vars: vars.clone(), count });
         model.enforce(stated, |model| {
             let values = ValueSet::from_ranges(vars.iter().flat_map(|&var| model.domains().ranges(var)));
@@ -57,6 +58,7 @@ impl Constraint for NValue {
     }
 }
 
+/// The variable at `position` differs from all before it.
 fn is_first_occurrence(vars: &[IntVar], position: usize) -> Formula {
     Formula::all(vars[..position].iter().map(|earlier| earlier.differs_from(vars[position])))
 }

@@ -117,10 +117,12 @@ impl Linear {
         };
         let (terms, constant) = self.expr.clone().into_parts().ok()?;
         let [(sign @ (1 | -1), var)] = terms[..] else { return None };
+        // `sign * x + constant = 0`, and a sign is its own inverse.
         let value = i64::try_from(constant).ok()?.checked_mul(-sign)?;
         Some((var, value, are_equal))
     }
 
+    /// What it tests, and the truth that it asks of that.
     fn test(&self) -> (Test, bool) {
         let expr = self.expr.clone();
         match self.relation {
@@ -131,32 +133,38 @@ impl Linear {
         }
     }
 
+    /// Brings it to its normal form, and ties the cheapest propagator for that to `switch`.
     fn post_under(self, model: &mut Model, switch: Switch) -> Result<(), ModelError> {
         let is_equation = matches!(self.relation, Relation::Equal | Relation::NotEqual);
         let is_negated = matches!(self.relation, Relation::NotEqual | Relation::Above);
+        // Only `=` and `<=` have propagators. The other two relations are their negations.
         let switch = if is_negated { switch.negated() } else { switch };
-        let mut form = Form::new(model, self.expr, is_equation)?;
+        let mut form = NormalForm::new(model, self.expr, is_equation)?;
         if let Some(truth) = form.reduce(model.domains()) {
             return switch.post_known(model, truth);
         }
         // From here on the limit lies between the bounds of the sum.
         let limit = form.limit as i64;
+        // A single term has the weight 1, since the common divisor is gone.
         match form.terms[..] {
-            [x] if is_equation => return IsValue(x.var, limit).post_under(model, switch),
-            [x] => return AtMost(x.var, limit).post_under(model, switch),
+            [x] if is_equation => return IsValue { var: x.var, value: limit }.post_under(model, switch),
+            [x] => return AtMost { var: x.var, limit }.post_under(model, switch),
             [Term { weight: 1, var: x }, Term { weight: 1, var: y }] => {
                 if !is_equation {
                     return switch.post(model, PairAtMost { x, y, limit });
-                } else if let Ok(rest) = model.offset(-y, limit) {
+                }
+                // `x = limit - y`. If that view cannot be made, the general sum takes over.
+                if let Ok(rest) = model.offset(-y, limit) {
                     return switch.post(model, Same::new(x, rest));
                 }
             }
             _ => {}
         }
         if self.domain_consistent && is_equation && switch.demand(model.domains()) == Some(true) {
-            match i64::holds(form.magnitude) {
-                true => model.post(SupportedSum::<i64>::new(&form.terms, limit))?,
-                false => model.post(SupportedSum::new(&form.terms, form.limit))?,
+            if i64::holds(form.magnitude) {
+                model.post(SupportedSum::<i64>::new(&form.terms, limit))?;
+            } else {
+                model.post(SupportedSum::new(&form.terms, form.limit))?;
             }
         }
         form.post_sum(model, switch)
@@ -181,7 +189,7 @@ impl Not for Linear {
 }
 
 /// `Σ terms = limit`, or `Σ terms <= limit`.
-struct Form {
+struct NormalForm {
     terms: Vec<Term>,
     limit: i128,
     is_equation: bool,
@@ -189,21 +197,24 @@ struct Form {
     magnitude: i128,
 }
 
-impl Form {
+impl NormalForm {
     fn new(model: &Model, expr: LinearExpr, is_equation: bool) -> Result<Self, ModelError> {
         let (parts, constant) = expr.into_parts()?;
         parts.iter().try_for_each(|&(_, var)| model.check_vars(&[var]))?;
         Self::without_fixed(model.domains(), parts, constant, is_equation).ok_or(ModelError::Overflow)
     }
 
+    /// Moves the constant and the fixed terms into the limit, and the signs into views. `None` means that
+    /// a sum could overflow 128 bits.
     fn without_fixed(
         domains: &Domains,
         parts: Vec<(i64, IntVar)>,
         constant: i128,
         is_equation: bool,
     ) -> Option<Self> {
-        let (mut terms, mut limit, mut reach) =
-            (Vec::with_capacity(parts.len()), constant.checked_neg()?, 0i128);
+        let mut terms = Vec::with_capacity(parts.len());
+        let mut limit = constant.checked_neg()?;
+        let mut reach = 0i128;
         for (coefficient, var) in parts {
             if let Some(value) = domains.value(var) {
                 limit = limit.checked_sub(i128::from(coefficient) * i128::from(value))?;
@@ -224,7 +235,10 @@ impl Form {
             if self.is_equation && self.limit % i128::from(divisor) != 0 {
                 return Some(false);
             }
-            self.terms.iter_mut().for_each(|term| term.weight /= divisor);
+            for term in &mut self.terms {
+                term.weight /= divisor;
+            }
+            // The sum is an integer, so the limit of an inequality is rounded down, also below 0.
             self.limit = self.limit.div_euclid(divisor.into());
         }
         let (low, high) = total::add_up(domains, &self.terms);
@@ -234,6 +248,7 @@ impl Form {
         }
     }
 
+    /// Chooses the width of the numbers, and how the bounds of the sum are kept.
     fn post_sum(self, model: &mut Model, switch: Switch) -> Result<(), ModelError> {
         let Self { terms, limit, is_equation, magnitude } = self;
         let goal = Goal { switch, limit, is_equation };

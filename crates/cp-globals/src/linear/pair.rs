@@ -28,7 +28,7 @@ impl Same {
 
     /// If one variable is fixed: its value, and the other variable.
     #[inline]
-    fn settled(&self, domains: &Domains) -> Option<(i64, IntVar)> {
+    fn fixed_side(&self, domains: &Domains) -> Option<(i64, IntVar)> {
         let one_way = |fixed, other| domains.value(fixed).map(|value| (value, other));
         one_way(self.x, self.y).or_else(|| one_way(self.y, self.x))
     }
@@ -41,7 +41,7 @@ impl Condition for Same {
 
     #[inline]
     fn truth(&mut self, ctx: &mut Context) -> Option<bool> {
-        match self.settled(ctx) {
+        match self.fixed_side(ctx) {
             Some((value, other)) if ctx.contains(other, value) => ctx.is_fixed(other).then_some(true),
             None if intersect(ctx, self.x, self.y) => None,
             _ => Some(false),
@@ -49,13 +49,14 @@ impl Condition for Same {
     }
 
     fn enforce(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        if let Some((value, other)) = self.settled(ctx) {
+        if let Some((value, other)) = self.fixed_side(ctx) {
             ctx.assign(other, value)?;
             return ctx.entailed();
         }
         if !self.by_bounds {
             return equate(ctx, self.x, self.y, &mut self.scratch);
         }
+        // A bound that lands in a hole moves further, and must be copied back.
         repeat(ctx, |ctx| {
             ctx.keep_range(self.x, ctx.min(self.y), ctx.max(self.y))?;
             ctx.keep_range(self.y, ctx.min(self.x), ctx.max(self.x))?;
@@ -69,7 +70,7 @@ impl Condition for Same {
 
     #[inline]
     fn refute(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        let Some((value, other)) = self.settled(ctx) else { return Ok(()) };
+        let Some((value, other)) = self.fixed_side(ctx) else { return Ok(()) };
         ctx.remove(other, value)?;
         ctx.entailed()
     }
@@ -90,6 +91,8 @@ impl Condition for Same {
             return None;
         }
         let mut clauses = Vec::new();
+        // Each value of one variable forces or forbids that value of the other. The clauses that forbid are
+        // symmetric, so one direction gives them all.
         for (from, to) in [(x, y), (y, x)].into_iter().take(if truth { 2 } else { 1 }) {
             for value in model.domains().values(from) {
                 let follows = if truth { Decision::assign(to, value) } else { Decision::remove(to, value) };
@@ -158,6 +161,7 @@ impl Condition for PairAtMost {
         let Self { x, y, limit } = self.with_truth(truth);
         let domains = model.domains();
         let (binary, other) = [(x, y), (y, x)].into_iter().find(|&(var, _)| domains.size(var) <= 2)?;
+        // `binary >= value` implies `other <= limit - value`.
         let clause = |value: i64| {
             vec![Decision::at_most(binary, value - 1), Decision::at_most(other, limit.saturating_sub(value))]
         };

@@ -15,7 +15,7 @@ use crate::filter::{bounds, repeat};
 use crate::reify::{Condition, Sides};
 
 /// After this many rounds, an equation is suspected of having no solution in integers.
-const PATIENCE: u32 = 32;
+const ROUNDS_BEFORE_GCD_TEST: u32 = 32;
 
 /// Whether a sum within `low..=high` is at most `limit`, if that is settled.
 #[inline]
@@ -58,18 +58,20 @@ pub(super) struct SumAtMost<T: Total> {
 impl<T: Total> SumAtMost<T> {
     /// The terms and the limit of the inequality that holds when this one has `truth`.
     fn with_truth(&self, truth: bool) -> (impl Iterator<Item = (i64, IntVar)>, i128) {
+        // The opposite of `sum <= limit` is `-sum <= -limit - 1`.
         let limit: i128 = self.limit.into();
         (signed(self.total.terms(), !truth), if truth { limit } else { -limit - 1 })
     }
 
     /// Lets no term rise by more than `slack` above its minimum or, if `FALL`, fall by more than that.
     #[inline]
-    fn spend<const FALL: bool>(&self, ctx: &mut Context, slack: T::Number) -> Result<(), Conflict> {
+    fn limit_terms<const FALL: bool>(&self, ctx: &mut Context, slack: T::Number) -> Result<(), Conflict> {
         if slack < 0.into() {
             return ctx.fail();
         }
         for &term in self.total.wider_than(ctx, slack) {
             if term.width::<T::Number>(ctx) > slack {
+                // Limiting the fall of a variable is limiting the rise of its negated view.
                 let var = if FALL { -term.var } else { term.var };
                 ctx.set_max(var, ctx.min(var) + term.steps(slack))?;
             }
@@ -92,12 +94,16 @@ impl<T: Total> Condition for SumAtMost<T> {
     // Neither way needs to catch up: each moves only the bounds that it does not depend on.
     fn enforce(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         let (low, high) = self.total.bounds(ctx);
-        if high <= self.limit { ctx.entailed() } else { self.spend::<false>(ctx, self.limit - low) }
+        if high <= self.limit { ctx.entailed() } else { self.limit_terms::<false>(ctx, self.limit - low) }
     }
 
     fn refute(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
         let (low, high) = self.total.bounds(ctx);
-        if low > self.limit { ctx.entailed() } else { self.spend::<true>(ctx, high - self.limit - 1.into()) }
+        if low > self.limit {
+            ctx.entailed()
+        } else {
+            self.limit_terms::<true>(ctx, high - self.limit - 1.into())
+        }
     }
 
     fn explain(&mut self, reason: &mut Reason, truth: bool) -> Result<(), Unexplained> {
@@ -132,12 +138,14 @@ impl<T: Total> SumEquals<T> {
     #[inline]
     fn round(&mut self, ctx: &mut Context) -> Result<bool, Conflict> {
         let (low, high) = self.total.bounds(ctx);
+        // How far the sum must rise from its minimum, or fall from its maximum. No term can move further.
         let (rise, fall) = (self.limit - low, high - self.limit);
         let slack = rise.min(fall);
         if slack < 0.into() {
             return ctx.fail();
         }
-        let (mut pruned, mut overshot) = (false, false);
+        let mut pruned = false;
+        let mut overshot = false;
         for &term in self.total.wider_than(ctx, slack) {
             let width = term.width::<T::Number>(ctx);
             if width > slack {
@@ -149,6 +157,7 @@ impl<T: Total> SumEquals<T> {
                 overshot |= term.weight != 1 || bounds(ctx, term.var) != (new_min, new_max);
             }
         }
+        // No further round will read the bounds, and so take note of this one's changes.
         if pruned && !overshot {
             self.total.catch_up(ctx);
         }
@@ -161,13 +170,22 @@ impl<T: Total> SumEquals<T> {
     fn is_indivisible(&self, domains: &Domains) -> bool {
         let mut terms = self.total.terms().to_vec();
         terms.sort_unstable_by_key(|term| Reverse(term.width::<i128>(domains)));
-        let (limit, mut divisor): (i128, _) = (self.limit.into(), 0);
+        let limit: i128 = self.limit.into();
+        // The terms passed so far add up to a multiple of `divisor`, and the rest lie within `low..=high`.
+        let mut divisor = 0;
         let (mut low, mut high) = add_up::<i128>(domains, &terms);
-        terms.iter().any(|&term| {
+        for &term in &terms {
             let (min, max) = add_up::<i128>(domains, &[term]);
-            (low, high, divisor) = (low - min, high - max, gcd(term.weight, divisor));
-            (limit - low).rem_euclid(divisor.into()) > high - low
-        })
+            low -= min;
+            high -= max;
+            divisor = gcd(term.weight, divisor);
+            // The rest must rise at least this far above `low` to leave a multiple.
+            let least_rise = (limit - low).rem_euclid(divisor.into());
+            if least_rise > high - low {
+                return true;
+            }
+        }
+        false
     }
 }
 
@@ -186,12 +204,18 @@ impl<T: Total> Condition for SumEquals<T> {
         let mut rounds = 0u32;
         repeat(ctx, |ctx| {
             rounds = rounds.saturating_add(1);
-            if rounds == PATIENCE && self.is_indivisible(ctx) { ctx.fail() } else { self.round(ctx) }
+            if rounds == ROUNDS_BEFORE_GCD_TEST && self.is_indivisible(ctx) {
+                ctx.fail()
+            } else {
+                self.round(ctx)
+            }
         })
     }
 
     fn refute(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        let (mut open, mut rest) = (None, self.limit);
+        // A disequation can prune only when at most one term is open. That one must not equal `rest`.
+        let mut open = None;
+        let mut rest = self.limit;
         // Searches tend to fix variables in order, so the open ones are found soonest from the end.
         for &term in self.total.terms().iter().rev() {
             match ctx.value(term.var) {
@@ -213,13 +237,17 @@ impl<T: Total> Condition for SumEquals<T> {
     }
 
     fn explain(&mut self, reason: &mut Reason, truth: bool) -> Result<(), Unexplained> {
-        let (terms, limit): (_, i128) = (self.total.terms(), self.limit.into());
+        let terms = self.total.terms();
+        let limit: i128 = self.limit.into();
+        // `sum_exceeds` states nothing when it fails, so both sides can be tried.
         let is_out_of_reach = truth
             && (reason.sum_exceeds(signed(terms, false), limit).is_ok()
                 || reason.sum_exceeds(signed(terms, true), -limit).is_ok());
         if !is_out_of_reach {
             // Every term is fixed, or the limit is not divisible within these bounds.
-            terms.iter().for_each(|term| reason.bounds(term.var));
+            for term in terms {
+                reason.bounds(term.var);
+            }
         }
         Ok(())
     }

@@ -15,10 +15,12 @@ use crate::number::Number;
 /// The most combinations that one call tries. It also bounds the depth of the recursion.
 const MAX_COMBINATIONS: u64 = 1 << 16;
 
+/// `Σ terms = limit`.
 #[derive(Clone)]
 pub(super) struct SupportedSum<N> {
     terms: Vec<Term>,
     limit: N,
+    /// Scratch space: the supported values of each open term.
     supports: Vec<Supports>,
 }
 
@@ -30,7 +32,8 @@ impl<N: Number> SupportedSum<N> {
 
 /// Marks the values in every way of making `terms` add up to `rest`. Returns whether there is one.
 fn mark<N: Number>(domains: &Domains, terms: &[Term], supports: &mut [Supports], rest: N) -> bool {
-    let (term, (own, others)) = (terms[0], supports.split_at_mut(1));
+    let term = terms[0];
+    let (own, others) = supports.split_at_mut(1);
     let mut found = false;
     for value in domains.values(term.var) {
         let rest = rest - N::from(term.weight) * value.into();
@@ -46,6 +49,7 @@ fn mark<N: Number>(domains: &Domains, terms: &[Term], supports: &mut [Supports],
     found
 }
 
+/// Solves `term = rest`, and marks the solution if the domain has it. Returns whether it does.
 #[inline]
 fn mark_last<N: Number>(domains: &Domains, term: Term, supports: &mut Supports, rest: N) -> bool {
     let value = match term.weight {
@@ -53,8 +57,13 @@ fn mark_last<N: Number>(domains: &Domains, term: Term, supports: &mut Supports, 
         weight if rest % weight.into() == 0.into() => rest / weight.into(),
         _ => return false,
     };
-    let value = i64::try_from(value.into()).ok().filter(|&value| domains.contains(term.var, value));
-    value.inspect(|&value| supports.add(value)).is_some()
+    match i64::try_from(value.into()) {
+        Ok(value) if domains.contains(term.var, value) => {
+            supports.add(value);
+            true
+        }
+        _ => false,
+    }
 }
 
 impl<N: Number> Propagator for SupportedSum<N> {
@@ -63,8 +72,10 @@ impl<N: Number> Propagator for SupportedSum<N> {
     }
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
+        // The fixed terms come first, and the largest domain last, where it is solved for.
         self.terms.sort_unstable_by_key(|term| ctx.size(term.var));
-        let (fixed, open) = self.terms.split_at(self.terms.partition_point(|term| ctx.is_fixed(term.var)));
+        let fixed_count = self.terms.partition_point(|term| ctx.is_fixed(term.var));
+        let (fixed, open) = self.terms.split_at(fixed_count);
         // Ranges with unit weights add up to a range, so there the bounds have left no value without a support.
         let is_unit_range = |term: &Term| {
             term.weight == 1 && ctx.size(term.var) > ctx.max(term.var).abs_diff(ctx.min(term.var))
@@ -78,8 +89,11 @@ impl<N: Number> Propagator for SupportedSum<N> {
             return Ok(());
         }
         poll_before(ctx, combinations as usize)?;
-        open.iter().zip(&mut self.supports).for_each(|(term, supports)| supports.start(ctx, term.var));
-        if !mark(ctx, open, &mut self.supports, self.limit - N::of(value(ctx, fixed))) {
+        for (term, supports) in open.iter().zip(&mut self.supports) {
+            supports.start(ctx, term.var);
+        }
+        let rest = self.limit - N::of(value(ctx, fixed));
+        if !mark(ctx, open, &mut self.supports, rest) {
             return ctx.fail();
         }
         open.iter().zip(&mut self.supports).try_for_each(|(term, supports)| supports.keep(ctx, term.var))

@@ -33,7 +33,8 @@ impl Term {
 #[inline]
 pub(super) fn add_up<N: Number>(domains: &Domains, terms: &[Term]) -> (N, N) {
     terms.iter().fold(Default::default(), |(low, high), term| {
-        let (weight, (min, max)) = (N::from(term.weight), bounds(domains, term.var));
+        let weight = N::from(term.weight);
+        let (min, max) = bounds(domains, term.var);
         (low + weight * N::from(min), high + weight * N::from(max))
     })
 }
@@ -91,6 +92,7 @@ impl<N: Number, S: AsRef<[Term]> + Clone + Send + Sync + 'static> Total for Reco
 pub(super) struct Running {
     /// Widest first, as they were at posting.
     terms: Vec<Term>,
+    /// The width of each term at posting, which it can never exceed.
     widths: Vec<i64>,
     /// The minimum and the maximum of each variable, as counted in `low` and `high`.
     counted: Cells<i64>,
@@ -131,6 +133,7 @@ impl Total for Running {
 
     #[inline]
     fn wider_than<'a>(&'a self, ctx: &mut Context, slack: i64) -> impl Iterator<Item = &'a Term> + use<'a> {
+        // The widths fall along the list, so the scan ends at the first that is within the slack.
         let wide = move |first: usize| {
             let terms = self.terms[first..].iter().zip(&self.widths[first..]);
             terms.map_while(move |(term, &width)| (width > slack).then_some(term))
@@ -144,6 +147,7 @@ impl Total for Running {
     }
 
     fn catch_up(&mut self, ctx: &mut Context) {
+        // How far the minimum and the maximum of the sum have moved. Each cell is then written once.
         let mut shifts = [0, 0];
         for block in 0..self.terms.len().div_ceil(64) {
             for index in ones(ctx.take_changed(block)).map(|bit| 64 * block + bit) {

@@ -95,6 +95,7 @@ impl Task {
 /// The latest end of the tasks that are present, and at least 0.
 pub(crate) fn makespan(model: &mut Model, tasks: impl Iterator<Item = Task>) -> Result<IntVar, ModelError> {
     let mut ends = tasks.map(|task| task.if_present(model, task.end)).collect::<Result<Vec<_>, _>>()?;
+    // The constant is needed only if no end is sure to be at least 0.
     if ends.iter().all(|&end| model.domains().min(end) < 0) {
         ends.push(model.constant(0)?);
     }

@@ -53,6 +53,7 @@ impl Constraint for NoOverlap2d {
                 model.post(x.presence.and(other_x.presence).implies(are_apart))?;
             }
         }
+        // The rectangles that any one line crosses must fit side by side within the extent along that line.
         for (along, across) in [(0, 1), (1, 0)] {
             if let Some(room) = extent(model.domains(), &rectangles, across) {
                 let demands = rectangles.iter().map(|sides| (sides[along], sides[across].duration));
@@ -75,10 +76,14 @@ fn extent(domains: &Domains, rectangles: &[[Task; 2]], axis: usize) -> Option<i6
 
 /// The definition, on the presence, start and duration along either axis of each rectangle.
 fn are_disjoint(values: &[i64]) -> bool {
-    let meet =
-        |a: &[i64], b: &[i64]| a[0] == 1 && b[0] == 1 && a[1].max(b[1]) < (a[1] + a[2]).min(b[1] + b[2]);
-    let rectangles: Vec<&[i64]> = values.chunks(6).collect();
+    // A side is a presence, a start and a duration, and a rectangle is two sides.
+    const SIDE: usize = 3;
+    let meet = |a: &[i64], b: &[i64]| {
+        let are_present = a[0] == 1 && b[0] == 1;
+        are_present && a[1].max(b[1]) < (a[1] + a[2]).min(b[1] + b[2])
+    };
+    let rectangles: Vec<&[i64]> = values.chunks(2 * SIDE).collect();
     rectangles.iter().enumerate().all(|(position, one)| {
-        rectangles[..position].iter().all(|other| !(meet(one, other) && meet(&one[3..], &other[3..])))
+        rectangles[..position].iter().all(|other| !(meet(one, other) && meet(&one[SIDE..], &other[SIDE..])))
     })
 }
