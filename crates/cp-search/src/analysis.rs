@@ -33,7 +33,8 @@ const ROUNDING: f64 = 1e-9;
 /// A tree of independent variables, taken in order, whose values are ranked by their probabilities.
 #[derive(Clone, Debug)]
 pub struct Analysis {
-    levels: Vec<Vec<f64>>,
+    /// For each variable, the probability of each of its values.
+    probabilities: Vec<Vec<f64>>,
     tolerance: f64,
 }
 
@@ -41,18 +42,16 @@ impl Analysis {
     /// A variable for each of `levels`, which lists the probability of its values 0, 1, … in any order
     /// of size. Equal probabilities are a tie. Those of a variable must add up to at most 1.
     pub fn new(levels: impl IntoIterator<Item: Into<Vec<f64>>>) -> Result<Self, SearchError> {
-        let levels: Vec<Vec<f64>> = levels.into_iter().map(Into::into).collect();
-        let is_distribution = |level: &Vec<f64>| {
-            !level.is_empty()
-                && level.iter().all(|&p| p >= 0.0)
-                && level.iter().sum::<f64>() <= 1.0 + ROUNDING
+        let probabilities: Vec<Vec<f64>> = levels.into_iter().map(Into::into).collect();
+        let is_distribution = |row: &Vec<f64>| {
+            !row.is_empty() && row.iter().all(|&p| p >= 0.0) && row.iter().sum::<f64>() <= 1.0 + ROUNDING
         };
-        if !levels.iter().all(is_distribution) {
+        if !probabilities.iter().all(is_distribution) {
             return Err(SearchError::InvalidOption(
                 "each variable needs probabilities that are not negative and add up to at most 1",
             ));
         }
-        Ok(Self { levels, tolerance: 0.0 })
+        Ok(Self { probabilities, tolerance: 0.0 })
     }
 
     /// Also ties the probabilities that are at most `tolerance` below the tie's highest.
@@ -82,13 +81,13 @@ impl Analysis {
         set_up: impl FnOnce(Search<'a>, Label<'a>) -> Search<'a>,
     ) -> Result<Leaves<'a>, SearchError> {
         let mut model = Model::new();
-        let vars = self.levels.iter().map(|level| model.int_var(0..=level.len() as i64 - 1));
+        let vars = self.probabilities.iter().map(|row| model.int_var(0..=row.len() as i64 - 1));
         let vars = vars.collect::<Result<Vec<_>, _>>()?;
-        let ranking = by_score(|index, value| self.levels[index][value as usize]);
+        let ranking = by_score(|index, value| self.probabilities[index][value as usize]);
         let label = Label::new(&vars, ranking.highest_first().within(self.tolerance));
         let search = Search::new(model).frontier_limit(usize::MAX);
         let solutions = set_up(search, label.order(InputOrder::default())).solutions()?;
-        Ok(Leaves { levels: &self.levels, vars, solutions, cumulative: 0.0 })
+        Ok(Leaves { probabilities: &self.probabilities, vars, solutions, cumulative: 0.0 })
     }
 }
 
@@ -108,7 +107,7 @@ pub struct Leaf {
 
 /// The leaves of an [`Analysis`], found as they are asked for.
 pub struct Leaves<'a> {
-    levels: &'a [Vec<f64>],
+    probabilities: &'a [Vec<f64>],
     vars: Vec<IntVar>,
     solutions: Solutions<'a>,
     cumulative: f64,
@@ -121,7 +120,7 @@ impl Iterator for Leaves<'_> {
         let solution = self.solutions.next()?;
         let values = solution.values(&self.vars);
         let probability =
-            self.levels.iter().zip(&values).map(|(level, &value)| level[value as usize]).product();
+            self.probabilities.iter().zip(&values).map(|(row, &value)| row[value as usize]).product();
         self.cumulative += probability;
         Some(Leaf { values, discrepancy: solution.discrepancy(), probability, cumulative: self.cumulative })
     }

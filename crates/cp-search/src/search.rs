@@ -297,6 +297,7 @@ impl<'a> Search<'a> {
     }
 }
 
+/// The lower of a limit that may have been set before and a new one.
 fn tighter<T: Ord>(earlier: Option<T>, limit: T) -> Option<T> {
     earlier.into_iter().chain([limit]).min()
 }
@@ -333,10 +334,10 @@ impl Iterator for Solutions<'_> {
                 return Some(solution);
             }
             if !self.run.step() {
-                return self
-                    .run
-                    .error()
-                    .map_or_else(|| self.found.try_recv().ok(), |error| panic!("{error}"));
+                if let Some(error) = self.run.error() {
+                    panic!("{error}");
+                }
+                return self.found.try_recv().ok();
             }
         }
     }

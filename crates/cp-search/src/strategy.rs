@@ -72,6 +72,7 @@ impl Dds {
 
 impl Strategy for Dds {
     fn wave(&mut self, node: &OpenNode) -> i64 {
+        // Two counts in one number, which orders by the high half first. Clamping keeps them apart.
         let clamp = |count: u64| count.min(i32::MAX as u64) as i64;
         let major = if self.by_discrepancy { clamp(node.discrepancy) } else { 0 };
         major << 32 | clamp(node.last_deviation)

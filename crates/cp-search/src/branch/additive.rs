@@ -60,10 +60,9 @@ impl<'a> AdditiveBound<'a> {
 
     /// The bound of the branch that keeps `values` for the variable that `others` left out.
     pub(super) fn with(&self, others: i128, index: usize, values: impl Iterator<Item = Range>) -> i64 {
-        let rounded_up = others
-            .saturating_add(self.cheapest(index, values))
-            .saturating_add(self.scale - 1)
-            .div_euclid(self.scale);
+        let scaled = others.saturating_add(self.cheapest(index, values));
+        // Costs are whole numbers, so a fractional bound may be rounded up.
+        let rounded_up = scaled.saturating_add(self.scale - 1).div_euclid(self.scale);
         rounded_up.clamp(i64::MIN.into(), i64::MAX.into()) as i64
     }
 }

@@ -64,6 +64,7 @@ impl<'a> Binary<'a> {
     }
 }
 
+/// The value of `var` that has `position` smaller ones.
 fn nth_value(domains: &Domains, var: IntVar, mut position: u64) -> i64 {
     for range in domains.ranges(var) {
         match position.checked_sub(range.end().abs_diff(*range.start()) + 1) {
@@ -88,6 +89,7 @@ impl Pick {
                 let position = node.rng().between(0, last) as u64;
                 Decision::assign(var, nth_value(node, var, position))
             }
+            // The shift rounds down for a negative sum too, so neither half is empty.
             Self::LowerHalf => Decision::at_most(var, (min + max) >> 1),
             Self::UpperHalf => Decision::at_least(var, ((min + max) >> 1) + 1),
         }

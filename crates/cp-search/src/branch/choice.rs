@@ -6,6 +6,7 @@ use cp_core::{Cell, Decision, Engine};
 #[derive(Clone, Debug)]
 pub struct Branch {
     pub(crate) decision: Option<Decision>,
+    /// A cell to set when the branch is taken, and its value.
     pub(crate) note: Option<(Cell<i64>, i64)>,
     /// The number of values that it stands for.
     pub(crate) width: u64,
@@ -95,7 +96,8 @@ impl Choice {
     /// The order by which one solution dominates another must be strict, and the same in every run. Under
     /// restarts, two nodes could otherwise each be closed in favour of the other.
     pub fn dominated(&mut self) {
-        (self.dead_end, self.dominated) = (true, true);
+        self.dead_end = true;
+        self.dominated = true;
     }
 
     /// Whether nothing has been said about the node yet.
@@ -107,6 +109,7 @@ impl Choice {
     #[inline]
     pub(crate) fn clear(&mut self) {
         self.branches.clear();
-        (self.dead_end, self.dominated) = (false, false);
+        self.dead_end = false;
+        self.dominated = false;
     }
 }

@@ -42,7 +42,8 @@ impl Ledger {
     }
 }
 
-/// One byte for each small value, and nine for any other.
+/// One byte for each small value, and nine for any other. The byte 255 only ever announces a long value, so
+/// different lists never pack alike.
 fn pack(values: impl Iterator<Item = i64>) -> Box<[u8]> {
     let mut bytes = Vec::new();
     for value in values {
@@ -60,6 +61,7 @@ pub struct Distinct<L> {
     ledger: L,
     /// The chosen ones, and then every variable of the model.
     vars: Vec<IntVar>,
+    /// How many of `vars` are the chosen ones.
     chosen: usize,
     first_unfixed: Cell<usize>,
 }
@@ -82,6 +84,7 @@ impl<L: Deref<Target = Ledger> + Send> Brancher for Distinct<L> {
         let start = node.get(self.first_unfixed);
         let first = start + self.vars[start..].iter().take_while(|&&var| node.is_fixed(var)).count();
         node.set(self.first_unfixed, first);
+        // The chosen variables are all fixed and some other is not, so leaves below here may repeat.
         if (self.chosen..self.vars.len()).contains(&first) {
             self.ledger.start_recording();
             if self.ledger.has(self.vars[..self.chosen].iter().map(|&var| node.min(var))) {

@@ -38,6 +38,7 @@ impl Leftover {
         let first = start + self.vars[start..].iter().take_while(|&&var| node.is_fixed(var)).count();
         node.set(self.first_unfixed, first);
         let nearby = self.vars[first..].iter().take(LOOKAHEAD).copied();
+        // No unfixed domain is smaller than two, so the first such ends the scan.
         let two_valued = nearby.clone().find(|&var| node.size(var) == 2);
         let var = two_valued
             .or_else(|| nearby.filter(|&var| !node.is_fixed(var)).min_by_key(|&var| node.size(var)))

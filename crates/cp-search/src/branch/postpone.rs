@@ -45,11 +45,15 @@ impl Brancher for ScheduleOrPostpone {
     }
 
     fn branch(&mut self, node: &mut Node, choice: &mut Choice) {
-        let (mut next, mut must_wake_by) = (None, i64::MAX);
+        // Of the activities that are not postponed: the earliest to start, and of several the most urgent.
+        let mut next = None;
+        // The least of the latest starts of those that are postponed.
+        let mut must_wake_by = i64::MAX;
         for (index, &start) in self.starts.iter().enumerate().filter(|&(_, &start)| !node.is_fixed(start)) {
-            let window = (node.min(start), node.max(start), index);
-            if window.0 <= node.get(self.postponed_at.at(index)) {
-                must_wake_by = must_wake_by.min(window.1);
+            let (earliest, latest) = (node.min(start), node.max(start));
+            let window = (earliest, latest, index);
+            if earliest <= node.get(self.postponed_at.at(index)) {
+                must_wake_by = must_wake_by.min(latest);
             } else if next.is_none_or(|best| window < best) {
                 next = Some(window);
             }
@@ -59,7 +63,10 @@ impl Brancher for ScheduleOrPostpone {
                 choice.push(Branch::new(Decision::assign(self.starts[index], earliest)));
                 choice.push(Branch::undecided().note(self.postponed_at.at(index), earliest));
             }
+            // Every start is fixed.
             None if must_wake_by == i64::MAX => {}
+            // Only postponed activities are left, or one of them must start before any other can. Nothing
+            // would then push it, so it could as well have started where it was postponed.
             _ => choice.dominated(),
         }
     }

@@ -25,10 +25,9 @@ pub struct Label<'a> {
 impl<'a> Label<'a> {
     /// Labels `vars`, smallest domain first.
     pub fn new(vars: &[IntVar], ranking: impl Ranking + Clone + 'a) -> Self {
-        let (selection, ranking) = (Selection::new(vars), Box::new(ranking));
         Self {
-            selection,
-            ranking,
+            selection: Selection::new(vars),
+            ranking: Box::new(ranking),
             random_ties: false,
             bound: None,
             ties: Ties::default(),
@@ -67,6 +66,7 @@ impl<'a> Label<'a> {
         Some(Ranked { index, var, others })
     }
 
+    /// The additive bound of the branch that keeps `values`, or `i64::MIN` if there is no such bound.
     fn bound_of(&self, ranked: &Ranked, values: impl Iterator<Item = Range>) -> i64 {
         self.bound.as_ref().map_or(i64::MIN, |bound| bound.with(ranked.others, ranked.index, values))
     }
@@ -86,7 +86,9 @@ fn values_of(tie: &[Range]) -> impl Iterator<Item = i64> + '_ {
 
 /// Appends at most `room` values of `tie` in a random order. Of a larger tie, they are a random stretch.
 fn draw(tie: &[Range], room: usize, rng: &mut Rng, values: &mut Vec<i64>) {
-    let (start, size) = (values.len(), tie_size(tie));
+    let start = values.len();
+    let size = tie_size(tie);
+    // How many values go before the stretch.
     let mut skip = rng.between(0, size.saturating_sub(room as u64) as i64);
     for &(low, high) in tie {
         let skipped = skip.min(high - low + 1);
@@ -115,6 +117,7 @@ impl Brancher for Label<'_> {
             let bound = self.bound_of(&ranked, [(value, value)].into_iter());
             choice.push(Branch::new(Decision::assign(ranked.var, value)).bound(bound));
         }
+        // The values for which there was no room share a last branch, and are labelled below it.
         if node.size(ranked.var) > self.values.len() as u64 {
             let unlabelled = self.values.iter().copied().collect::<ValueSet>().complement();
             let rest = ValueSet::from_ranges(node.ranges(ranked.var)).intersection(&unlabelled);
@@ -134,6 +137,7 @@ impl Brancher for Label<'_> {
 #[must_use = "a brancher does nothing until it is given to a search"]
 pub struct Partition<'a> {
     label: Label<'a>,
+    /// For each variable: 1 once it has been branched on. A note sets it, so it survives a replay.
     turns: Cells<i64>,
 }
 

@@ -10,7 +10,17 @@ use cp_core::learning::Subject;
 use cp_core::{Domains, IntVar, Rng};
 use hashbrown::HashMap;
 
+/// What each conflict leaves of the weight of those before it.
 const DECAY: f64 = 0.95;
+
+/// When the increment passes this, it and all scores are scaled down, so that none overflows.
+const RESCALE_ABOVE: f64 = 1e100;
+
+/// A shuffle multiplies each score by up to about this much.
+const SHUFFLE_FACTOR: f64 = 1000.0;
+
+/// The work of looking at the top of the heap.
+const LOOK_WORK: u64 = 4;
 
 /// With more bounds and values than this, the less active half is dropped at the next reduction.
 const MOST_QUESTIONS: usize = 1 << 17;
@@ -21,7 +31,9 @@ const SET_ASIDE: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 struct Question {
     score: f64,
+    /// Its position in the heap, or `SET_ASIDE`.
     place: u32,
+    /// The id of the variable that it is about.
     id: u32,
     subject: Subject,
 }
@@ -31,20 +43,30 @@ pub(crate) struct Activity {
     questions: Vec<Question>,
     /// The question that is each variable as a whole.
     of_variable: Vec<u32>,
+    /// The question of each bound or value that a conflict has met, by variable id and subject.
     of_atom: HashMap<(u32, Subject), u32>,
     /// Highest score first.
     heap: Vec<u32>,
     /// Settled questions with their levels, which rise.
     settled: Vec<(u32, u32)>,
+    /// What the next conflict adds to a score.
     increment: f64,
 }
 
 impl Activity {
     /// Before any conflict, the order is `first`, then the other variables, then `last`.
     pub(super) fn new(domains: &Domains, first: impl Iterator<Item = IntVar>, last: Option<IntVar>) -> Self {
-        let (questions, of_variable, of_atom, heap, settled) = Default::default();
-        let mut activity = Self { questions, of_variable, of_atom, heap, settled, increment: 1.0 };
+        let mut activity = Self {
+            questions: Vec::new(),
+            of_variable: Vec::new(),
+            of_atom: HashMap::new(),
+            heap: Vec::new(),
+            settled: Vec::new(),
+            increment: 1.0,
+        };
         activity.cover(domains);
+        // These scores are far below one bump, so they only order what no conflict has met. So far there is
+        // one question for each variable, numbered by its id.
         let head_start = |position: usize| 1e-6 / (1 + position) as f64;
         for (id, question) in activity.questions.iter_mut().enumerate() {
             question.score = 1e-12 * head_start(id);
@@ -53,11 +75,14 @@ impl Activity {
             let score = &mut activity.questions[var.id()].score;
             *score = score.max(head_start(position));
         }
-        last.into_iter().for_each(|var| activity.questions[var.id()].score = 0.0);
+        if let Some(last) = last {
+            activity.questions[last.id()].score = 0.0;
+        }
         activity.rebuild_heap();
         activity
     }
 
+    /// Adds a question for each variable that has none yet.
     pub(super) fn cover(&mut self, domains: &Domains) {
         for id in self.of_variable.len()..domains.var_count() {
             let question = self.add(id as u32, Subject::Variable);
@@ -67,11 +92,13 @@ impl Activity {
 
     /// At the root: reorders at random what no conflict has been about lately.
     pub(crate) fn shuffle(&mut self, rng: &mut Rng) {
-        self.questions.iter_mut().for_each(|question| question.score *= 1.0 + 1000.0 * rng.unit());
+        for question in &mut self.questions {
+            question.score *= 1.0 + SHUFFLE_FACTOR * rng.unit();
+        }
         self.rebuild_heap();
     }
 
-    /// The score of a variable as a whole.
+    /// The score of a variable as a whole, in units of what the next conflict would add.
     #[inline]
     pub(crate) fn score(&self, var: IntVar) -> f64 {
         self.questions[self.of_variable[var.id()] as usize].score / self.increment
@@ -105,9 +132,12 @@ impl Activity {
             }
             count += 1;
         }
+        // Growing the increment has the effect of decaying every score, in one step.
         self.increment /= DECAY;
-        if self.increment > 1e100 {
-            self.questions.iter_mut().for_each(|question| question.score /= self.increment);
+        if self.increment > RESCALE_ABOVE {
+            for question in &mut self.questions {
+                question.score /= self.increment;
+            }
             self.increment = 1.0;
         }
         count
@@ -127,13 +157,16 @@ impl Activity {
             let var = domains.stored_var(id as usize);
             let is_open = match subject {
                 Subject::Variable => !domains.is_fixed(var),
+                // "At most `bound`" is open while there are values on both sides of it.
                 Subject::Bound(bound) => (domains.min(var)..domains.max(var)).contains(&bound),
                 Subject::Value(value) => !domains.is_fixed(var) && domains.contains(var, value),
             };
-            *work += 4;
+            *work += LOOK_WORK;
             if is_open {
                 return Some((var, subject));
             }
+            // Settled questions leave the heap only as they reach the top. This one may have been settled
+            // on an earlier level, but a jump that brings it back too soon does no harm.
             self.settled.push((top, level as u32));
             self.questions[top as usize].place = SET_ASIDE;
             if let Some(last) = self.heap.pop().filter(|&last| last != top) {
@@ -157,6 +190,7 @@ impl Activity {
             return;
         }
         let is_variable = |question: &Question| question.subject == Subject::Variable;
+        // The variables sort first, so that none is cut off. Sorting renumbers all the questions.
         self.questions.sort_by(|a, b| is_variable(b).cmp(&is_variable(a)).then(b.score.total_cmp(&a.score)));
         self.questions.truncate(self.of_variable.len() + MOST_QUESTIONS / 2);
         self.of_atom.clear();
@@ -172,7 +206,9 @@ impl Activity {
     fn rebuild_heap(&mut self) {
         self.heap.clear();
         self.settled.clear();
-        (0..self.questions.len() as u32).for_each(|question| self.insert(question));
+        for question in 0..self.questions.len() as u32 {
+            self.insert(question);
+        }
     }
 
     #[inline]
@@ -208,8 +244,9 @@ impl Activity {
         let score = self.questions[question as usize].score;
         while 2 * place + 1 < self.heap.len() {
             let left = 2 * place + 1;
-            let child = left
-                + usize::from(left + 1 < self.heap.len() && self.score_at(left + 1) > self.score_at(left));
+            let right = left + 1;
+            let is_right_higher = right < self.heap.len() && self.score_at(right) > self.score_at(left);
+            let child = left + usize::from(is_right_higher);
             if self.score_at(child) <= score {
                 break;
             }

@@ -20,9 +20,11 @@ impl Assumptions {
     #[inline]
     pub(crate) fn get(&self, batch: usize) -> Option<&[Atom]> {
         let end = *self.ends.get(batch)?;
-        Some(&self.atoms[batch.checked_sub(1).map_or(0, |before| self.ends[before])..end])
+        let start = batch.checked_sub(1).map_or(0, |before| self.ends[before]);
+        Some(&self.atoms[start..end])
     }
 
+    /// Adds one batch, which may be empty.
     pub(crate) fn push(&mut self, atoms: impl IntoIterator<Item = Atom>) {
         self.atoms.extend(atoms);
         self.ends.push(self.atoms.len());
@@ -34,7 +36,9 @@ impl Assumptions {
         domains: &Domains,
         decisions: impl IntoIterator<Item = &'a Decision>,
     ) {
-        decisions.into_iter().for_each(|decision| Atom::spell_out(domains, decision, &mut self.atoms));
+        for decision in decisions {
+            Atom::spell_out(domains, decision, &mut self.atoms);
+        }
         self.ends.push(self.atoms.len());
     }
 

@@ -52,6 +52,7 @@ impl Meter<'_, '_> {
 
     /// Passes a clause on to the other engines, if it is a good one.
     pub(super) fn share(&mut self, clause: &[Atom], lbd: u32) {
+        // A clause of one literal becomes a fact at the root, and is passed on with those.
         if let Some(outbox) = &mut self.outbox
             && lbd <= SHARED_LBD
             && (2..=SHARED_LENGTH).contains(&clause.len())

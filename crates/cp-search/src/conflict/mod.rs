@@ -17,8 +17,12 @@ pub(crate) use meter::Meter;
 use cp_core::learning::{Atom, Learner};
 use cp_core::{Decision, Domains, Engine, IntVar, MAX_VALUE, ModelError, Propagation};
 
+use crate::run::Plan;
 use activity::Activity;
 use phases::Phases;
+
+/// A reduction of the clauses counts as one unit of work for every so many bytes of them.
+const CLAUSE_BYTES_PER_WORK: usize = 64;
 
 /// Why a run ended. The engine stays where it was then.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,8 +67,10 @@ pub(crate) enum Advice {
 
 /// A heuristic that is asked before the activities, at each fixpoint below the assumptions.
 pub(crate) trait Guide {
+    /// Called at a fixpoint with all the assumptions in force. It may open one level.
     fn advise(&mut self, solver: &mut Solver, meter: &mut Meter) -> Advice;
 
+    /// Called at each conflict, while the engine still holds it.
     fn on_conflict(&mut self, _engine: &Engine) {}
 
     /// The work that it knows of and the engine does not.
@@ -116,9 +122,14 @@ pub(crate) struct Solver {
 }
 
 impl Solver {
-    /// A solver for the root of `engine`. It branches on `first` before any conflict suggests otherwise.
-    pub(crate) fn new(engine: Engine, cost: Option<IntVar>, first: &[IntVar]) -> Result<Self, ModelError> {
-        let learner = Learner::new(engine)?;
+    /// A solver for the root of `engine`, with the cost and the clause memory of `plan`. It branches on
+    /// `first` before any conflict suggests otherwise.
+    pub(crate) fn new(engine: Engine, plan: &Plan, first: &[IntVar]) -> Result<Self, ModelError> {
+        let cost = plan.cost;
+        let mut learner = Learner::new(engine)?;
+        if let Some(bytes) = plan.clause_memory {
+            learner.set_clause_memory(bytes);
+        }
         let orderings = learner.orderings().iter().map(|&[flag, ..]| flag);
         let activity = Activity::new(learner.domains(), orderings.chain(first.iter().copied()), cost);
         let phases = Phases::new(&learner, cost);
@@ -154,10 +165,13 @@ impl Solver {
         self.learner.backjump(level);
     }
 
+    /// Tells the heuristics of a jump to `level`. It must come first: the phases read the domains it undoes.
     fn prepare_backjump(&mut self, level: usize) {
         if level < self.learner.level() {
             self.phases.save(&self.learner, level);
-            self.activity.restore(self.learner.engine().level() - self.learner.level() + level);
+            // The activities count in the engine's levels, which are ahead while the learner is confined.
+            let root_level = self.learner.engine().level() - self.learner.level();
+            self.activity.restore(root_level + level);
         }
     }
 
@@ -185,7 +199,9 @@ impl Solver {
     /// Opens a level for `decision`, and returns whether that was possible.
     pub(crate) fn decide(&mut self, decision: Option<&Decision>) -> bool {
         let mut atoms = Vec::new();
-        decision.into_iter().for_each(|decision| Atom::spell_out(self.domains(), decision, &mut atoms));
+        if let Some(decision) = decision {
+            Atom::spell_out(self.domains(), decision, &mut atoms);
+        }
         self.learner.decide(&atoms).is_ok()
     }
 
@@ -223,6 +239,7 @@ impl Solver {
         end
     }
 
+    /// The loop of conflict-driven search: propagate, and then learn from the conflict or open a level.
     fn run(
         &mut self,
         assumptions: &Assumptions,
@@ -245,6 +262,7 @@ impl Solver {
                     conflicts += 1;
                     guide.on_conflict(self.learner.engine());
                     match self.learn(meter) {
+                        // The clause forces nothing, so assuming the same batches would only fail again.
                         Some(batches) if batches <= assumptions.len() => {
                             return End::Contradicted { batches, false_atom: None };
                         }
@@ -253,6 +271,7 @@ impl Solver {
                             meter.note_clause_bytes(self.learner.clause_bytes());
                             self.backjump(0);
                         }
+                        // The clause has used up the reasons that the proof was given for this path.
                         _ if self.learner.must_report_path() => self.backjump(0),
                         _ => {}
                     }
@@ -264,6 +283,8 @@ impl Solver {
                 continue;
             }
             let level = self.learner.level();
+            // A jump back may undo assumptions, so they are taken again here. A batch that already holds
+            // gets its level all the same, which keeps levels and batches in step.
             if let Some(batch) = assumptions.get(level) {
                 self.own_work += 1 + batch.len() as u64;
                 match self.learner.decide(batch) {
@@ -298,6 +319,7 @@ impl Solver {
         self.own_work += 2 * self.activity.bump(self.learner.involved());
         self.glue.add(lesson.lbd);
         meter.count_conflict();
+        // A confined engine's clauses hold only inside its neighbourhood.
         if !self.learner.is_confined() {
             meter.share(self.learner.learned_clause(), lesson.lbd);
         }
@@ -312,7 +334,8 @@ impl Solver {
             return self.backjump(0);
         }
         let before = self.learner.forgotten();
-        self.own_work += (self.learner.clause_bytes() / 64 + self.domains().var_count()) as u64;
+        let clause_work = self.learner.clause_bytes() / CLAUSE_BYTES_PER_WORK;
+        self.own_work += (clause_work + self.domains().var_count()) as u64;
         self.learner.reduce();
         self.activity.trim();
         meter.statistics.forgotten += self.learner.forgotten() - before;

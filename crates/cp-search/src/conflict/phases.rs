@@ -31,11 +31,16 @@ impl Phases {
         let mut phases = Self { values: Vec::new(), followed: 0, ends: Vec::new() };
         phases.cover(learner.domains());
         let starts = learner.orderings().iter().flat_map(|&[_, first, second]| [first, second]);
-        starts.chain(cost).for_each(|var| phases.ends[var.id()] = Some(low_end(var)));
-        cost.into_iter().for_each(|cost| phases.prefer_low(cost));
+        for var in starts.chain(cost) {
+            phases.ends[var.id()] = Some(low_end(var));
+        }
+        if let Some(cost) = cost {
+            phases.prefer_low(cost);
+        }
         phases
     }
 
+    /// Gives each variable that has no preference yet its first one.
     pub(super) fn cover(&mut self, domains: &Domains) {
         let initial = |var: IntVar| if domains.size(var) > UNBOUNDED { 0 } else { i64::MIN };
         self.values.extend(domains.vars().skip(self.values.len()).map(initial));
@@ -57,9 +62,11 @@ impl Phases {
         self.values[..solution.len()].copy_from_slice(solution);
         self.followed = solution.len();
         let value = |var: IntVar, values: &[i64]| {
+            // A preference may be an end of `i64`, which the view would overflow.
             let (sign, offset) = var.sign_and_offset();
             sign * values[var.id()].clamp(cp_core::MIN_VALUE, cp_core::MAX_VALUE) + offset
         };
+        // The flags were added for learning, so a solution of the model has no values for them.
         for &[flag, first, second] in learner.orderings() {
             self.values[flag.id()] = (value(first, &self.values) < value(second, &self.values)).into();
             self.followed = self.followed.max(flag.id() + 1);
@@ -106,6 +113,8 @@ impl Phases {
                 let (min, max) = (domains.min(var), domains.max(var));
                 let value =
                     self.ends[var.id()].map_or_else(|| self.nearest(domains, var), |end| end.clamp(min, max));
+                // Each of these splits the domain. After `at_least` the value is the minimum, so the next
+                // decision on this variable fixes it.
                 return match value {
                     _ if value == min => Atom::at_most(domains, var, min),
                     _ if value < max && max.abs_diff(min) < ASSIGNED => Atom::equals(domains, var, value),

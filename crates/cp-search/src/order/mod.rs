@@ -81,13 +81,18 @@ pub(crate) struct Selection<'a> {
 
 impl Selection<'_> {
     pub(crate) fn new(vars: &[IntVar]) -> Self {
-        let (first_unfixed, first_due) = Default::default();
-        Self { vars: vars.to_vec(), order: Box::new(SmallestDomain::default()), first_unfixed, first_due }
+        Self {
+            vars: vars.to_vec(),
+            order: Box::new(SmallestDomain::default()),
+            first_unfixed: Cell::default(),
+            first_due: Cell::default(),
+        }
     }
 
     pub(crate) fn attach(&mut self, model: &mut Model) -> Result<(), ModelError> {
         model.check_vars(&self.vars)?;
-        (self.first_unfixed, self.first_due) = (model.cell(0), model.cell(0));
+        self.first_unfixed = model.cell(0);
+        self.first_due = model.cell(0);
         self.order.attach(model, &self.vars)
     }
 
@@ -99,10 +104,10 @@ impl Selection<'_> {
         let first = candidates.iter().next().map(|candidate| candidate.0);
         let chosen = first.map(|first| {
             candidates.first = first;
-            Some(self.order.select(&candidates, rng))
-                .filter(|&index| candidates.contains(index))
-                .unwrap_or(first)
+            let index = self.order.select(&candidates, rng);
+            if candidates.contains(index) { index } else { first }
         });
+        // What is no candidate here is none below either, so the next scan can start from the first one.
         node.set(cell, first.unwrap_or(self.vars.len()));
         chosen.map(|index| (index, self.vars[index]))
     }

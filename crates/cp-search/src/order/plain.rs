@@ -26,6 +26,7 @@ impl VarOrder for SmallestDomain {
         let mut best = (u64::MAX, 0);
         for (index, var) in candidates.iter() {
             match candidates.domains().size(var) {
+                // No candidate is fixed, so none can be smaller.
                 2 => return index,
                 size if size < best.0 => best = (size, index),
                 _ => {}
@@ -62,6 +63,7 @@ impl VarOrder for LargestRegret<'_> {
             let two_best =
                 |(best, second): (f64, f64), score: f64| (best.min(score), second.min(best.max(score)));
             let (best, second) = scores.fold((f64::INFINITY, f64::INFINITY), two_best);
+            // Negated, since the smallest key wins. Two infinite scores have no regret, rather than NaN.
             if best == second { 0.0 } else { best - second }
         })
     }

@@ -13,6 +13,7 @@ use crate::branch::Fail;
 pub struct DomOverWdeg {
     /// By variable id.
     weights: Vec<f64>,
+    /// What the next fail adds to a weight, and the factor by which that grows at each fail.
     increment: f64,
     growth: f64,
     random_ties: bool,
@@ -47,13 +48,21 @@ impl VarOrder for DomOverWdeg {
     }
 
     fn select(&mut self, candidates: &Candidates, rng: &mut Rng) -> usize {
-        let (mut best, mut best_size, mut best_weight, mut equals) = (candidates.first(), 1.0, 0.0, 0);
+        let mut best = candidates.first();
+        // An infinite ratio, which any candidate beats.
+        let (mut best_size, mut best_weight) = (1.0, 0.0);
+        let mut equals = 0;
         for (index, var) in candidates.iter() {
-            let (size, weight) = (candidates.domains().size(var) as i64 as f64, self.weights[var.id()]);
+            let size = candidates.domains().size(var) as i64 as f64;
+            let weight = self.weights[var.id()];
+            // The ratios are compared by cross-multiplying, which needs no division.
             let (own, rival) = (size * best_weight, best_size * weight);
             if own < rival {
-                (best, best_size, best_weight, equals) = (index, size, weight, 1);
+                best = index;
+                (best_size, best_weight) = (size, weight);
+                equals = 1;
             } else if self.random_ties && own == rival {
+                // Reservoir sampling: each of the equal candidates is as likely to be the one that stays.
                 equals += 1;
                 if rng.below(equals) == 0 {
                     best = index;
@@ -73,7 +82,9 @@ impl VarOrder for DomOverWdeg {
         // Growing the increment has the effect of shrinking every weight, in one step.
         self.increment *= self.growth;
         if self.increment > RESCALE {
-            self.weights.iter_mut().for_each(|weight| *weight = (*weight / RESCALE).max(1.0 / RESCALE));
+            for weight in &mut self.weights {
+                *weight = (*weight / RESCALE).max(1.0 / RESCALE);
+            }
             self.increment /= RESCALE;
         }
     }
@@ -85,6 +96,7 @@ impl VarOrder for DomOverWdeg {
 pub struct LastConflict<O> {
     otherwise: O,
     index_of_id: HashMap<usize, usize>,
+    /// The index of the variable whose decision failed last.
     conflict: Option<usize>,
 }
 
@@ -97,6 +109,7 @@ impl<O: VarOrder> LastConflict<O> {
 
 impl<O: VarOrder> VarOrder for LastConflict<O> {
     fn attach(&mut self, model: &mut Model, vars: &[IntVar]) -> Result<(), ModelError> {
+        // In reverse, so that a variable that is listed twice keeps its first index.
         self.index_of_id = vars.iter().enumerate().rev().map(|(index, var)| (var.id(), index)).collect();
         self.otherwise.attach(model, vars)
     }

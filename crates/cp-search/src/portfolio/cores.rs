@@ -25,7 +25,11 @@ const SHRINKING_CONFLICTS: u64 = 10;
 /// The most variables that it makes, which keeps its memory within bounds.
 const MOST_SUMS: usize = 50_000;
 
+/// No further variable can be made: there are too many, or its numbers would overflow.
+struct NoRoom;
+
 pub(super) struct Cores {
+    /// The objective as it has been rewritten so far: each variable with its weight, which is positive.
     terms: Vec<(i64, IntVar)>,
     constant: i128,
     /// Lighter terms are not assumed yet.
@@ -60,11 +64,14 @@ impl Cores {
         let mut facts = Vec::new();
         for &(weight, var) in &self.terms {
             let (min, max) = learner.root_bounds(var);
+            // With all the others at their minima, this term can rise by no more than the gap pays for.
             if gap >= 0 && gap / weight < max - min {
                 facts.push(Atom::at_most(learner.domains(), var, min + gap / weight));
             }
         }
-        facts.into_iter().for_each(|fact| turn.solver.add_fact(fact));
+        for fact in facts {
+            turn.solver.add_fact(fact);
+        }
         turn.solver.charge(self.terms.len());
         turn.raise_bound(bound);
         Some(bound)
@@ -76,9 +83,9 @@ impl Cores {
             return end;
         }
         let domains = turn.solver.domains();
-        let at_least: Vec<i64> = chosen.iter().map(|&term| domains.min(self.terms[term].1)).collect();
+        let assumed_at: Vec<i64> = chosen.iter().map(|&term| domains.min(self.terms[term].1)).collect();
         let mut assumptions = Assumptions::default();
-        for (&term, &min) in chosen.iter().zip(&at_least) {
+        for (&term, &min) in chosen.iter().zip(&assumed_at) {
             assumptions.push([Atom::at_most(domains, self.terms[term].1, min)]);
         }
         let end = turn.solver.search(
@@ -90,16 +97,19 @@ impl Cores {
         match end {
             End::Solution => turn.submit(Finder::Cores, 0),
             End::Contradicted { batches, false_atom: Some(atom) } => {
-                let mut levels = turn.solver.learner.decisions_against(atom);
-                levels.insert(0, batches);
-                // The core says that one of them is above the minimum that it was assumed at.
+                // Level `i` assumes the term `chosen[i - 1]`. The core is the term that could not be
+                // assumed, and those whose assumptions stand against it.
+                let mut core_levels = turn.solver.learner.decisions_against(atom);
+                core_levels.insert(0, batches);
+                // The core says that one of them is above the minimum that it was assumed at. If the root
+                // has found that of one meanwhile, the core says nothing about the new minima.
                 let has_risen = |&level: &usize| {
-                    turn.solver.learner.root_bounds(self.terms[chosen[level - 1]].1).0 > at_least[level - 1]
+                    turn.solver.learner.root_bounds(self.terms[chosen[level - 1]].1).0 > assumed_at[level - 1]
                 };
-                if levels.iter().any(has_risen) {
+                if core_levels.iter().any(has_risen) {
                     chosen.clear();
                 } else {
-                    *chosen = levels.into_iter().map(|level| chosen[level - 1]).collect();
+                    *chosen = core_levels.into_iter().map(|level| chosen[level - 1]).collect();
                 }
             }
             End::Contradicted { .. } => chosen.clear(),
@@ -114,6 +124,7 @@ impl Cores {
             core.iter().map(|&term| turn.solver.learner.root_bounds(self.terms[term].1).0).collect()
         };
         let mut assumed_at: Vec<i64> = minima(core, turn);
+        // The first term is the one that could not be assumed, so the attempts start with the second.
         let mut needed = 1;
         while needed < core.len() && core.len() <= MOST_SHRUNK {
             let mut rest = core.clone();
@@ -131,39 +142,45 @@ impl Cores {
     }
 
     /// Gives the weight that the terms of `core` share to a variable for their sum, which is above that
-    /// of `minima`. `None` if there is no room for that variable.
-    fn relax(&mut self, core: &[usize], minima: &[i64], turn: &mut Turn) -> Option<()> {
-        self.sums_left = self.sums_left.checked_sub(1)?;
+    /// of `minima`.
+    fn relax(&mut self, core: &[usize], minima: &[i64], turn: &mut Turn) -> Result<(), NoRoom> {
+        self.sums_left = self.sums_left.checked_sub(1).ok_or(NoRoom)?;
         let vars = || core.iter().map(|&term| self.terms[term].1);
         turn.solver.backjump(0);
         let domains = turn.solver.domains();
         // The sum counts the steps above the minima. The values that are left may be further apart
         // than they are from those.
-        let step = vars()
-            .zip(minima)
-            .fold(0, |step, (var, min)| {
-                gcd(gcd(step, Objective::step_of(var, domains)), domains.min(var) - min)
-            })
-            .max(1);
-        let least = minima.iter().try_fold(0i64, |sum, &min| sum.checked_add(min))?;
-        let most = vars().try_fold(0i64, |sum, var| sum.checked_add(domains.max(var)))?;
-        let weight = core.iter().map(|&term| self.terms[term].0).min()?;
-        let (steps, step_weight) = (most.checked_sub(least)? / step, weight.checked_mul(step)?);
-        let constant = self.constant.checked_add(i128::from(weight) * i128::from(least))?;
+        let mut step = 0;
+        for (var, min) in vars().zip(minima) {
+            step = gcd(step, Objective::step_of(var, domains));
+            step = gcd(step, domains.min(var) - min);
+        }
+        let step = step.max(1);
+        let least = minima.iter().try_fold(0i64, |sum, &min| sum.checked_add(min)).ok_or(NoRoom)?;
+        let most = vars().try_fold(0i64, |sum, var| sum.checked_add(domains.max(var))).ok_or(NoRoom)?;
+        let steps = most.checked_sub(least).ok_or(NoRoom)? / step;
+        // With `Σ var = least + step · sum`, the shared `weight · Σ var` becomes
+        // the constant `weight · least` and the term `weight · step · sum`.
+        let weight = core.iter().map(|&term| self.terms[term].0).min().ok_or(NoRoom)?;
+        let step_weight = weight.checked_mul(step).ok_or(NoRoom)?;
+        let constant = self.constant.checked_add(i128::from(weight) * i128::from(least)).ok_or(NoRoom)?;
         let sum = turn.solver.learner.extend(|model| {
             // If there is no step, no solution is left, and the search will find that out.
             let sum = model.int_var(1..=steps.max(1)).ok()?;
+            // `Σ var <= least + step · sum` is enough, since the search only ever pushes `sum` down.
             let terms =
                 vars().map(|var| (1, Quantity::Value(var))).chain([((-step).into(), sum.into())]).collect();
             model.post(Inequality { terms, limit: least.into() }).ok().map(|()| sum)
         });
         turn.solver.cover_new_vars();
-        let sum = sum?;
+        let sum = sum.ok_or(NoRoom)?;
         self.constant = constant;
-        core.iter().for_each(|&term| self.terms[term].0 -= weight);
+        for &term in core {
+            self.terms[term].0 -= weight;
+        }
         self.terms.retain(|&(weight, _)| weight > 0);
         self.terms.push((step_weight, sum));
-        Some(())
+        Ok(())
     }
 }
 
@@ -198,12 +215,13 @@ impl Part for Cores {
             core.sort_by_key(|&term| std::cmp::Reverse(self.terms[term].0));
             match self.attempt(&mut core, RUN_CONFLICTS, turn) {
                 End::Solution => {
+                    // The heavy terms can all be at their least, so the next lighter ones join them.
                     self.stratum = lighter.iter().map(|&term| self.terms[term].0).max().unwrap_or(0) / 2;
                     return End::Solution;
                 }
                 End::Contradicted { .. } if core.len() > 1 => {
                     let minima = self.shrink(&mut core, turn);
-                    if core.len() > 1 && self.relax(&core, &minima, turn).is_none() {
+                    if core.len() > 1 && self.relax(&core, &minima, turn).is_err() {
                         self.sums_left = 0;
                     }
                 }

@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use cp_core::learning::Atom;
 
+/// The most clauses that the log holds.
 const CAPACITY: usize = 1 << 17;
 
 #[derive(Default)]
@@ -16,13 +17,16 @@ pub(super) struct Exchange(Mutex<Log>);
 struct Log {
     /// Each clause with the engine that it came from.
     clauses: VecDeque<(usize, Box<[Atom]>)>,
+    /// How many clauses have left the front.
     dropped: usize,
+    /// How many readers there are. Each gets the next number.
     readers: usize,
 }
 
 /// One engine's place in the log.
 pub(super) struct Reader {
     engine: usize,
+    /// Its first unread clause, counted from the first that was ever published.
     next: usize,
 }
 
@@ -49,7 +53,9 @@ impl Exchange {
     pub(super) fn read(&self, reader: &mut Reader, mut take: impl FnMut(&[Atom])) {
         let log = self.log();
         let unread = log.clauses.range(reader.next.saturating_sub(log.dropped)..);
-        unread.filter(|(engine, _)| *engine != reader.engine).for_each(|(_, clause)| take(clause));
+        for (_, clause) in unread.filter(|(engine, _)| *engine != reader.engine) {
+            take(clause);
+        }
         reader.next = log.dropped + log.clauses.len();
     }
 }

@@ -15,6 +15,7 @@ pub(super) struct Leap {
 impl Leap {
     /// The highest cost to ask for, when those within `low..=high` are of use.
     pub(super) fn target(&self, (low, high): (i64, i64)) -> i64 {
+        // A leap never goes past the middle, so at its longest it is bisection.
         high - self.length.min((high - low) / 2)
     }
 

@@ -4,6 +4,8 @@
 //! |---|---|
 //! | `thread` | one thread's loop: which part is next, and keeping it up to date |
 //! | `schedule` | how much work each part has earned |
+//! | `part` | what a part is given for its turn, and what it must answer |
+//! | `leap` | asks for larger improvements while solutions come easily |
 //! | `exchange` | facts and short clauses on their way between engines |
 //! | `shape` | what is read off the model once: objective, rows, who is next to whom |
 //! | `prover` | activities with restarts, in turn with the model's own search |
@@ -143,11 +145,10 @@ impl<'a> Portfolio<'a> {
     /// Searches on one thread from the root's fixpoint of a solver that has a witness.
     pub(crate) fn certify(self, mut solver: Solver, shared: &Shared) {
         let mut shape = Shape::new(solver.learner.engine(), shared.plan.cost, &self.decisions);
+        shape.prefer_cheap_terms(&mut solver);
         // Only rows that the proof has may be added up, and only a solution moves its cut-off.
         shape.rows.rows.retain(|row| row.number.is_some());
-        for (_, var) in shape.objective.take().into_iter().flat_map(|objective| objective.terms) {
-            solver.phases.prefer_low(var);
-        }
+        shape.objective = None;
         thread::work(0, self, solver, &shape, &Exchange::default(), shared);
     }
 
@@ -162,24 +163,21 @@ impl<'a> Portfolio<'a> {
         if shared.is_stopped() {
             return Ok(());
         }
-        let mut solver = Solver::new(engine, shared.plan.cost, &shape.decisions)?;
-        shape
-            .objective
-            .iter()
-            .flat_map(|objective| &objective.terms)
-            .for_each(|&(_, var)| solver.phases.prefer_low(var));
+        let mut solver = Solver::new(engine, &shared.plan, &shape.decisions)?;
+        shape.prefer_cheap_terms(&mut solver);
+        // Every part's engine is a copy of this one, so they agree on the variables that it has now.
         shape.common_count = solver.domains().var_count();
-        if let Some(bytes) = shared.plan.clause_memory {
-            solver.learner.set_clause_memory(bytes);
-        }
         if self.guides.is_empty() {
             self.guides.extend(chronological(&mut solver)?);
         }
-        let (shape, exchange) = (&shape, &Exchange::default());
+        let shape = &shape;
+        let exchange = &Exchange::default();
         let span = tracing::Span::current();
         std::thread::scope(|scope| {
             let spawn = |index| {
-                let (portfolio, solver, span) = (self.clone(), solver.clone(), &span);
+                let portfolio = self.clone();
+                let solver = solver.clone();
+                let span = &span;
                 let work =
                     move || span.in_scope(|| thread::work(index, portfolio, solver, shape, exchange, shared));
                 std::thread::Builder::new().spawn_scoped(scope, work).ok()

@@ -4,7 +4,7 @@ use cp_core::learning::Atom;
 
 use super::shape::Shape;
 use crate::conflict::{End, Meter, Solver};
-use crate::run::{Origin, SharedView};
+use crate::run::{Arrival, Origin, SharedView};
 use crate::{Finder, Solution};
 
 /// One turn of a part. Its solver is at the root's fixpoint, and knows all that the others have found.
@@ -24,7 +24,7 @@ impl Turn<'_, '_, '_> {
     pub(super) fn submit(&mut self, finder: Finder, discrepancy: u64) {
         let origin = Origin { node: None, discrepancy, finder };
         self.solver.charge(self.shape.var_count);
-        if self.meter.shared.offer(self.solver.learner.engine(), origin, false).is_some() {
+        if self.meter.shared.offer(self.solver.learner.engine(), origin, Arrival::Leaf).is_some() {
             self.found = self.shape.cost.map(|cost| self.solver.domains().min(cost));
             self.solver.learner.report_solution();
         }

@@ -15,13 +15,20 @@ const SHARE: u64 = 20;
 /// The work after which no more bounds on the cost are tried.
 const SHAVING_WORK: u64 = 1_000_000;
 
+/// A variable's bounds under one way of a probe.
+struct Narrowed {
+    var: IntVar,
+    min: i64,
+    max: i64,
+}
+
 #[derive(Default)]
 pub(super) struct Probing {
     /// The id of the next variable.
     next: usize,
     work: u64,
     /// The variables that the first way narrowed, with their bounds then.
-    narrowed: Vec<(IntVar, i64, i64)>,
+    narrowed: Vec<Narrowed>,
 }
 
 impl Probing {
@@ -49,11 +56,13 @@ impl Probing {
 
     /// Raises the cost's minimum, by bisection, to the first value that propagation does not refute.
     fn shave(cost: IntVar, solver: &mut Solver, meter: &mut Meter) -> Result<(), End> {
-        let (start, mut unrefuted) = (solver.work(), solver.domains().max(cost));
+        let start = solver.work();
+        let mut unrefuted = solver.domains().max(cost);
         while solver.domains().min(cost) < unrefuted && solver.work() < start + SHAVING_WORK {
             let middle = (solver.domains().min(cost) + unrefuted) >> 1;
             let is_cheap = Atom::at_most(solver.domains(), cost, middle);
-            if try_way(is_cheap, solver, meter) {
+            // If this fails, the clause that is learned is what raises the minimum.
+            if reaches_fixpoint(is_cheap, solver, meter) {
                 unrefuted = middle;
                 solver.learner.backjump(0);
             }
@@ -62,39 +71,55 @@ impl Probing {
         Ok(())
     }
 
+    /// Tries both values of `var`, and keeps as facts the bounds that hold either way.
     fn probe(&mut self, var: IntVar, solver: &mut Solver, meter: &mut Meter) -> Result<(), End> {
         let is_low = Atom::at_most(solver.domains(), var, solver.domains().min(var));
-        if try_way(is_low, solver, meter) {
-            let domains = solver.domains();
-            let bounds = |id: usize| {
-                let var = domains.stored_var(id);
-                (var, domains.min(var), domains.max(var))
-            };
-            self.narrowed.clear();
-            self.narrowed.extend(solver.learner.narrowed_above(0).map(bounds));
+        // What both ways imply is not learned from a conflict, so a proof would lack it.
+        let compares_ways = !solver.learner.is_witnessed();
+        if reaches_fixpoint(is_low, solver, meter) {
+            if compares_ways {
+                self.note_narrowed(solver);
+            }
             // Not through the solver, whose phases are to stay as they were.
             solver.learner.backjump(0);
-            // What both ways imply is not learned from a conflict, so a proof would lack it.
-            if try_way(!is_low, solver, meter) && !solver.learner.is_witnessed() {
-                let mut facts = Vec::new();
-                for &(var, min, max) in &self.narrowed {
-                    let (domains, at_root) = (solver.domains(), solver.learner.root_bounds(var));
-                    let (min, max) = (min.min(domains.min(var)), max.max(domains.max(var)));
-                    if (min, max) != at_root {
-                        facts.extend([Atom::at_least(domains, var, min), Atom::at_most(domains, var, max)]);
-                    }
-                }
-                solver.learner.backjump(0);
-                facts.into_iter().for_each(|fact| solver.add_fact(fact));
-            }
+            let both_hold = reaches_fixpoint(!is_low, solver, meter);
+            let facts = if both_hold && compares_ways { self.common_bounds(solver) } else { Vec::new() };
             solver.learner.backjump(0);
+            for fact in facts {
+                solver.add_fact(fact);
+            }
         }
         solver.settle_root(meter)
+    }
+
+    /// At the first way's fixpoint: remembers the bounds of what it has narrowed.
+    fn note_narrowed(&mut self, solver: &Solver) {
+        let domains = solver.domains();
+        let bounds = |id: usize| {
+            let var = domains.stored_var(id);
+            Narrowed { var, min: domains.min(var), max: domains.max(var) }
+        };
+        self.narrowed.clear();
+        self.narrowed.extend(solver.learner.narrowed_above(0).map(bounds));
+    }
+
+    /// At the second way's fixpoint: the looser of the two ways' bounds, where those beat the root's. Every
+    /// solution takes one of the ways, so it lies within them.
+    fn common_bounds(&self, solver: &Solver) -> Vec<Atom> {
+        let domains = solver.domains();
+        let mut facts = Vec::new();
+        for &Narrowed { var, min, max } in &self.narrowed {
+            let (min, max) = (min.min(domains.min(var)), max.max(domains.max(var)));
+            if (min, max) != solver.learner.root_bounds(var) {
+                facts.extend([Atom::at_least(domains, var, min), Atom::at_most(domains, var, max)]);
+            }
+        }
+        facts
     }
 }
 
 /// Whether deciding `atom` reaches a fixpoint. If it fails, the solver has learned from that.
-fn try_way(atom: Atom, solver: &mut Solver, meter: &mut Meter) -> bool {
+fn reaches_fixpoint(atom: Atom, solver: &mut Solver, meter: &mut Meter) -> bool {
     if solver.learner.decide(&[atom]).is_err() {
         return false;
     }

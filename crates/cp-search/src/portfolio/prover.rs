@@ -20,6 +20,15 @@ const RESTART_SCALES: [u64; 4] = [50, 150, 20, 400];
 /// The least and the most of the runs' work that follows the model's branchers.
 const GUIDED_SHARES: (f64, f64) = (0.1, 0.8);
 
+/// The least that follows them until there is a solution.
+const GUIDED_SHARE_UNSOLVED: f64 = 0.3;
+
+/// The weight of the latest run in the mean of the LBDs.
+const LBD_SMOOTHING: f64 = 0.2;
+
+/// A run may take the work of this many turns.
+const TURNS_PER_RUN: u64 = 8;
+
 /// The two kinds of run.
 const BY_ACTIVITY: usize = 0;
 const GUIDED: usize = 1;
@@ -35,11 +44,11 @@ pub(super) struct Prover<'a> {
     leap: Leap,
     probing: Probing,
     /// Another thread does little else than prove.
-    is_second: bool,
+    is_helper: bool,
 }
 
 impl<'a> Prover<'a> {
-    pub(super) fn new(guides: Vec<BoxedBrancher<'a>>, thread: usize, is_second: bool) -> Self {
+    pub(super) fn new(guides: Vec<BoxedBrancher<'a>>, thread: usize, is_helper: bool) -> Self {
         let restarts = Restarts::luby(RESTART_SCALES[thread % RESTART_SCALES.len()]);
         Self {
             guides,
@@ -49,7 +58,7 @@ impl<'a> Prover<'a> {
             schedule: Schedule::new(2),
             leap: Leap::default(),
             probing: Probing::default(),
-            is_second,
+            is_helper,
         }
     }
 
@@ -60,20 +69,23 @@ impl<'a> Prover<'a> {
             return 0.0;
         }
         let [by_activity, guided] = self.lbds.map(|lbd| (lbd + 1.0).powi(3));
-        let least = if has_incumbent { GUIDED_SHARES.0 } else { 0.3 };
+        let least = if has_incumbent { GUIDED_SHARES.0 } else { GUIDED_SHARE_UNSOLVED };
         (by_activity / (by_activity + guided)).clamp(least, GUIDED_SHARES.1)
     }
 
+    /// Searches from the root until a solution or the next restart.
     fn run(&mut self, kind: usize, turn: &mut Turn) -> End {
         let mut assumptions = Assumptions::default();
         if let Some(cost) = turn.shape.cost {
             let bounds = turn.solver.learner.root_bounds(cost);
             let target = self.leap.target(bounds);
+            // The leap is only assumed, so the clauses stay valid if it goes too far.
             if target < bounds.1 {
                 assumptions.push([Atom::at_most(turn.solver.domains(), cost, target)]);
             }
         }
-        let budget = Budget { conflicts: self.restarts.allowance(self.runs[kind]), work: 8 * turn.work };
+        let budget =
+            Budget { conflicts: self.restarts.allowance(self.runs[kind]), work: TURNS_PER_RUN * turn.work };
         let end = if kind == GUIDED {
             let guide = &mut Following {
                 branchers: &mut self.guides,
@@ -100,7 +112,7 @@ impl Part for Prover<'_> {
     }
 
     fn share(&self, has_incumbent: bool) -> f64 {
-        if self.is_second && has_incumbent { 0.05 } else { 0.6 }
+        if self.is_helper && has_incumbent { 0.05 } else { 0.6 }
     }
 
     fn take_turn(&mut self, turn: &mut Turn) -> End {
@@ -112,7 +124,7 @@ impl Part for Prover<'_> {
         let start = turn.solver.work();
         let end = self.run(kind, turn);
         if let Some(lbd) = std::mem::take(&mut turn.solver.glue).mean() {
-            self.lbds[kind] += 0.2 * (lbd - self.lbds[kind]);
+            self.lbds[kind] += LBD_SMOOTHING * (lbd - self.lbds[kind]);
         }
         let best = turn.incumbent.zip(turn.shape.cost).map(|(incumbent, cost)| incumbent.value(cost));
         let gain = best.zip(turn.found).map(|(best, found)| best - found);
@@ -139,17 +151,20 @@ impl Guide for Following<'_, '_> {
             restarts: meter.statistics.restarts,
         };
         self.choice.clear();
-        for is_finishing in [false, true] {
-            for brancher in self.branchers.iter_mut() {
-                match (self.choice.is_empty(), is_finishing) {
-                    (false, _) => break,
-                    (true, false) => brancher.branch(node, &mut self.choice),
-                    (true, true) => brancher.finish(node, &mut self.choice),
-                }
+        for brancher in self.branchers.iter_mut() {
+            if self.choice.is_empty() {
+                brancher.branch(node, &mut self.choice);
+            }
+        }
+        // If none has anything to say, this is a sub-problem, and they may finish it.
+        for brancher in self.branchers.iter_mut() {
+            if self.choice.is_empty() {
+                brancher.finish(node, &mut self.choice);
             }
         }
         // A dynamic order reads its variables at each node, and the engine does not see that.
         solver.charge(16 + meter.shared.plan().var_count.min(2000) / 8);
+        // A dead end gives no reason to learn from, so the activities go on from there.
         let Some(branch) = self.choice.branches.first().filter(|_| !self.choice.dead_end) else {
             return Advice::Pass;
         };

@@ -9,6 +9,7 @@ const REWARD: f64 = 3.0;
 /// The fraction of all the work so far over which the past fades by a factor of e.
 const MEMORY: f64 = 0.15;
 
+/// The recent past of one part. All of it fades at the same rate.
 #[derive(Clone, Copy, Default)]
 struct Account {
     work: f64,
@@ -36,6 +37,8 @@ impl Schedule {
     pub(super) fn next(&self, shares: &[f64]) -> Option<usize> {
         let rate = |account: &Account| account.gain / (account.work + 1.0);
         let rates: f64 = self.accounts.iter().map(rate).sum();
+        // A part's work for each unit of its due. The reward is split by gain for work, and a part with
+        // less than one recent success gets only that fraction of its cut.
         let used = |part: usize| {
             let account = &self.accounts[part];
             let earned = if rates > 0.0 { rate(account) / rates * account.successes.min(1.0) } else { 0.0 };
@@ -46,11 +49,11 @@ impl Schedule {
 
     /// Counts a turn, which is a success if it has any `gain`.
     pub(super) fn record(&mut self, part: usize, work: u64, gain: f64) {
-        self.record_in_part(part, work, gain, f64::from(gain > 0.0));
+        self.record_fraction(part, work, gain, f64::from(gain > 0.0));
     }
 
     /// Counts a turn as some fraction of a `success`.
-    pub(super) fn record_in_part(&mut self, part: usize, work: u64, gain: f64, success: f64) {
+    pub(super) fn record_fraction(&mut self, part: usize, work: u64, gain: f64, success: f64) {
         self.total += work + 1;
         // A plain quotient, since `exp` may differ between platforms.
         let kept = 1.0 / (1.0 + work as f64 / (MEMORY * self.total as f64));

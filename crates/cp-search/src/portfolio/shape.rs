@@ -3,6 +3,8 @@
 use cp_core::{Engine, IntVar, Quantity, Rows};
 use cp_relax::Objective;
 
+use crate::conflict::Solver;
+
 /// Lists of numbers, one after another.
 #[derive(Default)]
 pub(super) struct Lists {
@@ -14,14 +16,20 @@ pub(super) struct Lists {
 impl Lists {
     #[inline]
     pub(super) fn get(&self, list: usize) -> &[u32] {
-        &self.items[list.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[list]]
+        let start = list.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.items[start..self.ends[list]]
     }
 
     /// For each number below `count`, the lists that hold it.
     fn transposed(&self, count: usize) -> Self {
+        // A counting sort. `next` is where each new list starts, and once they are filled, where it ends.
         let mut next = vec![0; count + 1];
-        self.items.iter().for_each(|&item| next[item as usize + 1] += 1);
-        (0..count).for_each(|item| next[item + 1] += next[item]);
+        for &item in &self.items {
+            next[item as usize + 1] += 1;
+        }
+        for item in 0..count {
+            next[item + 1] += next[item];
+        }
         let mut items = vec![0; self.items.len()];
         for list in 0..self.ends.len() {
             for &item in self.get(list) {
@@ -58,6 +66,13 @@ impl Shape {
         self.objective.as_ref().map_or(best - 1, |objective| objective.below(best))
     }
 
+    /// Has `solver` try the low end of each term of the objective first.
+    pub(super) fn prefer_cheap_terms(&self, solver: &mut Solver) {
+        for &(_, var) in self.objective.iter().flat_map(|objective| &objective.terms) {
+            solver.phases.prefer_low(var);
+        }
+    }
+
     /// `engine` is at its root. `decisions` may be empty.
     pub(super) fn new(engine: &Engine, cost: Option<IntVar>, decisions: &[IntVar]) -> Self {
         let domains = engine.domains();
@@ -68,6 +83,7 @@ impl Shape {
         let mut is_passed_over: Vec<bool> = domains.vars().map(|var| domains.is_fixed(var)).collect();
         is_passed_over[cost.map_or(0, IntVar::id)] = true;
         let mut scopes = Lists::default();
+        // Only neighbourhoods read the scopes, and there are none without an objective.
         for scope in engine.scopes().filter(|_| cost.is_some()) {
             scopes.items.extend(scope.iter().filter(|&&id| !is_passed_over[id as usize]));
             scopes.ends.push(scopes.items.len());
@@ -75,22 +91,21 @@ impl Shape {
         let constraints = scopes.transposed(var_count);
 
         let mut candidates: Vec<usize> = decisions.iter().map(|var| var.id()).collect();
+        // With no open variable named, the decisions are all those that no equation defines.
         if candidates.iter().all(|&id| is_passed_over[id]) {
             // A variable that is made after all the others of an equation is taken to be their result.
             for row in rows.rows.iter().filter(|row| row.is_equation && row.guard.is_none()) {
-                let ids = || row.terms.iter().map(|&(_, quantity)| quantity.var().id());
+                let last_id = row.terms.iter().map(|&(_, quantity)| quantity.var().id()).max();
                 let is_result = |quantity: Quantity| row.terms.len() == 2 || domains.size(quantity.var()) > 2;
-                let last = row
-                    .terms
-                    .iter()
-                    .map(|&(_, quantity)| quantity)
-                    .find(|quantity| Some(quantity.var().id()) == ids().max());
+                let mut quantities = row.terms.iter().map(|&(_, quantity)| quantity);
+                let last = quantities.find(|quantity| Some(quantity.var().id()) == last_id);
                 if let Some(quantity @ Quantity::Value(var)) = last {
                     is_passed_over[var.id()] |= is_result(quantity);
                 }
             }
             candidates = (0..var_count).collect();
         }
+        // Marking each one as it is taken drops the repeats.
         let fresh = candidates.into_iter().filter(|&id| !std::mem::replace(&mut is_passed_over[id], true));
         let decisions = fresh.map(|id| domains.stored_var(id)).collect();
         let plain_bound = cost.map_or(0, |cost| domains.min(cost));

@@ -25,6 +25,9 @@ const TURNS_IN_ALL: u64 = 100;
 /// A rise of the bound counts for this much of a fall of the incumbent.
 const BOUND_WORTH: f64 = 0.3;
 
+/// The LBD under which a clause from another engine is stored.
+const IMPORTED_LBD: u32 = 2;
+
 /// What a turn took and achieved.
 #[derive(Default)]
 struct Tally {
@@ -36,7 +39,7 @@ struct Tally {
 }
 
 /// A part and its engine.
-struct Seat<'a> {
+struct Member<'a> {
     part: Box<dyn Part + 'a>,
     /// Copied from the first solver at the part's first turn.
     solver: Option<Solver>,
@@ -72,6 +75,7 @@ fn parts<'a>(
         }
     }
     let guides = if portfolio.has(Finder::Guide) { portfolio.guides } else { Vec::new() };
+    // The prover is always there and always first: the thread ends when that part retires.
     parts.insert(0, Box::new(Prover::new(guides, index, is_helper)));
     parts
 }
@@ -86,21 +90,25 @@ pub(super) fn work(
     shared: &Shared,
 ) {
     /// Stops the other threads if a heuristic panics.
-    struct Leaving<'s, 'a>(&'s Shared<'a>);
-    impl Drop for Leaving<'_, '_> {
+    struct CloseOnPanic<'s, 'a>(&'s Shared<'a>);
+    impl Drop for CloseOnPanic<'_, '_> {
         fn drop(&mut self) {
             if std::thread::panicking() {
                 self.0.close();
             }
         }
     }
-    let _leaving = Leaving(shared);
+    let _close_on_panic = CloseOnPanic(shared);
 
-    let (mut statistics, mut pace, mut outbox) = (Statistics::default(), Pace::new(), Vec::new());
+    let mut statistics = Statistics::default();
+    let mut pace = Pace::new();
+    let mut outbox = Vec::new();
+    // The seed is inverted so that the draws differ from those of the tree's worker with this index.
     let mut rng = Rng::new(!shared.plan.seed ^ (index as u64).rotate_right(11));
     if index > 0 || shared.plan.seed != 0 {
         first.activity.shuffle(&mut rng);
     }
+    // The places before these belong to the tree's workers.
     let slot = shared.plan.threads + index;
     let meter = &mut Meter {
         shared,
@@ -112,28 +120,34 @@ pub(super) fn work(
         outbox: Some(&mut outbox),
     };
     let work_limit = portfolio.work_limit;
-    let seat =
-        |part| Seat { part, solver: None, reader: exchange.new_reader(), followed: None, is_retired: false };
-    let mut seats: Vec<Seat> =
-        parts(index, portfolio, shape, shared.plan.threads).into_iter().map(seat).collect();
+    let member = |part| Member {
+        part,
+        solver: None,
+        reader: exchange.new_reader(),
+        followed: None,
+        is_retired: false,
+    };
+    let mut members: Vec<Member> =
+        parts(index, portfolio, shape, shared.plan.threads).into_iter().map(member).collect();
     let mut first = Some(first);
-    let mut schedule = Schedule::new(seats.len());
+    let mut schedule = Schedule::new(members.len());
 
     while !shared.is_stopped() {
         let has_incumbent = shared.has_solution();
-        let share = |seat: &Seat| if seat.is_retired { 0.0 } else { seat.part.share(has_incumbent) };
-        let shares: Vec<f64> = seats.iter().map(share).collect();
-        let Some(next) = schedule.next(&shares).filter(|_| !seats[0].is_retired) else { break };
-        if seats[next].solver.is_none() {
-            let is_last = seats.iter().filter(|seat| seat.solver.is_none()).count() == 1;
-            seats[next].solver = if is_last { first.take() } else { first.clone() };
+        let share = |member: &Member| if member.is_retired { 0.0 } else { member.part.share(has_incumbent) };
+        let shares: Vec<f64> = members.iter().map(share).collect();
+        let Some(next) = schedule.next(&shares).filter(|_| !members[0].is_retired) else { break };
+        if members[next].solver.is_none() {
+            // The last part to start takes the original, which saves one copy of the engine.
+            let is_last = members.iter().filter(|member| member.solver.is_none()).count() == 1;
+            members[next].solver = if is_last { first.take() } else { first.clone() };
         }
         let allowance =
             TURN_WORK + TURN_WORK_PER_VARIABLE * shape.var_count as u64 + schedule.total() / TURNS_IN_ALL;
-        let Tally { work, gain, success } = seats[next].take_turn(allowance, shape, exchange, meter);
-        schedule.record_in_part(next, work, gain, success);
+        let Tally { work, gain, success } = members[next].take_turn(allowance, shape, exchange, meter);
+        schedule.record_fraction(next, work, gain, success);
         tracing::trace!(
-            part = seats[next].part.name(),
+            part = members[next].part.name(),
             work,
             gain,
             fails = meter.statistics.fails,
@@ -147,7 +161,7 @@ pub(super) fn work(
     shared.report(slot, &statistics);
 }
 
-impl Seat<'_> {
+impl Member<'_> {
     fn take_turn(&mut self, allowance: u64, shape: &Shape, exchange: &Exchange, meter: &mut Meter) -> Tally {
         let Some(mut solver) = self.solver.take() else { return Tally::default() };
         let shared = meter.shared;
@@ -157,9 +171,12 @@ impl Seat<'_> {
         let bound = shared.proved();
 
         solver.backjump(0);
+        // The others' clauses rest on the cut-off, so they too would rule out worse solutions.
         if !self.part.allows_worse() {
-            best.into_iter().for_each(|best| solver.tighten(shape.below(best)));
-            exchange.read(&mut self.reader, |clause| solver.learner.add_clause(clause, 2));
+            if let Some(best) = best {
+                solver.tighten(shape.below(best));
+            }
+            exchange.read(&mut self.reader, |clause| solver.learner.add_clause(clause, IMPORTED_LBD));
         }
         if let Some(incumbent) = incumbent.as_ref().filter(|_| self.followed != best) {
             self.followed = best;
@@ -167,19 +184,23 @@ impl Seat<'_> {
         }
 
         let mut found = None;
-        let mut end = solver.settle_root(meter).err().unwrap_or_else(|| {
-            let mut turn = Turn {
-                solver: &mut solver,
-                meter,
-                shape,
-                incumbent: incumbent.as_ref(),
-                work: allowance,
-                found: None,
-            };
-            let end = self.part.take_turn(&mut turn);
-            found = turn.found;
-            end
-        });
+        let mut end = match solver.settle_root(meter) {
+            Err(end) => end,
+            Ok(()) => {
+                let mut turn = Turn {
+                    solver: &mut solver,
+                    meter,
+                    shape,
+                    incumbent: incumbent.as_ref(),
+                    work: allowance,
+                    found: None,
+                };
+                let end = self.part.take_turn(&mut turn);
+                found = turn.found;
+                end
+            }
+        };
+        // Facts and the bound are read at the root's fixpoint, and getting there may yet refute the root.
         if !matches!(end, End::Refuted | End::Stopped | End::Overgrown) {
             end = solver.settle_root(meter).err().unwrap_or(end);
         }
@@ -193,6 +214,7 @@ impl Seat<'_> {
             _ => self.publish(&mut solver, shape, exchange, meter),
         }
 
+        // How far this turn has lowered the incumbent, and how far it has raised the bound.
         let fall = best.zip(found).map_or(0.0, |(best, found)| (best - found) as f64);
         let rise = match shape.cost.filter(|_| bound > i64::MIN) {
             Some(cost) => solver.learner.root_bounds(cost).0.saturating_sub(bound).max(0) as f64,

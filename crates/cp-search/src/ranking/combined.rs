@@ -20,6 +20,7 @@ pub fn lexicographic<'a>(scores: impl IntoIterator<Item = ByScore<'a>>) -> Lexic
     Lexicographic { scores: scores.into_iter().collect(), values: Vec::new() }
 }
 
+/// Splits `values` into ties by the first of `scores`, and each of those by the later ones.
 fn refine(scores: &[ByScore], domains: &Domains, index: usize, mut values: &mut [Scored], ties: &mut Ties) {
     let Some((score, later)) = scores.split_first() else { return push_tie(ties, values) };
     score.sort(domains, index, values);
@@ -59,6 +60,7 @@ impl Ranking for WeightedRanks<'_> {
             score.sort(domains, index, &mut self.sorted);
             for (rank, tie) in score.ties(&self.sorted).enumerate() {
                 for &(_, value) in tie {
+                    // Until the sort below, the sums are in the order of their values.
                     let position = self.sums.partition_point(|entry| entry.1 < value);
                     self.sums[position].0 += weight * rank as f64;
                 }
@@ -102,6 +104,7 @@ impl Ranking for Pareto<'_> {
             let beats = |rival: &[f64]| {
                 self.scores.iter().zip(rival.iter().zip(row)).all(|(score, (&a, &b))| !score.is_tied(a, b))
             };
+            // A value's layer is one beyond the deepest of those that beat it, whose layers are known.
             let winners = rows().zip(&self.layers[..position]).filter(|(rival, _)| beats(rival));
             self.layers[position].0 = winners.fold(0.0, |layer, (_, winner)| f64::max(layer, winner.0 + 1.0));
         }

@@ -91,6 +91,8 @@ impl Ranking for ReducedCosts {
     fn rank(&mut self, domains: &Domains, _: usize, var: IntVar, ties: &mut Ties) {
         let Some(prices) = &self.prices else { return };
         let width = prices.noise().saturating_add((self.tolerance.max(0.0) * prices.scale() as f64) as i128);
+        // No reduced cost is negative, so this gives the least of all. Each split below takes in the
+        // earlier ties again, which `Ties` passes over.
         let mut least = prices.split(domains, var, -1).1;
         for _ in 0..MOST_BRANCHES {
             let Some(best) = least else { return };

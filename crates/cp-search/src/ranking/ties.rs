@@ -46,6 +46,7 @@ impl Ties {
         let mut position = self.left.partition_point(|range| range.1 < low);
         while let Some(&(first, last)) = self.left.get(position).filter(|range| range.0 <= high) {
             self.ranges.push((first.max(low), last.min(high)));
+            // Whether some of this range stays below the part that is taken, and whether some stays above.
             match (first < low, high < last) {
                 (false, false) => _ = self.left.remove(position),
                 (false, true) => self.left[position].0 = high + 1,

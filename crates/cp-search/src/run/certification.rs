@@ -81,6 +81,7 @@ impl<'a> Certification<'a> {
         let first = shared.outcome()?;
         if let Some(solution) = first.solution() {
             certifier.adopt(&solution.assignment).map_err(SearchError::Proof)?;
+            // Without an objective, a solution is all that there is to show.
             if shared.plan.cost.is_none() {
                 certifier.conclude().map_err(SearchError::Proof)?;
                 return Ok(first);
@@ -91,11 +92,14 @@ impl<'a> Certification<'a> {
         let goes_on = matches!(first.termination, Termination::Complete | Termination::TimeLimit);
         let has_time = goes_on && !stop.is_due();
         shared.reopen(if has_time { stop.clone() } else { has_failed.child().after(GRACE) });
-        if let Some(solver) = settled_solver(model, &portfolio, &shared)?.filter(|_| has_time) {
+        // The root is settled even with no time left, since that gives the proof its bound.
+        let solver = settled_solver(model, &portfolio, &shared)?;
+        if let Some(solver) = solver.filter(|_| has_time) {
             portfolio.certify(solver, &shared);
         }
 
         let certified = certifier.conclude().map_err(SearchError::Proof)?;
+        // Only the certifier's bound counts, whatever the engines have proved.
         shared.set_proved(certified.unwrap_or(NOTHING_OPEN));
         shared.stop = stop;
         let second = shared.outcome()?;
@@ -113,15 +117,13 @@ fn settled_solver(
 ) -> Result<Option<Solver>, SearchError> {
     let mut engine = Engine::new(model);
     engine.set_stop(shared.stop.clone());
-    let mut solver = Solver::new(engine, shared.plan.cost, portfolio.first_decisions())?;
-    if let Some(bytes) = shared.plan.clause_memory {
-        solver.learner.set_clause_memory(bytes);
-    }
+    let mut solver = Solver::new(engine, &shared.plan, portfolio.first_decisions())?;
     if shared.cutoff() < MAX_VALUE {
         solver.tighten(shared.cutoff());
     }
     let meter = &mut Meter {
         shared,
+        // That of the portfolio's only thread.
         slot: 1,
         statistics: &mut Statistics::default(),
         rng: &mut Rng::new(shared.plan.seed),

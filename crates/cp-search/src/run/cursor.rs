@@ -32,6 +32,7 @@ pub(super) enum Setback {
 pub(super) struct Cursor {
     pub(super) engine: Engine,
     cost: Option<IntVar>,
+    /// By level: the forks of the path that the engine was last on.
     held: Vec<Held>,
 }
 
@@ -82,6 +83,8 @@ impl Cursor {
         cutoff: i64,
         replays: &mut u64,
     ) -> Result<(), Setback> {
+        // Up to the low-water mark the two paths agree for sure. Beyond it the tree may have come back to
+        // the same forks, which their ids tell. The top fork is always shared.
         let known = tree.height().min(self.held.len());
         let mut shared = tree.take_low_water().clamp(1, known);
         while shared < known && self.held[shared].id == tree.on_path(shared).id {
@@ -95,6 +98,7 @@ impl Cursor {
             self.held[shared - 1].cutoff = cutoff;
             self.settle(shared - 1, cutoff)?;
         }
+        // A fork with one live branch is not returned to, so its propagation waits for the next one's.
         for level in shared..tree.height() {
             *replays += 1;
             self.take(tree, level - 1);
@@ -107,6 +111,7 @@ impl Cursor {
         Ok(())
     }
 
+    /// Propagates the fork at `level` of the path.
     fn settle(&mut self, level: usize, cutoff: i64) -> Result<(), Setback> {
         match self.propagate(cutoff) {
             Propagation::Fixpoint => Ok(()),

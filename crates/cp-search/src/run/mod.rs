@@ -30,7 +30,7 @@ pub use certification::Certifier;
 pub(crate) use pace::{Pace, Tick};
 pub use plan::Learning;
 pub(crate) use plan::Plan;
-pub(crate) use shared::{Callback, Listeners, Origin, Shared, SharedView};
+pub(crate) use shared::{Arrival, Callback, Listeners, Origin, Shared, SharedView};
 pub(crate) use submitter::Submitter;
 pub(crate) use tree::NOTHING_OPEN;
 pub(crate) use worker::Heuristics;
@@ -46,6 +46,9 @@ use worker::Worker;
 
 /// The tree's opening may take this much work for each fail that it is allowed, and more in a large model.
 const OPENING_WORK_PER_FAIL: u64 = 10_000;
+
+/// It may take one more unit for each fail for every so many variables.
+const VARS_PER_OPENING_WORK: u64 = 16;
 
 /// A search under way.
 pub(crate) struct Run<'a, 'listeners> {
@@ -102,10 +105,10 @@ impl<'a, 'listeners> Run<'a, 'listeners> {
         let (shared, span) = (&self.shared, &self.span);
         if let Some(portfolio) = self.portfolio.take() {
             let _entered = span.enter();
-            let work = portfolio
-                .opening_fails
-                .saturating_mul(OPENING_WORK_PER_FAIL + shared.plan.var_count as u64 / 16);
-            if self.worker.open_search(portfolio.opening_fails, work, shared) && !shared.is_stopped() {
+            let work_per_fail = OPENING_WORK_PER_FAIL + shared.plan.var_count as u64 / VARS_PER_OPENING_WORK;
+            let work = portfolio.opening_fails.saturating_mul(work_per_fail);
+            let is_unfinished = self.worker.run_opening(portfolio.opening_fails, work, shared);
+            if is_unfinished && !shared.is_stopped() {
                 portfolio.run(self.worker.root_engine(), shared)?;
                 // If no engine that learns could go on, the tree does, where it left off.
                 self.worker.work(shared);
@@ -128,6 +131,7 @@ impl<'a, 'listeners> Run<'a, 'listeners> {
         self.finish()
     }
 
+    /// Ends the search where it is, and completes its proof if it has one.
     pub(crate) fn finish(mut self) -> Result<Outcome, SearchError> {
         self.worker.publish(&self.shared);
         self.worker.pass_on_credit(&self.shared);

@@ -18,7 +18,9 @@ pub(crate) enum Tick {
 }
 
 pub(crate) struct Pace {
+    /// The nodes left until the next look at the clock.
     countdown: u32,
+    /// The nodes from one look to the next. It doubles while they are fast, and falls to 1 when not.
     stride: u32,
     last_look: Instant,
     last_report: Instant,

@@ -93,7 +93,9 @@ impl Default for Plan {
 
 impl Plan {
     pub(super) fn validate(&self, model: &Model) -> Result<(), SearchError> {
-        self.objective_error.clone().map_or(Ok(()), Err)?;
+        if let Some(error) = &self.objective_error {
+            return Err(error.clone().into());
+        }
         self.projection.iter().try_for_each(|(chosen, _)| model.check_vars(chosen))?;
         model.check_vars(self.cost.as_slice())?;
         for (vars, values) in &self.starts {
@@ -119,7 +121,8 @@ impl Plan {
 
     pub(crate) fn set_objective(&mut self, cost: IntVar, sign: i64) {
         self.is_objective_replaced |= self.cost.is_some_and(|earlier| earlier != cost);
-        (self.cost, self.sign) = (Some(cost), sign);
+        self.cost = Some(cost);
+        self.sign = sign;
     }
 
     /// Whether an enumeration has not yet had these values of its chosen variables. Afterwards it has.

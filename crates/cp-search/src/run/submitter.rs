@@ -5,7 +5,7 @@
 
 use cp_core::{Decision, Engine, IntVar, Propagation, Rng};
 
-use super::shared::{Origin, SharedView};
+use super::shared::{Arrival, Origin, SharedView};
 use crate::branch::{Leftover, Node};
 use crate::subproblem::Goal;
 use crate::{SearchError, Solution, Statistics};
@@ -13,6 +13,7 @@ use crate::{SearchError, Solution, Statistics};
 /// The fails allowed for fixing the variables that a suggestion leaves open.
 const COMPLETION_FAILS: u32 = 1000;
 
+/// What it takes to submit assignments at the node that `engine` holds.
 pub(crate) struct Submitter<'a> {
     pub(crate) engine: &'a mut Engine,
     pub(crate) rng: &'a mut Rng,
@@ -36,30 +37,43 @@ impl Submitter<'_> {
         if let Some(cost) = self.shared.plan().cost {
             self.engine.apply(&Decision::at_most(cost, self.shared.cutoff()));
         }
-        vars.iter().zip(values).for_each(|(&var, &value)| self.engine.apply(&Decision::assign(var, value)));
-        let solution = self.complete().and_then(|()| self.shared.offer(self.engine, self.origin, true));
+        for (&var, &value) in vars.iter().zip(values) {
+            self.engine.apply(&Decision::assign(var, value));
+        }
+        let solution = if self.complete() {
+            self.shared.offer(self.engine, self.origin, Arrival::Submitted)
+        } else {
+            None
+        };
         self.engine.pop_to(level);
         solution
     }
 
-    /// Searches depth-first until every variable is fixed.
-    fn complete(&mut self) -> Option<()> {
-        let (mut untried, mut fails_left) = (Vec::new(), COMPLETION_FAILS);
+    /// Searches depth-first until every variable is fixed, and returns whether it got there.
+    fn complete(&mut self) -> bool {
+        // The negation of the decision of each level that this search has opened.
+        let mut untried = Vec::new();
+        let mut fails_left = COMPLETION_FAILS;
         loop {
             let decision = match self.engine.propagate() {
-                Propagation::Stopped => return None,
+                Propagation::Stopped => return false,
                 Propagation::Failed => {
-                    let negation = untried.pop()?;
-                    self.is_in_doubt |= fails_left == 0;
-                    fails_left = fails_left.checked_sub(1)?;
+                    let Some(negation) = untried.pop() else { return false };
+                    if fails_left == 0 {
+                        self.is_in_doubt = true;
+                        return false;
+                    }
+                    fails_left -= 1;
+                    // The negation is the last branch, so it needs no level of its own.
                     self.engine.pop();
                     negation
                 }
                 Propagation::Fixpoint => {
                     let mut node = Node { engine: self.engine, rng: self.rng, incumbent: None, restarts: 0 };
                     let Some(decision) = self.leftover.decide(&mut node) else {
+                        // An untried branch may hold another completion, or a cheaper one.
                         self.is_in_doubt |= !untried.is_empty() && self.shared.plan().goal != Goal::First;
-                        return Some(());
+                        return true;
                     };
                     untried.push(decision.negated());
                     self.engine.push();

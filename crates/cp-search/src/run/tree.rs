@@ -24,6 +24,7 @@ const SPARE_LISTS: usize = 256;
 pub(super) struct Place {
     pub(super) depth: u64,
     pub(super) discrepancy: u64,
+    /// The depth of the deepest node on its path that is not a first child, or 0.
     pub(super) last_deviation: u64,
     pub(super) in_subproblem: bool,
 }
@@ -44,9 +45,11 @@ impl Place {
 /// An unopened node, as it travels between threads.
 #[derive(Default)]
 pub(super) struct Task {
+    /// The branches from the root to it.
     pub(super) path: Vec<Branch>,
     pub(super) place: Place,
     pub(super) parent: Option<NodeId>,
+    /// The number of its siblings to the left.
     pub(super) position: usize,
     pub(super) bound: i64,
 }
@@ -60,9 +63,12 @@ pub(super) enum State {
     Closed,
 }
 
+/// One branch of a fork, and what has become of the node that it leads to.
 pub(super) struct Slot {
     pub(super) branch: Branch,
+    /// The sum of the widths of the branches to its left.
     pub(super) discrepancy: u64,
+    /// The wave in which the node is to be opened. Once it is split, the lowest wave beneath it.
     pub(super) wave: i64,
     pub(super) state: State,
 }
@@ -76,6 +82,7 @@ pub(super) struct Fork {
     pub(super) live: usize,
     /// On the current path: the slot that the path takes, or the next to look at.
     pub(super) cursor: usize,
+    /// What it adds to `Tree::bytes`.
     bytes: usize,
 }
 
@@ -95,12 +102,17 @@ pub(super) struct Tree {
     /// The task whose node is the only slot of the path's first fork.
     pub(super) task: Task,
     forks: Vec<Fork>,
+    /// The indices in `forks` that are free for reuse.
     vacant: Vec<u32>,
+    /// Emptied slot lists, kept for their allocations.
     spare: Vec<Vec<Slot>>,
+    /// The indices of the forks on the current path, from the top.
     path: Vec<u32>,
     /// The shortest that the path has been since `take_low_water`.
     low_water: usize,
+    /// The current wave. A slot of a later one is passed over.
     wave: i64,
+    /// About the memory that the stored forks take.
     pub(super) bytes: usize,
 }
 
@@ -110,7 +122,9 @@ impl Tree {
         self.forks.clear();
         self.vacant.clear();
         self.path.clear();
-        (self.low_water, self.wave, self.bytes) = (0, AT_ONCE, 0);
+        self.low_water = 0;
+        self.wave = AT_ONCE;
+        self.bytes = 0;
         let branch = Branch::undecided().bound(bound);
         let slots = vec![Slot { branch, discrepancy: 0, wave: AT_ONCE, state: State::Open }];
         let root = self.store(id, self.task.place, slots);
@@ -168,6 +182,7 @@ impl Tree {
                 self.ascend();
                 continue;
             };
+            // The bound is tested before the wave, so that what is of no use is freed at once.
             match slot.state {
                 State::Closed => fork.cursor += 1,
                 _ if slot.branch.bound > cutoff => {
@@ -190,6 +205,7 @@ impl Tree {
         let fork = self.tip();
         let lowest =
             |(wave, bound): (i64, i64), slot: &Slot| (wave.min(slot.wave), bound.min(slot.branch.bound));
+        // The lowest wave and the lowest bound of what is still open below the tip, if anything is.
         let summary = (fork.live > 0).then(|| fork.live_slots().fold((i64::MAX, NOTHING_OPEN), lowest));
         match (summary, self.height() - 1) {
             (Some((wave, _)), 0) => {
@@ -201,7 +217,9 @@ impl Tree {
                 self.shorten(above);
                 let parent = self.tip_mut();
                 let slot = &mut parent.slots[parent.cursor];
-                (slot.wave, slot.branch.bound) = (wave, bound);
+                // With these on the slot, a later wave can pass over or prune the whole sub-tree unvisited.
+                slot.wave = wave;
+                slot.branch.bound = bound;
                 parent.cursor += 1;
             }
             (None, _) => self.close_from(self.height() - 1),
@@ -227,6 +245,7 @@ impl Tree {
         }
     }
 
+    /// Frees the fork `root` and every fork beneath it.
     fn release_below(&mut self, root: u32) {
         // The vacant list doubles as the work list, so that depth costs no stack.
         let mut next = self.vacant.len();
@@ -255,6 +274,7 @@ impl Tree {
         slots
     }
 
+    /// Stores a new fork, and returns its index.
     fn store(&mut self, id: NodeId, place: Place, slots: Vec<Slot>) -> u32 {
         // The list of forks doubles as it grows, hence twice a fork's size.
         let sets: usize = slots.iter().map(|slot| heap_bytes(slot.branch.decision.as_ref())).sum();
@@ -287,29 +307,36 @@ impl Tree {
     /// it in that one's stead and drops the tip. So walking through a wide domain takes no memory.
     #[inline]
     pub(super) fn merge_with_parent(&mut self) {
-        let (height, tip) = (self.height(), self.tip());
+        let height = self.height();
+        let tip = self.tip();
+        // The top fork's slot stands for the task and has no decision, so the tip must be two below it.
         if tip.live > 1 || height < 3 {
             return;
         }
-        let (later, earlier) = (&tip.current().branch, &self.on_path(height - 2).current().branch);
+        let later = &tip.current().branch;
+        let earlier = &self.on_path(height - 2).current().branch;
         let both = earlier.decision.as_ref().zip(later.decision.as_ref());
+        // Replaying the later branch alone must give the same node, so the earlier may not set a cell.
         if earlier.note.is_some() || !both.is_some_and(|(earlier, later)| implies(later, earlier)) {
             return;
         }
-        let (branch, dropped) = (later.clone(), self.path[height - 1]);
+        let branch = later.clone();
+        let dropped = self.path[height - 1];
         self.shorten(height - 1);
         self.release_below(dropped);
         let parent = self.tip_mut();
         let slot = &mut parent.slots[parent.cursor];
-        (slot.branch, slot.state) = (branch, State::Open);
+        slot.branch = branch;
+        slot.state = State::Open;
     }
 
     /// The lowest bound of an open slot.
     pub(super) fn lowest_bound(&self) -> i64 {
         let mut lowest = NOTHING_OPEN;
         for level in 0..self.height() {
-            let (fork, below) =
-                (self.on_path(level), self.path.get(level + 1).map(|&child| State::Split(child)));
+            let fork = self.on_path(level);
+            // The slot that the path takes has an old bound. The next level gives the true one.
+            let below = self.path.get(level + 1).map(|&child| State::Split(child));
             let off_path = fork.live_slots().filter(|slot| Some(slot.state) != below);
             lowest = off_path.fold(lowest, |lowest, slot| lowest.min(slot.branch.bound));
         }
@@ -324,6 +351,7 @@ impl Tree {
                 |position: usize| position != fork.cursor && fork.slots[position].state == State::Open;
             Some((level, (0..fork.slots.len()).find(|&position| is_spare(position))?))
         })?;
+        // Level 0 is left out: its one branch only stands for the task's own path.
         let mut path = self.task.path.clone();
         path.extend((1..level).map(|above| self.on_path(above).current().branch.clone()));
         let fork = &mut self.forks[self.path[level] as usize];

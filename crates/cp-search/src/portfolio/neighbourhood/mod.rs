@@ -1,9 +1,9 @@
 //! Large neighbourhood search (Shaw, 1998), with sizes and kinds that adapt (Ropke and Pisinger, 2006).
 //!
 //! A run assumes most of a solution, confines the engine there, and searches the rest for a few conflicts.
-//! A neighbourhood that is
-//! exhausted makes the next of its kind larger, and one that is not makes it smaller. The solution is the
-//! one in the solver's phases, and `walk` says when that may be another than the incumbent.
+//! A neighbourhood that is exhausted makes the next of its kind larger, and one that is not makes it
+//! smaller. The solution is the one in the solver's phases, and `walk` says when that may be another than
+//! the incumbent.
 
 mod selection;
 mod walk;
@@ -16,7 +16,7 @@ use super::part::{Part, Turn};
 use crate::Finder;
 use crate::conflict::{Assumptions, Budget, End, Solver, Unguided};
 use crate::run::SharedView;
-use selection::{Selection, Selector};
+use selection::{Keep, Selection, Selector};
 use walk::{Step, Walk};
 
 /// The conflicts of a run: this many, and one more for each so many runs since the last better solution.
@@ -33,13 +33,11 @@ const LEAST_FACTOR: f64 = 1.1;
 /// How many assumptions may prove impossible before the rest are left to the search.
 const MOST_REFUSALS: usize = 3;
 
-/// What is kept of the variables that are not freed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Keep {
-    Values,
-    /// Tasks keep their order on each machine, and may move in time.
-    Orders,
-}
+/// What each run of a kind leaves of that kind's past successes and work.
+const FADING: f64 = 0.95;
+
+/// Added to the successes of each kind, so that one without any is still drawn.
+const LEAST_SUCCESSES: f64 = 0.05;
 
 /// A kind of neighbourhood, and how it has done.
 struct Kind {
@@ -58,8 +56,8 @@ impl Kind {
     fn adapt(&mut self, was_too_large: bool, most: usize) {
         self.runs += 1;
         let factor = (1.0 + 1.0 / f64::from(self.runs).sqrt()).max(LEAST_FACTOR);
-        self.size =
-            if was_too_large { self.size / factor } else { self.size * factor }.min(most as f64).max(2.0);
+        let size = if was_too_large { self.size / factor } else { self.size * factor };
+        self.size = size.min(most as f64).max(2.0);
     }
 }
 
@@ -76,12 +74,16 @@ pub(super) struct Neighbourhoods {
 }
 
 impl Neighbourhoods {
+    /// At the first turn: lists the variables, which are the decisions and the starts of ordered tasks, and
+    /// makes the kinds.
     fn prepare(&mut self, turn: &Turn) {
         let domains = turn.solver.domains();
         self.vars.clone_from(&turn.shape.decisions);
         self.is_start = vec![false; domains.var_count()];
         let mut is_listed = vec![false; domains.var_count()];
-        self.vars.iter().for_each(|var| is_listed[var.id()] = true);
+        for var in &self.vars {
+            is_listed[var.id()] = true;
+        }
         for start in
             turn.solver.learner.orderings().iter().flat_map(|&[_, first, second]| [first.id(), second.id()])
         {
@@ -91,7 +93,8 @@ impl Neighbourhoods {
             }
         }
         let has_orders = !turn.solver.learner.orderings().is_empty();
-        for keep in [Keep::Values, Keep::Orders].into_iter().take(1 + usize::from(has_orders)) {
+        let keeps: &[Keep] = if has_orders { &[Keep::Values, Keep::Orders] } else { &[Keep::Values] };
+        for &keep in keeps {
             let size = (self.vars.len() as f64).sqrt() + 2.0;
             self.kinds.extend(Selection::ALL.map(|selection| Kind {
                 selection,
@@ -106,7 +109,7 @@ impl Neighbourhoods {
 
     /// Draws a kind, by its successes for its work, and so that each gets some of the work.
     fn draw_kind(&self, turn: &mut Turn) -> usize {
-        let weight = |kind: &Kind| (kind.successes + 0.05) / kind.work;
+        let weight = |kind: &Kind| (kind.successes + LEAST_SUCCESSES) / kind.work;
         let mut point = turn.meter.rng.unit() * self.kinds.iter().map(weight).sum::<f64>();
         let passed = self.kinds.iter().position(|kind| {
             point -= weight(kind);
@@ -117,22 +120,19 @@ impl Neighbourhoods {
 
     /// Lists the atoms that keep what is not freed as the phases have it.
     fn list_wanted(&mut self, keep: Keep, solver: &Solver) {
-        let as_it_is = |var: IntVar| Atom::equals(solver.domains(), var, solver.phases.value(var.id()));
+        let at_phase = |var: IntVar| Atom::equals(solver.domains(), var, solver.phases.value(var.id()));
         let is_kept = |var: IntVar| !self.selector.is_free(var.id());
-        let fixed = self
-            .vars
-            .iter()
-            .copied()
-            .filter(|&var| is_kept(var) && !(keep == Keep::Orders && self.is_start[var.id()]));
+        let may_move = |var: IntVar| keep == Keep::Orders && self.is_start[var.id()];
+        let fixed = self.vars.iter().copied().filter(|&var| is_kept(var) && !may_move(var));
         self.wanted.clear();
-        self.wanted.extend(fixed.map(as_it_is));
+        self.wanted.extend(fixed.map(at_phase));
         if keep == Keep::Orders {
             let orderings = solver
                 .learner
                 .orderings()
                 .iter()
                 .filter(|&&[_, first, second]| is_kept(first) && is_kept(second));
-            self.wanted.extend(orderings.map(|&[flag, ..]| as_it_is(flag)));
+            self.wanted.extend(orderings.map(|&[flag, ..]| at_phase(flag)));
         }
     }
 
@@ -141,24 +141,24 @@ impl Neighbourhoods {
     fn sift_wanted(&mut self, turn: &mut Turn) -> Result<usize, End> {
         turn.meter.rng.shuffle(&mut self.wanted);
         let solver = &mut *turn.solver;
-        let (mut refusals, mut rest) = (0, &self.wanted[..]);
+        let mut refusals = 0;
+        let mut rest = &self.wanted[..];
         let mut size = rest.len();
         let mut batch = Vec::new();
         while !rest.is_empty() && refusals < MOST_REFUSALS {
             size = size.clamp(1, rest.len());
             batch.clear();
-            batch.extend(
-                rest[..size]
-                    .iter()
-                    .filter(|atom| !atom.is_true(solver.domains()) && !atom.is_false(solver.domains())),
-            );
+            let is_open = |atom: &&Atom| !atom.is_true(solver.domains()) && !atom.is_false(solver.domains());
+            batch.extend(rest[..size].iter().filter(is_open));
             solver.charge(size);
             if try_batch(&batch, solver)? {
                 rest = &rest[size..];
+                // If this was half of a batch that failed, the culprit is in the other half: halve that.
                 size = size.div_ceil(2);
             } else if size > 1 {
                 size /= 2;
             } else {
+                // This one atom fails, so it is left out, and all the rest are tried at once.
                 refusals += 1;
                 rest = &rest[1..];
                 size = rest.len();
@@ -175,13 +175,17 @@ impl Neighbourhoods {
         self.selector.select(selection, count, &self.vars, turn);
         self.list_wanted(keep, turn.solver);
         let meets_target = Atom::at_most(turn.solver.domains(), cost, step.target);
-        let change = step.must_change.then(|| self.selector.change(keep == Keep::Orders, turn)).flatten();
+        let change = step.must_change.then(|| self.selector.change(keep, turn)).flatten();
         // Orders are too many to sift, and any window of them meets the critical path anyway.
         let refusals = if keep == Keep::Orders {
             self.wanted.retain(|atom| !atom.is_false(turn.solver.domains()));
             self.wanted.extend(change.into_iter().chain([meets_target]));
-            try_batch(&self.wanted, turn.solver)?.then_some(0).ok_or(End::Paused)?
+            if !try_batch(&self.wanted, turn.solver)? {
+                return Err(End::Paused);
+            }
+            0
         } else {
+            // The target has the first batch to itself, so that `run` can tell when it alone is refuted.
             let mut assumptions = Assumptions::default();
             assumptions.push([meets_target]);
             assumptions.push(change);
@@ -219,12 +223,14 @@ impl Neighbourhoods {
             let values: Vec<i64> = domains.vars().map(|var| domains.min(var)).collect();
             turn.solver.phases.follow(&values, &turn.solver.learner);
             self.walk.arrive(reached);
+            // After a kick, a solution may be better than the last and still not beat the incumbent.
             if reached <= turn.meter.shared.cutoff() {
                 turn.submit(Finder::Neighbourhood, 0);
             }
             leap.record(last.replace(reached).map(|last| last - reached));
             let below = turn.shape.below(reached);
             let target = leap.target((turn.solver.learner.root_bounds(cost).0.min(below), below));
+            // The engine is confined, so this fact goes with the neighbourhood.
             turn.solver.add_fact(Atom::at_most(turn.solver.domains(), cost, target));
         }
     }
@@ -237,8 +243,7 @@ impl Neighbourhoods {
         let end = entered.map(|refusals| (refusals, self.descend(cost, SEARCH_PER_SET_UP * set_up, turn)));
         turn.solver.release();
         let was_too_large = match end {
-            Err(end @ End::Refuted)
-            | Err(end @ (End::Stopped | End::Overgrown))
+            Err(end @ (End::Refuted | End::Stopped | End::Overgrown))
             | Ok((_, end @ (End::Stopped | End::Overgrown))) => return Err(end),
             // Nothing meets the target, anywhere.
             Err(end @ End::Contradicted { batches: 1, .. }) => {
@@ -292,7 +297,8 @@ impl Part for Neighbourhoods {
         self.walk.meet(incumbent.value(cost));
         let limit = turn.solver.work() + turn.work;
         while turn.solver.work() < limit && turn.found.is_none() {
-            let (kind, start) = (self.draw_kind(turn), turn.solver.work());
+            let kind = self.draw_kind(turn);
+            let start = turn.solver.work();
             if self.walk.turns_back(turn.meter.rng) {
                 turn.solver.phases.follow(incumbent.assignment.stored_values(), &turn.solver.learner);
             }
@@ -302,8 +308,8 @@ impl Part for Neighbourhoods {
             turn.meter.statistics.restarts += 1;
             let is_success = self.walk.finish_run() && !step.must_change;
             let kind = &mut self.kinds[kind];
-            kind.successes = 0.95 * kind.successes + f64::from(is_success);
-            kind.work = 0.95 * kind.work + (turn.solver.work() - start) as f64;
+            kind.successes = FADING * kind.successes + f64::from(is_success);
+            kind.work = FADING * kind.work + (turn.solver.work() - start) as f64;
             if let Err(end) = result {
                 return end;
             }

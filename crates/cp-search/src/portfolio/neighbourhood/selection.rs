@@ -8,6 +8,18 @@ use crate::portfolio::part::Turn;
 /// How many steps a walk may take for each variable that it is to free, besides some for a start.
 const STEPS_PER_VARIABLE: usize = 40;
 
+/// Of this many pairs of tasks drawn, the nearest in time changes places.
+const PAIRS_DRAWN: usize = 8;
+
+/// What is kept of the variables that are not freed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Keep {
+    Values,
+    /// Tasks keep their order on each machine, and may move in time.
+    Orders,
+}
+
+/// How the variables to free are chosen.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Selection {
     Random,
@@ -31,8 +43,10 @@ pub(super) struct Selector {
     /// By id: whether the variable is one to free or keep, and the last round that freed or reached it.
     is_candidate: Vec<bool>,
     reached_in: Vec<u32>,
+    /// Counts the selections, so that a new one need not clear `reached_in`.
     round: u32,
     freed: Vec<IntVar>,
+    /// The candidates, as they were last sorted by value.
     order: Vec<IntVar>,
     /// The ids that a walk has reached.
     frontier: Vec<u32>,
@@ -44,6 +58,7 @@ impl Selector {
         self.reached_in[id] == self.round
     }
 
+    /// Marks `var` for this round, and frees it if it is a candidate. A walk may pass through the others.
     fn reach(&mut self, var: IntVar) {
         if std::mem::replace(&mut self.reached_in[var.id()], self.round) != self.round {
             self.frontier.push(var.id() as u32);
@@ -58,7 +73,9 @@ impl Selector {
         if self.reached_in.is_empty() {
             self.reached_in = vec![0; turn.solver.domains().var_count()];
             self.is_candidate = vec![false; self.reached_in.len()];
-            vars.iter().for_each(|var| self.is_candidate[var.id()] = true);
+            for var in vars {
+                self.is_candidate[var.id()] = true;
+            }
             self.order = vars.to_vec();
         }
         self.round = self.round.wrapping_add(1);
@@ -74,6 +91,7 @@ impl Selector {
             Selection::Stretches => self.free_stretches(vars, count, turn),
             Selection::Values => {
                 let mut order = std::mem::take(&mut self.order);
+                // The sort is stable, so shuffling first puts equal values in a random order.
                 turn.meter.rng.shuffle(&mut order);
                 order.sort_by_key(|var| turn.solver.phases.value(var.id()));
                 turn.solver.charge(4 * vars.len());
@@ -107,12 +125,15 @@ impl Selector {
 
     /// Spreads from `start` through constraints, the small ones rather than the large.
     fn walk(&mut self, start: IntVar, count: usize, turn: &mut Turn) {
-        let (shape, rng) = (turn.shape, &mut *turn.meter.rng);
+        let shape = turn.shape;
+        let rng = &mut *turn.meter.rng;
         self.reach(start);
         let mut steps = 0;
         while self.freed.len() < count && steps < STEPS_PER_VARIABLE * (count + 10) {
             steps += 1;
-            let constraints = shape.constraints.get(self.frontier[rng.below(self.frontier.len())] as usize);
+            // From any variable reached so far, through the smaller of two of its constraints.
+            let from = self.frontier[rng.below(self.frontier.len())];
+            let constraints = shape.constraints.get(from as usize);
             let mut draw = || {
                 constraints
                     .get(rng.below(constraints.len()))
@@ -126,18 +147,21 @@ impl Selector {
         turn.solver.charge(2 * steps);
     }
 
-    /// An atom that the solution does not meet: a freed variable changes, or with `by_order` two freed
-    /// tasks that are near in time change places.
-    pub(super) fn change(&self, by_order: bool, turn: &mut Turn) -> Option<Atom> {
-        let (solver, rng) = (&*turn.solver, &mut *turn.meter.rng);
+    /// An atom that the solution does not meet: a freed variable changes, or where orders are kept, two
+    /// freed tasks that are near in time change places.
+    pub(super) fn change(&self, keep: Keep, turn: &mut Turn) -> Option<Atom> {
+        let solver = &*turn.solver;
+        let rng = &mut *turn.meter.rng;
         let value = |var: IntVar| solver.phases.value(var.id());
-        let var = if by_order {
+        let var = if keep == Keep::Orders {
             let orderings = solver.learner.orderings().iter();
             let free: Vec<_> = orderings
                 .filter(|[_, first, second]| self.is_free(first.id()) && self.is_free(second.id()))
                 .collect();
-            let drawn = (0..8).filter_map(|_| free.get(rng.below(free.len())));
-            drawn.min_by_key(|&&&[_, first, second]| value(first).abs_diff(value(second)))?[0]
+            let drawn = (0..PAIRS_DRAWN).filter_map(|_| free.get(rng.below(free.len())));
+            let &&[flag, ..] =
+                drawn.min_by_key(|&&&[_, first, second]| value(first).abs_diff(value(second)))?;
+            flag
         } else {
             *self.freed.get(rng.below(self.freed.len()))?
         };

@@ -74,16 +74,20 @@ impl Walk {
     pub(super) fn turns_back(&mut self, rng: &mut Rng) -> bool {
         let best =
             self.best.filter(|&best| best < self.current && self.is_kick_due() && rng.chance(RETURN_CHANCE));
-        best.inspect(|&best| self.current = best).is_some()
+        if let Some(best) = best {
+            self.current = best;
+        }
+        best.is_some()
     }
 
-    /// No solution that matters costs less than `bound`.
+    /// What the next run is to ask for. No solution that matters costs less than `bound`.
     pub(super) fn next_step(&mut self, bound: i64, shape: &Shape, rng: &mut Rng) -> Step {
         self.before_run = self.current;
         let below = shape.below(self.current);
         if self.is_kick_due() {
             self.stalled_runs = 0;
             let loss = (KICK_SIZE * self.usual_gain * rng.unit()) as i64;
+            // The loss is counted from the incumbent, so kicks do not add up. It is at least one step.
             let ceiling = self.best.unwrap_or(self.current).saturating_add(loss.max(self.current - below));
             Step { target: ceiling.max(self.current), must_change: true }
         } else if self.stalled_runs > RUNS_BEFORE_SIDEWAYS && rng.chance(SIDEWAYS_SHARE) {

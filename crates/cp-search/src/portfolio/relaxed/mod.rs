@@ -33,6 +33,7 @@ const WHOLE: f64 = 1e-5;
 const DIVING: usize = 0;
 const PARTITIONING: usize = 1;
 
+/// How far the relaxation has got. It is built at the part's first turn.
 enum State {
     Unbuilt,
     /// The model has no relaxation.
@@ -45,12 +46,14 @@ pub(super) struct Relaxed {
     /// The shares of the two kinds of run.
     shares: [f64; 2],
     schedule: Schedule,
+    /// The diving runs that ended without a solution: the position in Luby's sequence.
     dives: u64,
     partitioning: Option<Partitioning>,
     /// The work at which the root is to be solved again.
     next_root: u64,
     /// The part of the gap left by propagation that the relaxation closes at the root, once that is known.
     strength: Option<f64>,
+    /// The bound of the relaxation when the root was last solved.
     root_bound: Option<i64>,
 }
 
@@ -72,6 +75,7 @@ impl Relaxed {
         }
     }
 
+    /// Adds the relaxation to this part's engine. `None` if the model has none.
     fn build(&mut self, turn: &mut Turn) -> Option<PropagatorId<LinearRelaxation>> {
         let cost = turn.shape.cost?;
         turn.solver.charge(turn.shape.rows.rows.iter().map(|row| 10 * row.terms.len()).sum());
@@ -79,6 +83,7 @@ impl Relaxed {
         turn.solver.learner.engine_mut().add_propagator(relaxation).ok()
     }
 
+    /// Works on the root's relaxation. Once that is solved, it starts partitioning afresh by the new prices.
     fn solve_root(&mut self, id: PropagatorId<LinearRelaxation>, turn: &mut Turn) -> Result<(), End> {
         let start = turn.solver.work() + self.work(turn.solver);
         if let Some(relaxation) = turn.solver.learner.engine_mut().propagator_mut(id) {
@@ -129,8 +134,10 @@ impl Part for Relaxed {
         if let Some(bound) = self.root_bound {
             let closed = bound.saturating_sub(turn.shape.plain_bound).max(0) as f64;
             // With no solution to measure the gap by, a bound that moves at all is worth a fair share.
-            let strength = best
-                .map_or(0.7 * closed.min(1.0), |best| closed / (best - turn.shape.plain_bound).max(1) as f64);
+            let strength = match best {
+                Some(best) => closed / (best - turn.shape.plain_bound).max(1) as f64,
+                None => 0.7 * closed.min(1.0),
+            };
             self.strength = Some(strength.min(1.0));
         }
         if start >= self.next_root {
@@ -180,6 +187,7 @@ impl Guide for Fractional {
                 continue;
             }
             let var = quantity.var();
+            // The atom that rounds the column down. For an indicator, that is the value not being taken.
             let is_low = match quantity {
                 Quantity::Is(_, own) => !Atom::equals(domains, var, own),
                 _ => Atom::at_most(domains, var, value.floor() as i64),
@@ -187,10 +195,8 @@ impl Guide for Fractional {
             let (low, high) = quantity.bounds(domains);
             // A wide column moves little when it is rounded, so it waits for the narrow ones.
             let score = (solver.activity.score(var) + 1e-3) * distance / ((high - low) as f64).powi(2);
-            if !is_low.is_true(domains)
-                && !is_low.is_false(domains)
-                && best.is_none_or(|(top, _)| score > top)
-            {
+            let is_open = !is_low.is_true(domains) && !is_low.is_false(domains);
+            if is_open && best.is_none_or(|(top, _)| score > top) {
                 best = Some((score, if value.round() < value { is_low } else { !is_low }));
             }
         }

@@ -29,6 +29,7 @@ pub(super) struct Partitioning {
     kept: Vec<Kept>,
     /// How often a variable has got a further tie.
     discrepancy: u64,
+    /// The current sub-problem has been counted in the statistics.
     is_begun: bool,
 }
 
@@ -43,6 +44,8 @@ impl Partitioning {
     /// Works on the current sub-problem for one run.
     pub(super) fn search(&mut self, guide: &mut dyn Guide, turn: &mut Turn) -> End {
         let domains = turn.solver.domains();
+        // For each variable: the values within its tolerance, and the least reduced cost of the others. One
+        // that has no others needs no restriction.
         let splits: Vec<_> =
             self.kept.iter().map(|kept| self.prices.split(domains, kept.var, kept.tolerance)).collect();
         let restrictions = self.kept.iter().zip(&splits).filter(|(_, (_, next))| next.is_some());
@@ -51,7 +54,10 @@ impl Partitioning {
         let mut assumptions = Assumptions::default();
         assumptions.push_decisions(domains, &decisions);
         turn.solver.charge(20 * self.kept.len());
-        turn.meter.statistics.subproblems += u64::from(!std::mem::replace(&mut self.is_begun, true));
+        if !self.is_begun {
+            self.is_begun = true;
+            turn.meter.statistics.subproblems += 1;
+        }
 
         let budget = Budget { conflicts: RUN_CONFLICTS, work: 4 * turn.work };
         let end = turn.solver.search(&assumptions, guide, budget, turn.meter);
@@ -61,10 +67,12 @@ impl Partitioning {
             }
             return end;
         };
+        // All the restrictions are one batch, so either one was false, or the learned clause is over them.
         let culprits = false_atom.as_ref().map_or(turn.solver.learner.learned_clause(), std::slice::from_ref);
         let positions = culprits
             .iter()
             .filter_map(|atom| self.kept.binary_search_by_key(&atom.id(), |kept| kept.var.id()).ok());
+        // Each culprit's position in `kept`, and the reduced cost of its next tie.
         let core: Vec<(usize, i128)> =
             positions.filter_map(|position| Some((position, splits[position].1?))).collect();
         if let Some(least) = core.iter().map(|&(_, next)| next).min() {

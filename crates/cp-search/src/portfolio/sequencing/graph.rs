@@ -33,7 +33,9 @@ pub(super) struct Task {
 pub(super) struct Node {
     /// The id of its variable.
     pub(super) id: usize,
+    /// The least value of its variable.
     release: i64,
+    /// Its precedences, in and out. The arcs along machines are not stored: they follow from the orders.
     pub(super) before: Vec<Arc>,
     pub(super) after: Vec<Arc>,
     pub(super) task: Option<Task>,
@@ -55,21 +57,23 @@ pub(super) struct Graph {
 /// A row as `from + length <= to` on stored variables, if it is one. Of an equation, which would be a
 /// cycle, it is the half that pushes the variable that was made later.
 fn precedence(row: &Row, domains: &Domains) -> Option<(IntVar, i64, IntVar)> {
+    // Fixed variables and the offsets of views move to the right-hand side, leaving `from - to <= room`.
     let mut room = row.limit;
     let mut open = Vec::new();
     for &(coefficient, quantity) in &row.terms {
         let Quantity::Value(var) = quantity else { return None };
         let (sign, offset) = var.sign_and_offset();
-        room =
-            room.checked_sub(i128::from(coefficient) * i128::from(domains.value(var).unwrap_or(offset)))?;
+        let constant = domains.value(var).unwrap_or(offset);
+        room = room.checked_sub(i128::from(coefficient) * i128::from(constant))?;
         if !domains.is_fixed(var) {
             open.push((coefficient.checked_mul(sign)?, domains.stored_var(var.id())));
         }
     }
     let ([(1, from), (-1, to)] | [(-1, to), (1, from)]) = open[..] else { return None };
-    let room = i64::try_from(room)
-        .ok()
-        .filter(|room| room.unsigned_abs() <= LARGEST as u64 && row.guard.is_none())?;
+    let room = i64::try_from(room).ok()?;
+    if room.unsigned_abs() > LARGEST as u64 || row.guard.is_some() {
+        return None;
+    }
     Some(if row.is_equation && to.id() < from.id() { (to, room, from) } else { (from, -room, to) })
 }
 
@@ -78,6 +82,7 @@ impl Graph {
     pub(super) fn new(rows: &Rows, domains: &Domains, cost: IntVar) -> Option<Self> {
         let mut graph = Self::default();
         let mut node_of = vec![None; domains.var_count()];
+        // The node of a variable, made at its first use. A negated view or a huge time has none.
         let mut node = |graph: &mut Self, var: IntVar| {
             let release = domains.min(domains.stored_var(var.id()));
             (var.sign_and_offset().0 > 0 && release.abs() <= LARGEST).then(|| {
@@ -87,11 +92,13 @@ impl Graph {
                 })
             })
         };
+        // The cost goes first, so it is node 0.
         node(&mut graph, cost)?;
         for (machine, tasks) in rows.machines.iter().enumerate() {
             let mut sequence = Vec::new();
             for &(start, duration) in tasks.iter().filter(|(start, _)| !domains.is_fixed(*start)) {
-                let (own, offset) = (node(&mut graph, start)?, start.sign_and_offset().1);
+                let own = node(&mut graph, start)?;
+                let offset = start.sign_and_offset().1;
                 let task = Task { machine, number: sequence.len(), place: sequence.len(), offset, duration };
                 if graph.nodes[own].task.replace(task).is_some() || offset.abs().max(duration) > LARGEST {
                     return None;
@@ -127,7 +134,9 @@ impl Graph {
     /// Tells the tasks of a machine their places.
     pub(super) fn renumber(&mut self, machine: usize) {
         for (place, &node) in self.machines[machine].iter().enumerate() {
-            self.nodes[node].task.iter_mut().for_each(|task| task.place = place);
+            if let Some(task) = &mut self.nodes[node].task {
+                task.place = place;
+            }
         }
     }
 
@@ -172,20 +181,21 @@ impl Graph {
 
     /// Works out the heads and the tails, and returns the cost's stored value. `None` if there is a cycle.
     pub(super) fn evaluate(&mut self) -> Option<i64> {
-        let (mut order, mut waiting) = (std::mem::take(&mut self.order), std::mem::take(&mut self.waiting));
+        // Kahn's topological sort, with `order` as its queue. A node on a cycle never joins it.
+        let mut order = std::mem::take(&mut self.order);
+        let mut waiting = std::mem::take(&mut self.waiting);
         waiting.clear();
-        waiting.extend(
-            self.nodes
-                .iter()
-                .map(|node| node.before.len() + usize::from(node.task.is_some_and(|task| task.place > 0))),
-        );
+        for node in &self.nodes {
+            let follows_a_task = node.task.is_some_and(|task| task.place > 0);
+            waiting.push(node.before.len() + usize::from(follows_a_task));
+        }
         order.clear();
         order.extend((0..self.nodes.len()).filter(|&node| waiting[node] == 0));
         let mut done = 0;
         while let Some(&node) = order.get(done) {
             done += 1;
-            self.heads[node] =
-                self.head_behind(node, self.previous(node).map(|previous| (previous, self.heads[previous])));
+            let previous = self.previous(node).map(|previous| (previous, self.heads[previous]));
+            self.heads[node] = self.head_behind(node, previous);
             for next in self.nodes[node].after.iter().map(|arc| arc.node).chain(self.next(node)) {
                 waiting[next] -= 1;
                 if waiting[next] == 0 {
@@ -194,9 +204,11 @@ impl Graph {
             }
         }
         for &node in order.iter().rev() {
-            self.tails[node] = self.tail_ahead(node, self.next(node).map(|next| (next, self.tails[next])));
+            let next = self.next(node).map(|next| (next, self.tails[next]));
+            self.tails[node] = self.tail_ahead(node, next);
         }
-        (self.order, self.waiting) = (order, waiting);
+        self.order = order;
+        self.waiting = waiting;
         (done == self.nodes.len()).then(|| self.heads[0])
     }
 }

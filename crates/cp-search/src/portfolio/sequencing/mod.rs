@@ -27,6 +27,9 @@ const TOLERANCE: i64 = 150;
 const COMPLETION_CONFLICTS: u64 = 50;
 const MOST_REJECTIONS: u32 = 4;
 
+/// The walk cannot go on: the graph has a cycle, or there is no move.
+struct Stuck;
+
 /// An order, as the stored value of each variable, and its cost in the graph.
 #[derive(Clone, Default)]
 struct Order {
@@ -43,9 +46,11 @@ pub(super) struct Sequencing {
     seen: Option<i64>,
     /// The best order, the one that it goes back to, and the best since it last did.
     best: Order,
-    home: Order,
+    elite: Order,
     recent: Order,
+    /// The iterations since `recent` last got better.
     stalled: u64,
+    /// The orders in a row that the engine could not make a solution of.
     rejections: u32,
 }
 
@@ -55,18 +60,20 @@ impl Sequencing {
         (!shape.rows.machines.is_empty()).then(Self::default)
     }
 
-    /// Walks for the turn's work. Returns whether it has a new best order, or `None` if it cannot walk.
-    fn walk(&mut self, tabu: &mut Tabu, turn: &mut Turn) -> Option<bool> {
+    /// Walks for the turn's work, and returns whether it has a new best order.
+    fn walk(&mut self, tabu: &mut Tabu, turn: &mut Turn) -> Result<bool, Stuck> {
         let limit = tabu.work + turn.work;
         let before = self.best.cost;
         while tabu.work < limit && !turn.meter.must_stop() {
             let Some(cost) = tabu.step(self.recent.cost, turn.meter.rng) else {
-                return (self.best.cost < before).then_some(true);
+                return if self.best.cost < before { Ok(true) } else { Err(Stuck) };
             };
             self.stalled += 1;
             if cost < self.recent.cost {
-                let nodes = tabu.graph.nodes.iter().zip(&tabu.graph.heads);
-                nodes.for_each(|(node, &head)| self.recent.values[node.id] = head);
+                // The heads are the earliest schedule with this order.
+                for (node, &head) in tabu.graph.nodes.iter().zip(&tabu.graph.heads) {
+                    self.recent.values[node.id] = head;
+                }
                 self.recent.cost = cost;
                 self.stalled = 0;
                 if cost < self.best.cost {
@@ -75,35 +82,36 @@ impl Sequencing {
             }
             if self.stalled > PATIENCE {
                 if self.recent.cost <= self.best.cost + self.best.cost.abs() / TOLERANCE {
-                    self.home.clone_from(&self.recent);
+                    self.elite.clone_from(&self.recent);
                 }
-                self.leave_home(tabu, turn)?;
+                self.restart_from_elite(tabu, turn)?;
             }
         }
-        Some(self.best.cost < before)
+        Ok(self.best.cost < before)
     }
 
-    /// Starts a new walk a few moves away from home.
-    fn leave_home(&mut self, tabu: &mut Tabu, turn: &mut Turn) -> Option<()> {
-        tabu.graph.order_as(&self.home.values);
-        tabu.graph.evaluate()?;
+    /// Starts a new walk a few moves away from the elite order.
+    fn restart_from_elite(&mut self, tabu: &mut Tabu, turn: &mut Turn) -> Result<(), Stuck> {
+        tabu.graph.order_as(&self.elite.values);
+        tabu.graph.evaluate().ok_or(Stuck)?;
+        // No move can beat `i64::MIN`, so being good does not lift a move's tabu here.
         for _ in 0..10 + turn.meter.rng.below(40) {
             tabu.step(i64::MIN, turn.meter.rng);
         }
         self.recent.cost = i64::MAX;
         self.stalled = 0;
-        Some(())
+        Ok(())
     }
 
     /// Has the engine make a solution of the best order that costs less than `incumbent`.
     fn complete(&self, cost: IntVar, incumbent: i64, turn: &mut Turn) -> End {
         let solver = &mut *turn.solver;
         solver.phases.follow(&self.best.values, &solver.learner);
-        let as_it_is =
+        let at_phase =
             |&[flag, ..]: &[IntVar; 3]| Atom::equals(solver.domains(), flag, solver.phases.value(flag.id()));
         let is_better = Atom::at_most(solver.domains(), cost, incumbent - 1);
         let mut assumptions = Assumptions::default();
-        assumptions.push(solver.learner.orderings().iter().map(as_it_is).chain([is_better]));
+        assumptions.push(solver.learner.orderings().iter().map(at_phase).chain([is_better]));
         let end = solver.search(
             &assumptions,
             &mut Unguided,
@@ -141,24 +149,26 @@ impl Part for Sequencing {
             self.is_retired = true;
             return End::Paused;
         };
-        let (best, values) = (incumbent.value(cost), incumbent.assignment.stored_values());
+        let best = incumbent.value(cost);
+        let values = incumbent.assignment.stored_values();
         let mut can_walk = true;
         if self.seen.replace(best) != Some(best) {
             tabu.graph.order_as(values);
             can_walk = tabu.graph.evaluate().is_some();
             self.best = Order { values: values.to_vec(), cost: values[cost.id()] };
-            self.home.clone_from(&self.best);
+            self.elite.clone_from(&self.best);
             self.recent.clone_from(&self.best);
         }
-        let has_improved = if can_walk { self.walk(&mut tabu, turn) } else { None };
+        let walked = if can_walk { self.walk(&mut tabu, turn) } else { Err(Stuck) };
         self.tabu = Some(tabu);
-        let end = if has_improved == Some(true) { self.complete(cost, best, turn) } else { End::Paused };
-        if has_improved == Some(true) {
+        let mut end = End::Paused;
+        if matches!(walked, Ok(true)) {
+            end = self.complete(cost, best, turn);
             self.rejections = if end == End::Solution { 0 } else { self.rejections + 1 };
         }
         // Its own solution is no news to it.
         self.seen = turn.found.or(self.seen);
-        self.is_retired = has_improved.is_none() || self.rejections >= MOST_REJECTIONS;
+        self.is_retired = walked.is_err() || self.rejections >= MOST_REJECTIONS;
         end
     }
 }

@@ -43,14 +43,17 @@ impl Tabu {
         self.iteration += 1;
         self.work += self.graph.nodes.len() as u64;
         self.list_moves(rng);
+        // If every move is tabu, this random one is made.
         let mut chosen = *self.moves.get(rng.below(self.moves.len()))?;
-        let (mut least, mut ties) = (i64::MAX, 0);
+        let mut least = i64::MAX;
+        let mut ties = 0;
         for index in 0..self.moves.len() {
             let candidate = self.moves[index];
             let estimate = self.estimate(candidate);
             if estimate > least || (estimate >= best && self.is_tabu(candidate)) {
                 continue;
             }
+            // Reservoir sampling: each of the equally good moves is as likely to be the one that stays.
             ties = if estimate < least { 1 } else { ties + 1 };
             least = estimate;
             if rng.below(ties) == 0 {
@@ -77,17 +80,20 @@ impl Tabu {
         while let Some(node) = next {
             let graph = &self.graph;
             let head = graph.heads[node];
+            // An arc is critical if it is tight: it alone would give the node its head.
             let on_machine = graph
                 .previous(node)
                 .filter(|&previous| graph.heads[previous] + graph.gap(previous, node) == head);
             let mut tight =
                 graph.nodes[node].before.iter().filter(|arc| graph.heads[arc.node] + arc.length == head);
             let count = tight.clone().count();
-            let by_precedence =
-                tight.nth(rng.below(count + usize::from(on_machine.is_some()))).map(|arc| arc.node);
+            // A draw beyond the tight precedences stands for the arc on the machine.
+            let drawn = rng.below(count + usize::from(on_machine.is_some()));
+            let by_precedence = tight.nth(drawn).map(|arc| arc.node);
             next = by_precedence.or(on_machine);
             let Some(task) = graph.nodes[node].task else { continue };
             let end = *last.get_or_insert(task.place);
+            // The path leaves the machine here, so this is the block's first task.
             if by_precedence.is_some() || on_machine.is_none() {
                 self.list_block(task.machine, task.place, end);
                 last = None;
@@ -95,6 +101,8 @@ impl Tabu {
         }
     }
 
+    /// Lists the moves within the places `first..=last` of a machine. A swap of two neighbours can be
+    /// written as either one's move, so the ranges leave out the second way.
     fn list_block(&mut self, machine: usize, first: usize, last: usize) {
         let to_the_end = (first..last).map(|place| (place, last));
         let to_the_start =
@@ -135,6 +143,7 @@ impl Tabu {
             stretch.rotate_right(1)
         }
         self.work += tasks.len() as u64 / 2;
+        // New heads forwards through the stretch, then new tails backwards. All others keep their old ones.
         let mut previous = graph.previous(tasks[0]).map(|node| (node, graph.heads[node]));
         for (node, head) in stretch.iter_mut() {
             *head = graph.head_behind(*node, previous);
@@ -165,10 +174,12 @@ impl Tabu {
             .any(|pair| self.forbidden_until[candidate.machine][pair] > self.iteration)
     }
 
+    /// Makes it tabu for a while to put any pair in the order that the move would.
     fn forbid(&mut self, forbidden: Move, rng: &mut Rng) {
         let until = self.iteration + TENURE + rng.below(TENURE as usize) as u64;
-        Self::new_pairs(&self.graph, forbidden)
-            .for_each(|pair| self.forbidden_until[forbidden.machine][pair] = until);
+        for pair in Self::new_pairs(&self.graph, forbidden) {
+            self.forbidden_until[forbidden.machine][pair] = until;
+        }
     }
 
     fn apply(&mut self, Move { machine, from, to }: Move) {

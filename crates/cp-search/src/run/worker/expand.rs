@@ -4,7 +4,7 @@ use super::Worker;
 use crate::Finder;
 use crate::branch::{Brancher, Node};
 use crate::observe::NodeId;
-use crate::run::shared::{Origin, Shared, SharedView};
+use crate::run::shared::{Arrival, Origin, Shared, SharedView};
 use crate::run::tree::{AT_ONCE, Place, Slot, State};
 use crate::strategy::OpenNode;
 use crate::subproblem::{Goal, SubProblem, Verdict};
@@ -17,6 +17,7 @@ impl Worker<'_> {
         let origin = Origin { node: Some(id), discrepancy: place.discrepancy, finder: Finder::Tree };
         if !place.in_subproblem && self.ask_branchers() {
             match self.solve_subproblem(id, origin, shared) {
+                // The slot stays open, and so stays in the bound.
                 None => return,
                 Some(Verdict::Descend | Verdict::Learn) => place.in_subproblem = true,
                 Some(Verdict::Exhausted) => return self.tree.close(),
@@ -29,9 +30,11 @@ impl Worker<'_> {
         if place.in_subproblem {
             self.ask_finishers();
         }
+        // Not even the leftover brancher has anything to say, so every variable is fixed.
         if self.choice.is_empty() {
-            shared.offer(&self.cursor.engine, origin, false);
+            shared.offer(&self.cursor.engine, origin, Arrival::Leaf);
         }
+        // Dominance keeps an optimum, but an enumeration loses solutions by it.
         if self.choice.dominated && shared.plan.goal == Goal::All {
             shared.abandon(bound);
         }
@@ -71,7 +74,9 @@ impl Worker<'_> {
         };
         let choice = &mut self.choice;
         choice.clear();
-        self.heuristics.sub_solver.iter_mut().for_each(|solver| solver.branch(node, choice));
+        if let Some(solver) = &mut self.heuristics.sub_solver {
+            solver.branch(node, choice);
+        }
         for brancher in &mut self.heuristics.branchers {
             if choice.is_empty() {
                 brancher.finish(node, choice);
@@ -95,6 +100,8 @@ impl Worker<'_> {
             verdict => verdict,
         };
         self.heuristics.sub_solver = Some(solver);
+        // Only a falling cutoff or a stop takes the engine that learns past a solution, so it cannot
+        // enumerate.
         let is_learned = verdict == Verdict::Learn && shared.plan.goal != Goal::All;
         let verdict = if is_learned { self.solve_by_learning(origin, shared) } else { verdict };
         (!shared.is_stopped()).then_some(verdict)
@@ -104,8 +111,10 @@ impl Worker<'_> {
     #[inline]
     fn split(&mut self, id: NodeId, place: Place, bound: i64, shared: &Shared) {
         let plan = &shared.plan;
+        // Once this thread's open nodes have their share of the memory, new ones are not put off.
         let depth_first = place.in_subproblem || self.tree.bytes >= plan.frontier_limit / plan.threads;
         let mut slots = self.tree.slot_list(self.choice.branches.len());
+        // The sum of the widths of the branches so far.
         let mut discrepancy = 0u64;
         for (position, mut branch) in self.choice.branches.drain(..).enumerate() {
             branch.bound = if plan.cost.is_some() { branch.bound.max(bound) } else { 0 };

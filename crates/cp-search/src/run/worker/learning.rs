@@ -13,7 +13,7 @@ use super::Worker;
 use super::payback::Payback;
 use crate::conflict::{Assumptions, Budget, End, Meter, Solver, Unguided};
 use crate::observe::NodeId;
-use crate::run::shared::{Origin, Shared, SharedView};
+use crate::run::shared::{Arrival, Origin, Shared, SharedView};
 use crate::subproblem::Verdict;
 use crate::{Finder, Restarts};
 
@@ -36,13 +36,8 @@ impl Worker<'_> {
         let mut follower = match self.follower.take() {
             Some(follower) => follower,
             None => {
-                let made = Solver::new(self.root_engine(), shared.plan.cost, &[]);
-                let mut solver = made.inspect_err(|error| shared.abort(error.clone().into())).ok()?;
-                shared
-                    .plan
-                    .clause_memory
-                    .into_iter()
-                    .for_each(|bytes| solver.learner.set_clause_memory(bytes));
+                let made = Solver::new(self.root_engine(), &shared.plan, &[]);
+                let solver = made.inspect_err(|error| shared.abort(error.clone().into())).ok()?;
                 Box::new(Follower {
                     solver,
                     assumptions: Assumptions::default(),
@@ -66,13 +61,8 @@ impl Worker<'_> {
         sources.truncate(kept);
         for level in kept..self.tree.height() {
             let (id, decision) = source(level);
-            let inherited = self
-                .tree
-                .task
-                .path
-                .iter()
-                .filter(|_| level == 0)
-                .filter_map(|branch| branch.decision.as_ref());
+            let task_path = if level == 0 { &self.tree.task.path[..] } else { &[] };
+            let inherited = task_path.iter().filter_map(|branch| branch.decision.as_ref());
             assumptions.push_decisions(solver.domains(), inherited.chain(decision));
             sources.push((id, decision.clone()));
         }
@@ -80,9 +70,9 @@ impl Worker<'_> {
         Some(follower)
     }
 
-    fn meter<'m, 's>(&'m mut self, counts_fails: bool, shared: &'m Shared<'s>) -> Meter<'m, 's> {
+    fn meter<'m, 's>(&'m mut self, shared: &'m Shared<'s>) -> Meter<'m, 's> {
         let Self { index, statistics, rng, pace, .. } = self;
-        Meter { shared, slot: *index, statistics, rng, pace, counts_fails, outbox: None }
+        Meter { shared, slot: *index, statistics, rng, pace, counts_fails: true, outbox: None }
     }
 
     /// Puts the follower back, or gives up learning if it cannot go on.
@@ -99,14 +89,17 @@ impl Worker<'_> {
         if !self.payback.is_due(self.statistics.fails, self.cursor.engine.work(), &self.tree) {
             return None;
         }
+        // Making the follower is not charged to learning's credit.
         let work_before = self.follower.as_ref().map(|follower| follower.solver.work());
         let mut follower = self.follower(shared)?;
         let start = work_before.unwrap_or(follower.solver.work());
-        let end = follower.solver.assume(&follower.assumptions, &mut self.meter(false, shared));
+        let meter = &mut Meter { counts_fails: false, ..self.meter(shared) };
+        let end = follower.solver.assume(&follower.assumptions, meter);
         self.payback.spend(follower.solver.work() - start);
         self.release(follower, end);
         let level = match end {
             End::Refuted => 0,
+            // There is one batch for each fork of the path, and the last of these is the one that fails.
             End::Contradicted { batches, .. } => batches - 1,
             _ => return None,
         };
@@ -128,13 +121,11 @@ impl Worker<'_> {
                 solver.phases.follow(incumbent.assignment.stored_values(), &solver.learner);
             }
             let budget = Budget { conflicts: Restarts::luby(RESTART_SCALE).allowance(runs), work: u64::MAX };
-            match solver.search(assumptions, &mut Unguided, budget, &mut self.meter(true, shared)) {
+            match solver.search(assumptions, &mut Unguided, budget, &mut self.meter(shared)) {
                 End::Solution => {
-                    _ = shared.offer(
-                        solver.learner.engine(),
-                        Origin { finder: Finder::SubSolver, ..origin },
-                        false,
-                    )
+                    // This lowers the cutoff or stops the search, so the solution is not found again.
+                    let origin = Origin { finder: Finder::SubSolver, ..origin };
+                    shared.offer(solver.learner.engine(), origin, Arrival::Leaf);
                 }
                 End::Paused => runs += 1,
                 end => break end,

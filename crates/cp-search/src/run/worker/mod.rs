@@ -28,6 +28,18 @@ use payback::Payback;
 /// About the work of choosing a branch, in the units of the engine's.
 const NODE_WORK: u64 = 100;
 
+/// The fail count at which a restart is due when there is to be none.
+const NEVER: u64 = u64::MAX;
+
+/// Where propagation failed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum FailedAt {
+    /// At the node of the tip's current slot, so that slot's decision is to blame.
+    CurrentSlot,
+    /// At a fork on the way there, when it was propagated again.
+    EarlierFork,
+}
+
 /// The parts of a search that each thread has a copy of.
 #[derive(Clone)]
 pub(crate) struct Heuristics<'a> {
@@ -59,7 +71,7 @@ pub(super) struct Worker<'a> {
     cutoff: i64,
     incumbent: Option<Solution>,
     /// The restarts made in this task, and the fail count at which the next is due.
-    run: u64,
+    task_restarts: u64,
     restart_at: u64,
     ids_issued: u64,
     pace: Pace,
@@ -80,8 +92,8 @@ impl<'a> Worker<'a> {
         }
         let mut engine = Engine::new(model);
         engine.set_stop(shared.stop.clone());
-        let learns = shared.plan.restarts.is_some_and(|restarts| restarts.nogoods);
-        let nogoods = learns.then(|| engine.add_propagator(Nogoods::default())).transpose()?;
+        let keeps_nogoods = shared.plan.restarts.is_some_and(|restarts| restarts.nogoods);
+        let nogoods = keeps_nogoods.then(|| engine.add_propagator(Nogoods::default())).transpose()?;
         Ok(Self::assemble(0, Cursor::new(engine, shared.plan.cost), heuristics, leftover, nogoods, shared))
     }
 
@@ -114,12 +126,13 @@ impl<'a> Worker<'a> {
             leftover,
             nogoods,
             choice: Choice::default(),
+            // The index goes into the high bits, so that thread 1 of one seed is not thread 0 of the next.
             rng: Rng::new(shared.plan.seed ^ (index as u64).rotate_right(11)),
             statistics: Statistics::default(),
             cutoff: MAX_VALUE,
             incumbent: None,
-            run: 0,
-            restart_at: u64::MAX,
+            task_restarts: 0,
+            restart_at: NEVER,
             ids_issued: 0,
             pace: Pace::new(),
             follower: None,
@@ -166,31 +179,32 @@ impl<'a> Worker<'a> {
     }
 
     /// Searches alone for `fails` fails or `work`, and returns whether there is more to do.
-    pub(super) fn open_search(&mut self, fails: u64, work: u64, shared: &Shared) -> bool {
+    pub(super) fn run_opening(&mut self, fails: u64, work: u64, shared: &Shared) -> bool {
         let limit = self.cursor.engine.work().saturating_add(work);
         self.cursor.engine.set_work_limit(limit);
+        // No engine that learns follows the opening, so an easy model does not pay for making one.
         let payback = std::mem::replace(&mut self.payback, Payback::never());
         let spent = |worker: &Self| worker.cursor.engine.work() + worker.statistics.nodes * NODE_WORK;
-        let mut is_left = true;
-        while is_left && self.statistics.fails < fails && spent(self) < limit {
-            is_left = self.step(shared);
+        let mut is_unfinished = true;
+        while is_unfinished && self.statistics.fails < fails && spent(self) < limit {
+            is_unfinished = self.step(shared);
         }
         self.payback = payback;
         self.cursor.engine.set_work_limit(u64::MAX);
         self.publish(shared);
-        is_left
+        is_unfinished
     }
 
     /// Steps until the search is over, and then lets the other threads know.
     pub(super) fn work(&mut self, shared: &Shared) {
         /// Also runs when a heuristic panics, so that no thread waits for ever.
-        struct Leaving<'s, 'a>(&'s Shared<'a>);
-        impl Drop for Leaving<'_, '_> {
+        struct CloseOnDrop<'s, 'a>(&'s Shared<'a>);
+        impl Drop for CloseOnDrop<'_, '_> {
             fn drop(&mut self) {
                 self.0.close();
             }
         }
-        let _leaving = Leaving(shared);
+        let _close_on_drop = CloseOnDrop(shared);
         while self.step(shared) {}
         self.publish(shared);
     }
@@ -220,7 +234,7 @@ impl<'a> Worker<'a> {
         } else if self.statistics.fails >= self.restart_at {
             self.restart(shared);
         } else {
-            if shared.is_hungry()
+            if shared.wants_task()
                 && let Some(task) = self.tree.donate()
             {
                 shared.give(task);
@@ -250,10 +264,12 @@ impl<'a> Worker<'a> {
 
     #[inline]
     fn next_id(&mut self, shared: &Shared) -> NodeId {
+        // Each thread has its own residue, so ids are unique with no shared counter.
         self.ids_issued += 1;
         NodeId(self.ids_issued * shared.plan.threads as u64 + self.index as u64)
     }
 
+    /// Takes the engine to the task's node, on `TASK_LEVEL`, and starts the task's first run.
     fn start_task(&mut self, task: Task, shared: &Shared) {
         let engine = &mut self.cursor.engine;
         engine.pop_to(0);
@@ -261,35 +277,41 @@ impl<'a> Worker<'a> {
         if let Some(nogoods) = self.nogoods.and_then(|id| engine.propagator_mut(id)) {
             nogoods.forget();
         }
-        task.path.iter().for_each(|branch| branch.take(engine));
-        self.run = 0;
+        for branch in &task.path {
+            branch.take(engine);
+        }
+        self.task_restarts = 0;
         let bound = task.bound;
         self.tree.task = task;
         self.start_run(bound, shared);
     }
 
+    /// Starts the task again from its node, with nogoods for what this run has closed.
     fn restart(&mut self, shared: &Shared) {
         // Neither a nogood that is dropped nor another thread may bring a solution back.
         if shared.plan.goal == Goal::All && (shared.plan.threads > 1 || shared.has_solution()) {
-            self.restart_at = u64::MAX;
+            self.restart_at = NEVER;
             return;
         }
         self.cursor.engine.pop_to(TASK_LEVEL);
         if let Some(nogoods) = self.nogoods.and_then(|id| self.cursor.engine.propagator_mut(id)) {
             nogoods.record(&self.tree);
         }
-        self.run += 1;
+        self.task_restarts += 1;
         self.statistics.restarts += 1;
-        tracing::trace!(run = self.run, fails = self.statistics.fails, "restart");
+        tracing::trace!(run = self.task_restarts, fails = self.statistics.fails, "restart");
+        // All that is still wanted in this task lies under an open slot, so their bound carries over.
         self.start_run(self.tree.lowest_bound(), shared);
     }
 
     /// Makes the task's node the only open one. A failure here is found again when it is opened.
     fn start_run(&mut self, bound: i64, shared: &Shared) {
-        let allowance = shared.plan.restarts.map_or(u64::MAX, |restarts| restarts.allowance(self.run));
+        let allowance =
+            shared.plan.restarts.map_or(u64::MAX, |restarts| restarts.allowance(self.task_restarts));
         self.restart_at = self.statistics.fails.saturating_add(allowance);
         let id = self.next_id(shared);
         self.tree.reset(id, bound);
+        // A stop is turned into a cancellation here, so that the next step sees it without the clock.
         if bound <= self.cutoff && self.cursor.propagate(self.cutoff) == Propagation::Stopped {
             shared.is_stopped();
         }
@@ -307,12 +329,15 @@ impl<'a> Worker<'a> {
                 return;
             }
             Err(Setback::Failed(level)) => {
-                self.count_fail(self.tree.on_path(level).id, false, shared);
+                self.count_fail(self.tree.on_path(level).id, FailedAt::EarlierFork, shared);
                 return self.tree.close_from(level);
             }
         }
         let id = self.next_id(shared);
-        let (fork, task, level) = (self.tree.tip(), &self.tree.task, self.tree.height() - 1);
+        let fork = self.tree.tip();
+        let task = &self.tree.task;
+        let level = self.tree.height() - 1;
+        // The top fork is no node of the search: its slot is the task's node, whose parent lies elsewhere.
         let (place, parent, position, branch) = match level {
             0 => (task.place, task.parent, task.position, task.path.last()),
             _ => {
@@ -339,6 +364,7 @@ impl<'a> Worker<'a> {
             self.statistics.fails += 1;
             shared.count_fails(1);
             shared.observe(|observer| observer.on_fail(id));
+            // Closing the fork below that level closes the slot that leads to it.
             return self.tree.close_from(refuted + 1);
         }
         self.cursor.take(&self.tree, level);
@@ -346,20 +372,25 @@ impl<'a> Worker<'a> {
             Propagation::Fixpoint => self.expand(id, place, shared),
             Propagation::Stopped => _ = shared.is_stopped(),
             Propagation::Failed => {
-                self.count_fail(id, true, shared);
+                self.count_fail(id, FailedAt::CurrentSlot, shared);
                 self.tree.close();
             }
         }
     }
 
     #[inline]
-    fn count_fail(&mut self, id: NodeId, by_current_slot: bool, shared: &Shared) {
+    fn count_fail(&mut self, id: NodeId, failed_at: FailedAt, shared: &Shared) {
         self.statistics.fails += 1;
         shared.count_fails(1);
         shared.observe(|observer| observer.on_fail(id));
-        let decision = self.tree.tip().current().branch.decision.as_ref().filter(|_| by_current_slot);
+        let decision =
+            self.tree.tip().current().branch.decision.as_ref().filter(|_| failed_at == FailedAt::CurrentSlot);
         let fail = Fail { engine: &self.cursor.engine, decision };
-        self.heuristics.branchers.iter_mut().for_each(|brancher| brancher.on_fail(&fail));
-        self.heuristics.sub_solver.iter_mut().for_each(|solver| solver.on_fail(&fail));
+        for brancher in &mut self.heuristics.branchers {
+            brancher.on_fail(&fail);
+        }
+        if let Some(solver) = &mut self.heuristics.sub_solver {
+            solver.on_fail(&fail);
+        }
     }
 }

@@ -33,6 +33,7 @@ struct Audit {
 #[derive(Clone)]
 pub(super) struct Payback {
     mode: Learning,
+    /// The work that learning may still take. It pauses below 0, and resumes at `TRIAL_WORK`.
     credit: i64,
     is_running: bool,
     /// The tree engine's work that has been accounted for.
@@ -73,18 +74,21 @@ impl Payback {
         let fresh = work - self.work_seen;
         if let Some(Audit { level, fork, slot }) = self.audit {
             self.work_seen = work;
+            // Closing this sub-tree would have saved this work, and it stands for a whole interval of them.
             self.credit += (fresh * AUDIT_INTERVAL) as i64;
             let is_inside =
-                level < tree.height() && (tree.on_path(level).id, tree.on_path(level).cursor) == (fork, slot);
+                level < tree.height() && tree.on_path(level).id == fork && tree.on_path(level).cursor == slot;
             if is_inside && self.credit < AMPLE * TRIAL_WORK {
                 return false;
             }
             self.audit = None;
         } else {
+            // The remainder stays unseen, so that many small nodes still add up to a grant.
             self.work_seen += fresh - fresh % GRANTED_SHARE;
             self.credit += (fresh / GRANTED_SHARE) as i64;
         }
-        self.is_running = fails >= FIRST_FAILS && self.credit >= if self.is_running { 0 } else { TRIAL_WORK };
+        let needed = if self.is_running { 0 } else { TRIAL_WORK };
+        self.is_running = fails >= FIRST_FAILS && self.credit >= needed;
         self.is_running
     }
 
