@@ -13,7 +13,7 @@ mod modelling {}
 #[doc = include_str!("proofs.md")]
 mod proofs {}
 
-// model-crate.md quotes examples/deadlines, whose tests keep the two alike.
+// model-crate.md quotes the examples, and tests/manual.rs keeps them alike.
 
 #[doc = include_str!("time-windows.md")]
 mod time_windows {}

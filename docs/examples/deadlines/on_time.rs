@@ -1,6 +1,8 @@
 //! The one new constraint: along the fixed path from city 0, no city comes after its deadline.
 
-use cp_core::{Conflict, Context, Event, IntVar, ModelError, Propagator, Reason, Setup, Unexplained};
+use cp_core::{
+    Conflict, Context, Domains, Event, IntVar, ModelError, Propagator, Reason, Setup, Unexplained,
+};
 
 #[derive(Clone)]
 pub struct OnTime {
@@ -28,5 +30,13 @@ impl Propagator for OnTime {
 
     fn explain(&mut self, reason: &mut Reason) -> Result<(), Unexplained> {
         reason.watched_domains()
+    }
+
+    fn is_satisfied(&self, domains: &Domains) -> bool {
+        let mut city = 0;
+        (1..=self.next.len() as i64).all(|day| {
+            city = domains.min(self.next[city]) as usize;
+            day <= self.deadlines[city]
+        })
     }
 }

@@ -23,7 +23,7 @@ fn orders(cities: usize) -> Vec<Vec<usize>> {
 
 #[test]
 fn the_propagator_keeps_exactly_the_tours_that_are_on_time() {
-    testing::check(200, Claim::Checking, |case| {
+    testing::check_explained(200, Claim::Checking, |case| {
         let next = case.vars(4, 0..=3);
         let deadlines: Vec<i64> = (0..4).map(|_| case.rng().between(2, 6)).collect();
         case.post(Circuit::new(&next));
@@ -65,22 +65,4 @@ fn a_file_is_read_or_its_fault_is_named() {
     assert_eq!(solve(&instance, &Settings::default()).unwrap().tour, Some(vec![0, 2, 1]));
     let error = read_text("0 0 3\n1 2 soon\n").err().unwrap();
     assert_eq!(error.to_string(), "week.txt: line 2: expected x, y and a whole day");
-}
-
-#[test]
-fn the_guide_quotes_these_files() {
-    let files = [
-        include_str!("instance.rs"),
-        include_str!("on_time.rs"),
-        include_str!("model.rs"),
-        include_str!("tests.rs"),
-    ];
-    let guide = include_str!("../../model-crate.md");
-    let words = |text: &str| text.split_whitespace().collect::<String>();
-    let quotes: Vec<&str> =
-        guide.split("```rust").skip(1).filter_map(|rest| rest.split("```").next()).collect();
-    assert!(!quotes.is_empty());
-    for quote in quotes {
-        assert!(files.iter().any(|file| words(file).contains(&words(quote))), "{quote}");
-    }
 }
