@@ -71,6 +71,7 @@ pub(crate) fn solve(instance: &Instance, settings: &Settings, max_steps: u64) ->
                 scope.spawn(move || local.run(u64::MAX, incumbent, &mut Meter::new(incumbent.stop())));
             }
             let ended = run.take_turns(max_steps);
+            // The other threads have no budget, so only the stop ends them.
             incumbent.stop().cancel();
             ended
         })
@@ -106,6 +107,7 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
+    /// Runs rounds until the stop is due or `max_steps` are spent.
     fn take_turns(&mut self, max_steps: u64) -> Result<(), SolveError> {
         self.incumbent.raise_bound(CompletionBounds::of_shortest_arcs(&self.network).at_start());
         self.local.run(self.steps, self.incumbent, &mut self.meter)?;
@@ -114,6 +116,7 @@ impl Run<'_> {
             self.local.run(self.steps, self.incumbent, &mut self.meter)?;
         }
         self.tighten()?;
+        // Whether the tree search gets a turn in the next round.
         let mut tree_leads = self.network.ordered_share() < LOOSE_BELOW;
         // With tight windows this is the proof already.
         self.run_dynamic_programming(None)?;
@@ -123,6 +126,7 @@ impl Run<'_> {
             let mut bounds = None;
             if let Some(relaxation) = &mut relaxation {
                 relaxation.ascend(RELAXATION_SHARE * self.steps, self.incumbent, &mut self.meter)?;
+                // The arcs that this removes lengthen shortest paths, so tightening can find more afterwards.
                 bounds = relaxation.reduce(&mut self.network, self.incumbent.cutoff(), &mut self.meter)?;
                 self.tighten()?;
             }
@@ -138,6 +142,7 @@ impl Run<'_> {
         Ok(())
     }
 
+    /// Tightens the network, and ends the run if that shows that no tour is left within the cutoff.
     fn tighten(&mut self) -> Result<(), SolveError> {
         if self.network.tighten(&mut self.meter)? {
             return Ok(());
@@ -154,14 +159,15 @@ impl Run<'_> {
         let max_width = dynamic::max_width(self.network.cities());
         let width = (self.steps / self.steps_per_width).clamp(1, max_width as u64) as usize;
         let steps_before = self.meter.steps();
-        for (is_reversed, (network, bounds)) in
-            [false, true].into_iter().zip(networks.into_iter().zip(&bounds))
+        for (is_reversed, network, bounds) in
+            [(false, networks[0], &bounds[0]), (true, networks[1], &bounds[1])]
         {
             let outcome = dynamic::solve(network, bounds, self.incumbent.cutoff(), width, &mut self.meter)?;
             if let Some(mut tour) = outcome.tour {
                 if is_reversed {
                     tour[1..].reverse();
                 }
+                // Dynamic programming is exact, so a tour that fails the check is a fault of the solver.
                 if !self.incumbent.offer(&tour) {
                     return Err(SolveError::Inconsistent);
                 }
@@ -171,12 +177,14 @@ impl Run<'_> {
             work.fails = outcome.dead_ends;
             self.incumbent.count(&work);
             tracing::debug!(width, is_reversed, states = outcome.states, "dynamic programming");
+            // The best tour that the beam kept has been offered, so any better one begins with a dropped state.
             match outcome.dropped_bound {
                 Some(bound) => self.incumbent.raise_bound(bound),
                 None => self.incumbent.close(),
             }
         }
-        self.steps_per_width = ((self.meter.steps() - steps_before) / 2 / width as u64).max(1);
+        let steps_per_run = (self.meter.steps() - steps_before) / 2;
+        self.steps_per_width = (steps_per_run / width as u64).max(1);
         Ok(width < max_width)
     }
 
@@ -192,7 +200,9 @@ impl Run<'_> {
             tree::model_within(self.instance, &settings, &self.network, self.incumbent.cutoff())?;
         let report = model.solve()?;
         self.incumbent.learn_from(&report)?;
+        // The tree search counts no steps of its own, so it is charged its whole budget.
         self.meter.spend(steps as usize)?;
+        // The report's bound is a cost, and the incumbent's is a length.
         Ok(report.bound >= Some(self.incumbent.bound() - self.network.total_service))
     }
 

@@ -47,19 +47,22 @@ pub fn clashing_windows(instance: &Instance, report: &Report, stop: &Stop) -> Op
     }
     let mut cities: Vec<usize> = (0..instance.windows().len()).collect();
     let mut network = Network::new(instance);
+    // The report has proved that all the windows together clash, so that is the answer if time runs out.
     if network.find_shortest_paths(&mut Meter::new(stop)).is_err() {
         return Some(cities);
     }
-    let mut filter = Filter { instance, network, stop, undecided: 0 };
+    let mut filter = DeletionFilter { instance, network, stop, undecided: 0 };
+    // With no window at all, only the roads can be to blame.
     if filter.refutes(Some(filter.with_others_open(&[]))) {
         return Some(Vec::new());
     }
     // Cities that are close in time go together, so a whole block is likely to be innocent.
     cities.sort_by_key(|&city| instance.windows()[city].closes);
-    let mut clash = if let Some(clash) = filter.plain_clash() {
+    let mut clash = if let Some(clash) = filter.clash_of_one_or_two() {
         clash
     } else if filter.refutes(filter.with_others_skipped(&cities)) {
-        filter.shrink(cities, Filter::with_others_skipped)
+        // The smaller relaxation still has no tour, so the filter can work on that.
+        filter.shrink(cities, DeletionFilter::with_others_skipped)
     } else {
         filter.shrink(cities, |filter, kept| Some(filter.with_others_open(kept)))
     };
@@ -67,27 +70,33 @@ pub fn clashing_windows(instance: &Instance, report: &Report, stop: &Stop) -> Op
     Some(clash)
 }
 
-struct Filter<'a> {
+/// Tests sets of windows for whether they clash.
+struct DeletionFilter<'a> {
     instance: &'a Instance,
     /// Untightened, with its shortest paths.
     network: Network,
     stop: &'a Stop,
+    /// The proofs that have ended without a verdict.
     undecided: usize,
 }
 
-impl Filter<'_> {
+impl DeletionFilter<'_> {
     /// One or two customers that no order serves in time, with the depot if only the return is late.
-    fn plain_clash(&self) -> Option<Vec<usize>> {
+    fn clash_of_one_or_two(&self) -> Option<Vec<usize>> {
         let Network { windows, shortest, .. } = &self.network;
         let is_late = |stops: &[usize], must_return: bool| {
             let mut from = DEPOT;
             let mut time = windows[DEPOT].opens;
-            stops.iter().chain(must_return.then_some(&DEPOT)).any(|&to| {
+            for &to in stops.iter().chain(must_return.then_some(&DEPOT)) {
                 time = windows[to].opens.max(time + shortest[from][to]);
+                if time > windows[to].closes {
+                    return true;
+                }
                 from = to;
-                time > windows[to].closes
-            })
+            }
+            false
         };
+        // The return is left out at first, so that the depot is blamed only if it has to be.
         let clash_of = |stops: &[usize], other_order: &[usize]| {
             let must_return =
                 [false, true].into_iter().find(|&must| is_late(stops, must) && is_late(other_order, must))?;
@@ -149,6 +158,7 @@ impl Filter<'_> {
             while start < kept.len() && self.undecided < MAX_UNDECIDED {
                 let end = kept.len().min(start + block);
                 let rest = [&kept[..start], &kept[end..]].concat();
+                // Dropping a block moves the next one up to `start`.
                 if self.refutes(relax(self, &rest)) {
                     kept = rest;
                 } else {

@@ -19,7 +19,9 @@ pub fn generate(cities: usize, width: u32, seed: u64) -> Result<Instance, Instan
 
     let margin = i64::from(width) * SIDE / 2;
     let mut windows = vec![Window { opens: 0, closes: 0 }; cities];
-    let (mut now, mut from) = (0, 0);
+    // The hidden tour never waits, and each window holds its time of arrival.
+    let mut now = 0;
+    let mut from = 0;
     for to in order {
         now += roads.cost(from, to).unwrap_or(0);
         let opens = if to == 0 { 0 } else { (now - rng.between(0, margin)).max(0) };

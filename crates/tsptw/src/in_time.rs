@@ -9,9 +9,21 @@ use cp_core::{
 };
 
 use crate::Instance;
+use crate::network::reversed;
 
+/// The time of a city that no path has reached.
 const NEVER: i64 = i64::MAX;
 
+/// Which way a sweep follows the arcs.
+#[derive(Clone, Copy)]
+enum Direction {
+    /// From the depot, for the earliest times.
+    Forwards,
+    /// Back from the return on a negated clock, for the latest times.
+    Backwards,
+}
+
+/// The propagator of the time windows, on the successor of each city.
 #[derive(Clone)]
 pub(crate) struct InTime {
     instance: Instance,
@@ -22,7 +34,7 @@ pub(crate) struct InTime {
     pub(crate) latest: Cells<i64>,
     // Scratch space, so that a call allocates nothing.
     times: Vec<i64>,
-    open: Vec<usize>,
+    unsettled: Vec<usize>,
 }
 
 impl InTime {
@@ -34,39 +46,40 @@ impl InTime {
             earliest,
             latest,
             times: vec![],
-            open: vec![],
+            unsettled: vec![],
         }
     }
 
+    /// The duration of the arc, if `to` can still follow `from`.
     fn travel(&self, domains: &Domains, from: usize, to: usize) -> Option<i64> {
-        domains.contains(self.next[from], to as i64).then(|| self.instance.duration(from, to))?
+        if domains.contains(self.next[from], to as i64) { self.instance.duration(from, to) } else { None }
     }
 
     /// Sets the earliest times or, with arcs and clocks run backwards, the latest.
-    fn sweep(&mut self, ctx: &mut Context, forwards: bool) -> Result<(), Conflict> {
+    fn sweep(&mut self, ctx: &mut Context, direction: Direction) -> Result<(), Conflict> {
+        let forwards = matches!(direction, Direction::Forwards);
         let windows = self.instance.windows();
-        let window = |city: usize| match windows[city] {
-            window if forwards => (window.opens, window.closes),
-            window => (-window.closes, -window.opens),
-        };
+        let window = |city: usize| if forwards { windows[city] } else { reversed(windows[city]) };
         self.times.clear();
         self.times.resize(windows.len(), NEVER);
-        self.times[0] = window(0).0;
-        self.open.clear();
-        self.open.extend(0..windows.len());
-        while let Some(first) = (0..self.open.len()).min_by_key(|&i| self.times[self.open[i]]) {
-            let city = self.open.swap_remove(first);
+        self.times[0] = window(0).opens;
+        self.unsettled.clear();
+        self.unsettled.extend(0..windows.len());
+        while let Some(first) = (0..self.unsettled.len()).min_by_key(|&i| self.times[self.unsettled[i]]) {
+            let city = self.unsettled.swap_remove(first);
             let now = self.times[city];
-            if now > window(city).1 {
+            // No arc takes negative time, so the earliest of the unsettled cities cannot be reached any sooner.
+            // This also fails for a city that no path reaches.
+            if now > window(city).closes {
                 ctx.blame(self.next[city]);
                 return ctx.fail();
             }
             let (cells, time) = if forwards { (self.earliest, now) } else { (self.latest, -now) };
             ctx.set(cells.at(city), time);
-            for &other in &self.open {
+            for &other in &self.unsettled {
                 let (from, to) = if forwards { (city, other) } else { (other, city) };
                 if let Some(travel) = self.travel(ctx, from, to) {
-                    self.times[other] = self.times[other].min(window(other).0.max(now + travel));
+                    self.times[other] = self.times[other].min(window(other).opens.max(now + travel));
                 }
             }
         }
@@ -80,15 +93,13 @@ impl Propagator for InTime {
     }
 
     fn propagate(&mut self, ctx: &mut Context) -> Result<(), Conflict> {
-        self.sweep(ctx, true)?;
-        self.sweep(ctx, false)?;
+        self.sweep(ctx, Direction::Forwards)?;
+        self.sweep(ctx, Direction::Backwards)?;
         for from in 0..self.next.len() {
             let leaves = ctx.get(self.earliest.at(from));
             for to in 0..self.next.len() {
-                if self
-                    .travel(ctx, from, to)
-                    .is_some_and(|travel| leaves + travel > ctx.get(self.latest.at(to)))
-                {
+                let Some(travel) = self.travel(ctx, from, to) else { continue };
+                if leaves + travel > ctx.get(self.latest.at(to)) {
                     ctx.remove(self.next[from], to as i64)?;
                 }
             }

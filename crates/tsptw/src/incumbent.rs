@@ -25,6 +25,7 @@ pub(crate) struct Incumbent<'a> {
     best: Mutex<Best>,
 }
 
+/// What the lock guards.
 struct Best {
     tour: Option<Vec<usize>>,
     /// One less than the length of the tour or, before there is one, the greatest length of any.
@@ -39,6 +40,7 @@ struct Best {
 impl<'a> Incumbent<'a> {
     pub(crate) fn new(instance: &'a Instance, network: &Network, settings: &'a Settings) -> Self {
         let cutoff = network.greatest_length();
+        // Travel times are not negative, so no tour is shorter than its service.
         let bound = network.total_service.min(cutoff + 1);
         Self {
             instance,
@@ -105,6 +107,7 @@ impl<'a> Incumbent<'a> {
     /// Records that no tour within the cutoff is shorter than `length`.
     pub(crate) fn raise_bound(&self, length: i64) {
         let mut best = self.best();
+        // The claim says nothing of tours beyond the cutoff, and the incumbent is one of those.
         best.bound = best.bound.max(length.min(best.cutoff + 1));
         self.publish(&best);
     }
@@ -130,6 +133,7 @@ impl<'a> Incumbent<'a> {
                 return Err(SolveError::Inconsistent);
             }
             let mut best = self.best();
+            // The tour may not have been kept, and then its discrepancy is not the incumbent's.
             if best.tour == report.tour {
                 best.discrepancy = report.discrepancy;
             }
@@ -150,6 +154,7 @@ impl<'a> Incumbent<'a> {
         Some(Arc::new(move |inner: &Progress| {
             let mut progress = outer.clone();
             progress.objective = inner.objective.or(outer.objective);
+            // The inner bound holds only for tours within the cutoff, so it is capped at the best cost.
             let inner_bound =
                 inner.bound.map(|bound| progress.objective.map_or(bound, |cost| bound.min(cost)));
             progress.bound = outer.bound.max(inner_bound);
@@ -158,6 +163,7 @@ impl<'a> Incumbent<'a> {
         }))
     }
 
+    /// The state of the run, in costs.
     fn progress(&self, best: &Best) -> Progress {
         let mut progress = Progress::default();
         progress.objective = best.tour.as_ref().map(|_| best.cutoff + 1 - self.total_service);

@@ -7,6 +7,7 @@ use model_kit::{InputError, Numbers, Row, Source, Table, quoted};
 
 use crate::{Instance, Window};
 
+/// A time may have nine decimals.
 const MAX_SCALE: f64 = 1e9;
 
 /// Up to here, floating point holds a scaled time exactly.
@@ -64,7 +65,10 @@ fn parse(table: Table) -> Result<Instance, InputError> {
     let Some((&(cities, line), rest)) = numbers.split_first() else {
         return Err(InputError::new("the file holds no numbers"));
     };
-    let (needed, found) = (cities * (cities + 2.0), rest.len());
+    // Each city has a row of the matrix and the two ends of a window. The count stays a float until it is known
+    // to match the file, so a huge one cannot overflow.
+    let needed = cities * (cities + 2.0);
+    let found = rest.len();
     if cities < 1.0 || cities.fract() != 0.0 {
         return Err(InputError::at(line, format!("{cities} is not a number of cities")));
     } else if found as f64 != needed {

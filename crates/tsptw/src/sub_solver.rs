@@ -26,6 +26,7 @@ impl<'a> DynamicProgramming<'a> {
         Self { network, successors: successors.to_vec() }
     }
 
+    /// Runs dynamic programming on the arcs that `sub` has left, and submits the best tour.
     fn try_solve(&self, sub: &mut SubProblem) -> Result<Verdict, Stopped> {
         let Some(cutoff) = sub.cutoff() else { return Ok(Verdict::Descend) };
         let mut meter = Meter::new(sub.stop());
@@ -39,11 +40,15 @@ impl<'a> DynamicProgramming<'a> {
         sub.add_nodes(outcome.states);
         sub.add_fails(outcome.dead_ends);
 
-        let is_refused = outcome.tour.is_some_and(|tour| {
+        let mut is_refused = false;
+        if let Some(tour) = outcome.tour {
+            // The last customer keeps the depot as its successor.
             let mut next = vec![DEPOT as i64; tour.len()];
-            tour.windows(2).for_each(|leg| next[leg[0]] = leg[1] as i64);
-            sub.submit(&self.successors, &next).is_none()
-        });
+            for leg in tour.windows(2) {
+                next[leg[0]] = leg[1] as i64;
+            }
+            is_refused = sub.submit(&self.successors, &next).is_none();
+        }
         // A tour that the search refuses may hide a longer one that it would take.
         let is_exhausted = outcome.dropped_bound.is_none() && !is_refused;
         Ok(if is_exhausted { Verdict::Exhausted } else { Verdict::Descend })

@@ -5,6 +5,12 @@ use tsp::meaning;
 
 pub(super) const MINUTES_PER_DAY: f64 = 1440.0;
 
+/// Once round the dial of a twelve-hour clock.
+const MINUTES_PER_HALF_DAY: f64 = 720.0;
+
+/// A longer cell is no range. Each separator in it would be tried as the split, which takes quadratic time.
+const MAX_RANGE_BYTES: usize = 100;
+
 /// The minutes in one `unit`, if that is a unit of time. Where a time is expected, `m` is no metre.
 pub(super) fn minutes_in(unit: &str) -> Option<f64> {
     match unit {
@@ -56,7 +62,7 @@ impl<'a> Moment<'a> {
     pub(super) fn range(cell: &'a str) -> Option<[Self; 2]> {
         if is_blank(cell) {
             return Some([Self::Blank; 2]);
-        } else if cell.len() > 100 {
+        } else if cell.len() > MAX_RANGE_BYTES {
             return None;
         }
         let inner = cell.trim_start_matches(['[', '(']).trim_end_matches([']', ')']);
@@ -64,6 +70,7 @@ impl<'a> Moment<'a> {
         let comma = (inner.len() < cell.len()).then_some(",");
         let separators = ["-", "–", "—", " to ", " TO ", " bis ", "..", "~"].into_iter().chain(comma);
         let mut splits = separators.flat_map(|separator| inner.match_indices(separator));
+        // Dates and negative numbers have dashes too, so take the first split with a moment on each side.
         splits.find_map(|(at, separator)| {
             let [start, end] = [&inner[..at], &inner[at + separator.len()..]].map(str::trim);
             Some([Self::of(start)?, Self::of(end)?]).filter(|_| !start.is_empty() && !end.is_empty())
@@ -89,10 +96,11 @@ fn clock(cell: &str) -> Option<f64> {
     // `8.50 h` could as well be eight hours and a half.
     let time = if mark == "h" { time.to_owned() } else { time.replace('.', ":") };
     let minutes = whole_hour.or_else(|| meaning::minutes(&time))?;
+    // The dial runs from 1:00 to 12:59, and 12 counts as 0: 12 am is midnight, and 12 pm is noon.
     let is_on_dial = (60.0..13.0 * 60.0).contains(&minutes);
     match mark {
-        "am" => is_on_dial.then_some(minutes % 720.0),
-        "pm" => is_on_dial.then_some(minutes % 720.0 + 720.0),
+        "am" => is_on_dial.then_some(minutes % MINUTES_PER_HALF_DAY),
+        "pm" => is_on_dial.then_some(minutes % MINUTES_PER_HALF_DAY + MINUTES_PER_HALF_DAY),
         _ => Some(minutes),
     }
 }

@@ -22,6 +22,7 @@ const SERVICE: [&str; 2] = [
 const RANGE: [&str; 2] =
     ["window windows timewindow tw hours slot öffnungszeiten zeitfenster horaires", OPENS[0]];
 
+/// Whether `word` in a title can mean a service time.
 pub(super) fn is_service_word(word: &str) -> bool {
     SERVICE.iter().any(|entries| entries.split(' ').any(|entry| entry == word))
 }
@@ -44,6 +45,7 @@ impl<'a> HourColumns<'a> {
             true => "the stops have no other columns".to_owned(),
             false => format!("the other columns are {}", titles.join(", ")),
         };
+        // Takes out the column that the user has named. An empty name asks for none.
         let mut named = |wanted: &str| {
             let wanted = wanted.trim().to_lowercase();
             let is_meant = |column: &Column| {
@@ -79,15 +81,17 @@ impl<'a> HourColumns<'a> {
         Ok(columns)
     }
 
+    /// Picks the columns of the windows by their titles: one range, or its ends, but not both.
     fn find_windows(&mut self, free: &mut Vec<Column<'a>>) -> Result<(), InputError> {
         const FLAG: &str = "--window-columns";
         let is_range =
             |cell: &&str| !is_blank(cell) && Moment::of(cell).is_none() && Moment::range(cell).is_some();
+        // A range goes first, since a title such as "opening hours" would also pass for an opening time.
         self.range = take_titled(free, RANGE, |column| column.cells.iter().any(is_range), "window", FLAG)?;
         self.opens = take_titled(free, OPENS, has_digits, "opening time", FLAG)?;
         self.closes = take_titled(free, CLOSES, has_digits, "closing time", FLAG)?;
         match self.range.as_ref().zip(self.opens.as_ref().or(self.closes.as_ref())) {
-            Some((range, end)) => Err(rivals(range, end, "window", FLAG)),
+            Some((range, end)) => Err(ambiguity(range, end, "window", FLAG)),
             None => Ok(()),
         }
     }
@@ -130,13 +134,14 @@ fn take_titled<'a>(
         match found[..] {
             [] => {}
             [only] => return Ok(Some(free.remove(only))),
-            [one, other, ..] => return Err(rivals(&free[one], &free[other], role, flag)),
+            [one, other, ..] => return Err(ambiguity(&free[one], &free[other], role, flag)),
         }
     }
     Ok(None)
 }
 
-fn rivals(one: &Column, other: &Column, role: &str, flag: &str) -> InputError {
+/// The error for two columns that could both have `role`, which `flag` would settle.
+fn ambiguity(one: &Column, other: &Column, role: &str, flag: &str) -> InputError {
     let (one, other) = (quoted(one.title), quoted(other.title));
     InputError::new(format!("both {one} and {other} could hold the {role}; say which with {flag}"))
 }

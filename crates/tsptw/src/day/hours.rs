@@ -55,6 +55,7 @@ impl<'a> HourReader<'a> {
         Ok(reader)
     }
 
+    /// An error on the line of `stop`, which quotes `cell` and goes on with `cause`.
     fn fault(&self, stop: usize, cell: &str, cause: &str) -> InputError {
         InputError::at(self.line(stop), format!("{} {cause}", quoted(cell)))
     }
@@ -63,6 +64,7 @@ impl<'a> HourReader<'a> {
         self.stops.line(stop).unwrap_or(1)
     }
 
+    /// The opening and the closing of `stop`, as its cells give them.
     fn ends_of(&self, stop: usize) -> Result<[End<'a>; 2], InputError> {
         if let Some(range) = &self.columns.range {
             let cell = range.cells[stop];
@@ -148,11 +150,13 @@ impl<'a> HourReader<'a> {
         Ok(Hours { opens, closes, service: self.service(stop, unit)? })
     }
 
+    /// One end of a window as a number, or `None` if it sets no limit. It must be in the table's notation.
     fn time(&self, stop: usize, End { moment, cell }: End) -> Result<Option<f64>, InputError> {
         let time = match (moment, self.notation) {
             (Moment::Blank, _) => return Ok(None),
             (Moment::Number(text), Notation::Numbers) => Some(self.numbers.parse(text, self.line(stop))?),
             (Moment::Number(text), Notation::ClockWithoutColon) => clock_without_colon(text),
+            // A bare 0 is midnight whether it counts hours or minutes.
             (Moment::Number("0"), Notation::Clock) => Some(0.0),
             (Moment::Clock(minutes), Notation::Clock) => Some(minutes),
             (Moment::Dated(day, minutes), Notation::Dated(first)) => {
@@ -166,6 +170,7 @@ impl<'a> HourReader<'a> {
         time.map(Some).ok_or_else(|| self.fault(stop, cell, &cause))
     }
 
+    /// The service time of `stop` in `unit`. A unit in the cell goes before one in the title.
     fn service(&self, stop: usize, unit: Option<&str>) -> Result<f64, InputError> {
         let Some(column) = self.columns.service.as_ref().filter(|column| !is_blank(column.cells[stop]))
         else {
@@ -193,6 +198,7 @@ pub(super) fn conversion(from: Option<&str>, to: Option<&str>) -> f64 {
     from.and_then(minutes_in).zip(to.and_then(minutes_in)).map_or(1.0, |(from, to)| from / to)
 }
 
+/// The notation of a whole table. One date or one clock time decides it for all the cells.
 fn notation(ends: &[[End; 2]]) -> Notation {
     let moments = || ends.iter().flatten().map(|end| end.moment).filter(|moment| *moment != Moment::Blank);
     let days =

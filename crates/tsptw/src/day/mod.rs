@@ -92,6 +92,7 @@ impl Day {
     fn of_table(source: &Source, options: &DayOptions, stop: &Stop) -> Result<Self, InputError> {
         let Reading { instance: stops, mut summary, .. } = tsp::read_with(source, &options.stops, stop)?;
         let cities = check_size(stops.len())?;
+        // The hours are among the columns that the reader of the stops had no use for.
         let free = stops
             .columns()
             .filter(|column| summary.columns_left_out.iter().any(|title| title == column.title));
@@ -116,6 +117,8 @@ impl Day {
                 .notes
                 .push(format!("the windows name no unit, and are taken to be in {unit} like other times"));
         }
+        // What a cost of the file is divided by to give a time in `unit`. If the costs are times already, that is
+        // only a change of unit.
         let speed = match travel_unit {
             Some(_) if options.speed.is_some() => {
                 return Err(InputError::new("the file gives travel times, so --speed does not apply"));
@@ -128,7 +131,8 @@ impl Day {
         if travel.entries().any(|time| time < 0.0) {
             return Err(InputError::new("a travel time is negative; leave the cell of a missing road empty"));
         }
-        let (hours, is_clock) = (reader.read(unit)?, reader.is_clock());
+        let hours = reader.read(unit)?;
+        let is_clock = reader.is_clock();
         Ok(Self { stops, summary, hours, travel, unit, is_clock })
     }
 
@@ -179,7 +183,8 @@ fn speed(given: Option<f64>, unit: Option<&str>, summary: &mut Summary) -> Resul
         }
         (None, None, None) => Ok(1.0),
         (None, ..) => {
-            let (length, time) = (lengths.unwrap_or("unit of distance"), unit.unwrap_or("the windows' unit"));
+            let length = lengths.unwrap_or("unit of distance");
+            let time = unit.unwrap_or("the windows' unit");
             summary.notes.push(format!("without --speed, each {length} takes 1 in {time}"));
             Ok(1.0)
         }

@@ -35,6 +35,7 @@ impl Day {
         let stops = self.stops.clone().open_path(start, end).map_err(InputError::new)?;
         let cities: Vec<Option<usize>> =
             std::iter::once(None).chain((0..self.hours.len()).map(Some)).collect();
+        // The hub is city 0, so each stop's city is one more than its number.
         let from_hub = start.map(|start| (0, start + 1));
         let to_hub = end.map(|end| (end + 1, 0));
         self.plan(stops, &cities, start, from_hub.into_iter().chain(to_hub).collect())
@@ -43,8 +44,8 @@ impl Day {
     /// When the tour sets out: as `start` opens or, failing that, at 0 or any earlier time that the file has.
     fn departure(&self, start: Option<usize>) -> f64 {
         let limits = self.hours.iter().flat_map(|hours| [hours.opens, hours.closes]);
-        let dawn = limits.filter(|limit| limit.is_finite()).fold(0.0, f64::min);
-        start.map_or(dawn, |start| self.hours[start].opens.max(dawn))
+        let earliest = limits.filter(|limit| limit.is_finite()).fold(0.0, f64::min);
+        start.map_or(earliest, |start| self.hours[start].opens.max(earliest))
     }
 
     /// `cities` gives the day's stop for each city of the instance, and `None` for the hub.
@@ -73,6 +74,8 @@ impl Day {
         let longest_leg = legs.iter().copied().fold(0.0, f64::max);
         let horizon = last_opening + hours.iter().map(|hours| hours.service + longest_leg).sum::<f64>();
         for hours in &mut hours {
+            // A stop with no opening time opens as the tour sets out. If it has closed by then, its window must
+            // still not be empty, so that the day is infeasible rather than invalid.
             if hours.opens.is_infinite() {
                 hours.opens = departure.min(hours.closes);
             }
@@ -83,6 +86,7 @@ impl Day {
 
         let times = hours.iter().flat_map(|hours| [hours.opens, hours.closes, hours.service]);
         let scale = Scale::fit(&legs, &times.filter(|time| time.is_finite()).collect::<Vec<_>>(), count)?;
+        // Windows are rounded outwards and durations down, so that every tour that is in time stays so.
         let window = |hours: &Hours| Window {
             opens: scale.down(hours.opens),
             closes: scale.up(hours.closes).min(MAX_TIME),
@@ -90,6 +94,7 @@ impl Day {
         let mut roads =
             tsp::Instance::from_matrix(count, |from, to| leg(from, to).map(|time| scale.down(time)));
         let mut fixed_arcs = fixed_arcs;
+        // The edges of a one-way day keep their direction, even if the scaled times come out symmetric.
         if self.stops.is_symmetric() {
             roads = roads.and_then(|roads| roads.with_fixed_edges(&fixed));
         } else {
@@ -119,6 +124,7 @@ impl Plan {
     /// The one of the [`stops`](Self::stops) that a city of the instance stands for. The depot of an open path
     /// stands for their [hub](tsp::Instance::hub).
     pub fn stop(&self, city: usize) -> usize {
+        // The hub is the last stop and the first city, so the two numberings are a rotation apart.
         self.stops.hub().map_or(city, |hub| city.checked_sub(1).unwrap_or(hub))
     }
 

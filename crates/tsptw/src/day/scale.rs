@@ -25,6 +25,7 @@ const MAX_DECIMALS: usize = 22;
 pub(super) struct Scale {
     /// The integer that stands for a time of 1.
     pub(super) factor: f64,
+    /// Whether every time of the day is a whole number in this scale.
     is_exact: bool,
 }
 
@@ -42,6 +43,8 @@ impl Scale {
             return Ok(Self { factor, is_exact: true });
         }
 
+        // No power of ten is exact. Take the greatest that is safe, provided that it leaves the median leg enough
+        // digits.
         let mut positive: Vec<f64> = legs.iter().copied().filter(|&leg| leg > 0.0).collect();
         let middle = positive.len() / 2;
         let typical = if positive.is_empty() {
@@ -61,6 +64,7 @@ impl Scale {
     /// `time`, rounded down unless it is exact.
     pub(super) fn down(self, time: f64) -> i64 {
         let scaled = time * self.factor;
+        // The noise keeps a whole number that came out just too low from losing a unit.
         (if self.is_exact { scaled.round() } else { (scaled + NOISE).floor() }) as i64
     }
 

@@ -21,6 +21,14 @@ use crate::relaxation::CompletionBounds;
 use moves::Moves;
 use sets::Sets;
 
+// The steps that each piece of work counts for on the meter.
+const SETUP_STEPS_PER_PAIR: usize = 4;
+const STEPS_PER_NEXT_CITY: usize = 6;
+const STEPS_PER_REACHED_CITY: usize = 20;
+const STEPS_PER_PARENT: usize = 3;
+const STEPS_PER_KEPT_STATE: usize = 10;
+const GROUPING_STEPS_PER_STATE: usize = 30;
+
 /// The widest beam whose layers and trail stay within about 300 MiB.
 pub(crate) fn max_width(cities: usize) -> usize {
     ((1 << 25) / cities).min(1 << 19)
@@ -38,8 +46,10 @@ pub(crate) struct Outcome {
     pub(crate) dead_ends: u64,
 }
 
+/// The beginning of a tour. Its set is kept once for its whole [`Group`].
 #[derive(Clone, Copy)]
 struct State {
+    /// When service starts at `city`, which is its last.
     time: i64,
     length: i64,
     /// No tour that begins so is shorter, in the scale of the prices.
@@ -60,6 +70,7 @@ struct Group {
     prices_left: i64,
 }
 
+/// The states that have the same number of arcs, with those of each group next to each other.
 struct Layer {
     states: Vec<State>,
     groups: Vec<Group>,
@@ -93,7 +104,8 @@ impl Beam {
     }
 }
 
-struct Program<'a> {
+/// What a run needs to get from one layer to the next.
+struct Expander<'a> {
     network: &'a Network,
     bounds: &'a CompletionBounds,
     moves: Moves<'a>,
@@ -114,49 +126,58 @@ pub(crate) fn solve(
     let cities = network.cities();
     let mut rng = Rng::new(0);
     let keys = (0..cities).map(|_| rng.bits()).collect();
-    let mut program = Program { network, bounds, moves: Moves::new(network), keys, rivals: Vec::new() };
-    meter.spend(4 * cities * cities)?;
+    let mut expander = Expander { network, bounds, moves: Moves::new(network), keys, rivals: Vec::new() };
+    meter.spend(SETUP_STEPS_PER_PAIR * cities * cities)?;
 
     // The scale of the prices leaves room for the tours of this network, and for no greater length.
     let cutoff = cutoff.min(network.greatest_length());
     let mut outcome = Outcome::default();
     let mut beam = Beam { states: Vec::new(), width, limit: 0, dropped: None };
-    let mut layer = program.first_layer();
+    let mut layer = expander.first_layer();
     // For each state of each layer, its city and its parent.
+    // That is all that is kept of a finished layer, and enough to trace a tour back.
     let mut trail: Vec<Vec<(u16, u32)>> = Vec::new();
     for position in 1..=cities {
         trail.push(layer.states.iter().map(|state| (state.city, state.parent)).collect());
+        // A limit that trimming has lowered holds only for the layer that was trimmed.
         beam.limit = bounds.prices.scale * cutoff;
         let mut next_cities = layer.sets.empty_set();
         for group in 0..layer.groups.len() {
             let before = beam.states.len();
-            meter.spend(program.expand(&layer, group, position, &mut next_cities, &mut beam))?;
+            meter.spend(expander.expand(&layer, group, position, &mut next_cities, &mut beam))?;
             outcome.dead_ends += u64::from(beam.states.len() == before);
+            // A trim takes linear time, so waiting for twice the width makes it constant for each state.
             if beam.states.len() >= 2 * width {
                 beam.trim();
             }
         }
         beam.trim();
         outcome.states += beam.states.len() as u64;
-        meter.spend(30 * beam.states.len())?;
-        layer = program.grouped(std::mem::take(&mut beam.states), &layer);
+        meter.spend(GROUPING_STEPS_PER_STATE * beam.states.len())?;
+        layer = expander.grouped(std::mem::take(&mut beam.states), &layer);
     }
 
     outcome.dropped_bound = beam.dropped.map(|bound| bounds.prices.round_up(bound));
-    outcome.tour = layer.states.iter().min_by_key(|state| state.length).map(|last| {
-        let mut tour = vec![DEPOT; cities];
-        let mut index = last.parent;
-        for (position, states) in trail.iter().enumerate().rev() {
-            let (city, parent) = states[index as usize];
-            tour[position] = city.into();
-            index = parent;
-        }
-        tour
-    });
+    // The states of the last layer are back at the depot, so each is a whole tour.
+    let shortest = layer.states.iter().min_by_key(|state| state.length);
+    outcome.tour = shortest.map(|last| trace_back(&trail, last));
     Ok(outcome)
 }
 
-impl Program<'_> {
+/// The tour that ends in `last`, from the city and the parent of each state in the layers before it.
+fn trace_back(trail: &[Vec<(u16, u32)>], last: &State) -> Vec<usize> {
+    let mut tour = vec![DEPOT; trail.len()];
+    let mut index = last.parent;
+    for (position, states) in trail.iter().enumerate().rev() {
+        let (city, parent) = states[index as usize];
+        tour[position] = city.into();
+        index = parent;
+    }
+    tour
+}
+
+impl Expander<'_> {
+    /// The one state of a tour that stands at the depot as it opens.
     fn first_layer(&self) -> Layer {
         let time = self.network.windows[DEPOT].opens;
         let start =
@@ -183,6 +204,7 @@ impl Program<'_> {
         let Group { states, prices_left } = &layer.groups[group];
         let visited = layer.sets.get(group);
         let arcs_left = self.network.cities() - position;
+        // The depot is in every set from the start, so the loop below never offers the return to it.
         if arcs_left == 0 {
             sets::insert(next_cities, DEPOT);
         }
@@ -193,18 +215,20 @@ impl Program<'_> {
         let prices = &self.bounds.prices;
         let mut steps = 0;
         while let Some(city) = sets::pop(next_cities) {
-            steps += 6;
+            steps += STEPS_PER_NEXT_CITY;
             self.find_rivals(layer, group, position, city);
             if self.rivals.is_empty() {
                 continue;
             }
-            steps += 20 + 3 * states.len();
+            steps += STEPS_PER_REACHED_CITY + STEPS_PER_PARENT * states.len();
             let ways_home = self.bounds.ways_home(city, arcs_left, |other| sets::contains(visited, other));
             for state in &self.rivals {
+                // The bound is the length so far, plus the prices of the customers that are left after `city`,
+                // plus the cost of the cheapest way home.
                 let known = prices.scale * state.length + prices_left - prices.of_city[city];
                 if let Some(rest) = ways_home.cheapest(state.time, beam.limit - known) {
                     beam.states.push(State { bound: known + rest, ..*state });
-                    steps += 10;
+                    steps += STEPS_PER_KEPT_STATE;
                 }
             }
         }
@@ -225,7 +249,9 @@ impl Program<'_> {
                 continue;
             }
             let length = state.length + duration;
-            if self.rivals.iter().all(|rival| rival.time > time || rival.length > length) {
+            // The rivals are a Pareto front in time and length. Of two equal states, the first stays.
+            let is_undominated = self.rivals.iter().all(|rival| rival.time > time || rival.length > length);
+            if is_undominated {
                 self.rivals.retain(|rival| rival.time < time || rival.length < length);
                 self.rivals.push(State {
                     time,
@@ -250,10 +276,12 @@ impl Program<'_> {
         let mut sets = Sets::new(self.network.cities());
         let mut set = sets.empty_set();
         for (index, state) in states.iter().enumerate() {
-            let (parent_group, city) = (state.parent_group as usize, usize::from(state.city));
+            let parent_group = state.parent_group as usize;
+            let city = usize::from(state.city);
             set.copy_from_slice(previous.sets.get(parent_group));
             sets::insert(&mut set, city);
-            match groups.len().checked_sub(1).filter(|&last| sets.get(last) == set) {
+            let group_with_same_set = groups.len().checked_sub(1).filter(|&last| sets.get(last) == set);
+            match group_with_same_set {
                 Some(last) => groups[last].states.end += 1,
                 None => {
                     let prices_left =

@@ -6,7 +6,9 @@ use crate::network::{DEPOT, Network};
 /// Tables that answer that quickly.
 pub(super) struct Moves<'a> {
     network: &'a Network,
+    /// For each city, the heads of its arcs.
     pub(super) successors: Sets,
+    /// For each city, the customers that must come before it, directly or not.
     predecessors: Sets,
     /// For each city, the other customers that could be missed by serving it too late, each with the last time
     /// that still reaches them. The most urgent come first.
@@ -17,6 +19,8 @@ impl<'a> Moves<'a> {
     pub(super) fn new(network: &'a Network) -> Self {
         let cities = network.cities();
         let deadlines_after = |city: usize| {
+            // A predecessor has been visited by the time that `city` is served, and a deadline that is no earlier
+            // than the city's own closing time adds nothing.
             let others = network.customers().filter(|&other| other != city && !network.precedes[other][city]);
             let mut deadlines: Vec<(i64, usize)> = others
                 .map(|other| (network.windows[other].closes - network.shortest[city][other], other))
@@ -37,11 +41,12 @@ impl<'a> Moves<'a> {
     /// reach (Dumas, Desrosiers, Gelinas and Solomon, 1995). `None` if one of its predecessors is missing.
     #[inline]
     pub(super) fn deadline(&self, visited: &[u64], city: usize) -> Option<i64> {
-        sets::is_subset(self.predecessors.get(city), visited).then(|| {
-            let most_urgent =
-                self.deadlines[city].iter().find(|&&(_, other)| !sets::contains(visited, other));
-            most_urgent.map_or(self.network.windows[city].closes, |&(deadline, _)| deadline)
-        })
+        if !sets::is_subset(self.predecessors.get(city), visited) {
+            return None;
+        }
+        // The deadlines are sorted, so the first of an unvisited customer is the one that binds.
+        let most_urgent = self.deadlines[city].iter().find(|&&(_, other)| !sets::contains(visited, other));
+        Some(most_urgent.map_or(self.network.windows[city].closes, |&(deadline, _)| deadline))
     }
 
     /// Whether the fixed edges allow the step from `from` to `to`, which would stand at `position`.
@@ -51,7 +56,9 @@ impl<'a> Moves<'a> {
     #[inline]
     pub(super) fn keeps_fixed_edges(&self, visited: &[u64], from: usize, to: usize, position: usize) -> bool {
         let is_kept = |&partner: &usize| match partner {
+            // `from` is the first customer if `to` is the second, and the last if `to` is the depot.
             DEPOT => position == 2 || to == DEPOT,
+            // A partner that was visited earlier passed this test when it was left, so it led to `from`.
             _ => partner == to || sets::contains(visited, partner),
         };
         from == DEPOT || self.network.partners[from].iter().all(is_kept)

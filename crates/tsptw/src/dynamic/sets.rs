@@ -19,7 +19,9 @@ impl Sets {
         let mut sets = Self::new(cities);
         for city in 0..cities {
             let mut set = sets.empty_set();
-            (0..cities).filter(|&member| holds(city, member)).for_each(|member| insert(&mut set, member));
+            for member in (0..cities).filter(|&member| holds(city, member)) {
+                insert(&mut set, member);
+            }
             sets.push(&set);
         }
         sets

@@ -20,6 +20,9 @@ pub(crate) use segment::Legs;
 const MIN_WEIGHT: f64 = 0.05;
 const MAX_WEIGHT: f64 = 1000.0;
 
+/// The price at the start of a search.
+const FIRST_WEIGHT: f64 = 10.0;
+
 /// The factor by which one iteration changes that price.
 const WEIGHT_STEP: f64 = 1.01;
 
@@ -30,14 +33,17 @@ const MAX_KICK: usize = 8;
 const COOLING_PER_CITY: usize = 15;
 
 /// The temperature at the start of a cooling, in average legs.
-const HOT: f64 = 3.0;
+const START_TEMPERATURE: f64 = 3.0;
 
 /// What an iteration counts for, besides its descent.
 const ITERATION_STEPS: usize = 100;
 
+/// The state of one thread's search, which lasts from one turn to the next.
 pub(crate) struct LocalSearch<'a> {
     legs: &'a Legs,
+    /// The route that was last accepted.
     current: Route<'a>,
+    /// The copy of it that an iteration works on.
     candidate: Route<'a>,
     /// The price of a unit of violation.
     weight: f64,
@@ -59,7 +65,7 @@ impl<'a> LocalSearch<'a> {
             legs,
             current,
             candidate,
-            weight: 10.0,
+            weight: FIRST_WEIGHT,
             best_length: f64::INFINITY,
             iterations: 0,
             rng: Rng::new(seed),
@@ -86,12 +92,15 @@ impl<'a> LocalSearch<'a> {
             self.candidate.descend(self.weight, meter)?;
             self.offer_candidate(incumbent);
 
+            // The temperature falls linearly to 0 over a cooling. The first candidate of a cooling is always
+            // accepted, since it may be the incumbent that was taken over.
             let average_leg = self.current.length() / self.legs.cities.len() as f64;
-            let temperature = HOT * average_leg * (1.0 - progress as f64 / cooling as f64);
+            let temperature = START_TEMPERATURE * average_leg * (1.0 - progress as f64 / cooling as f64);
             let threshold = self.current.value(self.weight) + temperature * self.rng.unit();
             if progress == 0 || self.candidate.value(self.weight) <= threshold {
                 std::mem::swap(&mut self.current, &mut self.candidate);
             }
+            // A late route makes lateness dearer, and one that is in time makes it cheaper.
             let factor = if self.current.violation() > 0.0 { WEIGHT_STEP } else { 1.0 / WEIGHT_STEP };
             self.weight = (self.weight * factor).clamp(MIN_WEIGHT, MAX_WEIGHT);
             self.iterations += 1;
@@ -116,6 +125,8 @@ impl<'a> LocalSearch<'a> {
         if cities < 3 {
             return;
         }
+        // The customers stand at `1..cities`. The blocks are `start..middle` and `middle..end`, and each holds at
+        // least one of them.
         let middle = 2 + self.rng.below(cities - 2);
         let start = middle - 1 - self.rng.below(MAX_KICK.min(middle - 1));
         let end = middle + 1 + self.rng.below(MAX_KICK.min(cities - middle));
@@ -123,6 +134,7 @@ impl<'a> LocalSearch<'a> {
         self.candidate.wake_late();
     }
 
+    /// Offers the candidate if it seems to be in time and shorter than this search's best.
     fn offer_candidate(&mut self, incumbent: &Incumbent) {
         let route = &self.candidate;
         if route.violation() <= 0.0 && route.length() < self.best_length && incumbent.offer(route.tour()) {

@@ -22,12 +22,12 @@ const JOIN_STEPS: usize = 2;
 
 /// Which way along the route a move reaches.
 #[derive(Clone, Copy, PartialEq)]
-enum Way {
+enum Direction {
     Later,
     Earlier,
 }
 
-impl Way {
+impl Direction {
     /// The position `count` places this way from `position`.
     fn advance(self, position: usize, count: usize) -> usize {
         if self == Self::Later { position + count } else { position - count }
@@ -44,6 +44,7 @@ pub(super) struct Route<'a> {
     legs: &'a Legs,
     /// The depot, the customers, and the depot again.
     order: Vec<usize>,
+    /// For each customer, its index in `order`.
     position: Vec<usize>,
     /// By position: the segment up to there, and the segment from there on.
     prefix: Vec<Segment>,
@@ -91,17 +92,21 @@ impl<'a> Route<'a> {
         self.suffix[0].length
     }
 
+    /// The time warp, plus the penalties for missing roads and for fixed edges that are not used.
     pub(super) fn violation(&self) -> f64 {
         self.suffix[0].violation + self.legs.base_violation
     }
 
+    /// What the search minimises, when a unit of violation costs `weight`.
     pub(super) fn value(&self, weight: f64) -> f64 {
         self.length() + weight * self.violation()
     }
 
     /// Brings the tables up to date after the cities at `changed` were reordered.
     fn refresh(&mut self, changed: RangeInclusive<usize>) {
-        let (legs, end) = (self.legs, self.order.len() - 1);
+        let legs = self.legs;
+        let end = self.order.len() - 1;
+        // Each prefix that reaches the first changed position is stale, as is each suffix that reaches the last.
         for at in *changed.start()..=end {
             self.prefix[at] = legs.join(&self.prefix[at - 1], &legs.cities[self.order[at]]);
         }
@@ -109,20 +114,25 @@ impl<'a> Route<'a> {
             self.suffix[at] = legs.join(&legs.cities[self.order[at]], &self.suffix[at + 1]);
         }
         self.steps += 2 * JOIN_STEPS * (end + changed.end() - changed.start());
-        changed.for_each(|at| self.position[self.order[at]] = at);
+        for at in changed {
+            self.position[self.order[at]] = at;
+        }
     }
 
     /// Queues the customers at both ends of the leg that leads to position `at`.
     fn wake_leg(&mut self, at: usize) {
         for city in [self.order[at - 1], self.order[at]] {
-            if city != DEPOT && !std::mem::replace(&mut self.is_queued[city], true) {
+            if city != DEPOT && !self.is_queued[city] {
+                self.is_queued[city] = true;
                 self.queue.push_back(city);
             }
         }
     }
 
     pub(super) fn wake_all(&mut self) {
-        (1..self.order.len()).for_each(|at| self.wake_leg(at));
+        for at in 1..self.order.len() {
+            self.wake_leg(at);
+        }
     }
 
     /// Queues the customers around each leg that adds to the violation.
@@ -140,7 +150,10 @@ impl<'a> Route<'a> {
     pub(super) fn swap_blocks(&mut self, start: usize, middle: usize, end: usize) {
         self.order[start..end].rotate_left(middle - start);
         self.refresh(start..=end - 1);
-        [start, start + end - middle, end].into_iter().for_each(|at| self.wake_leg(at));
+        // Three legs are new: into the first block, between the two, and out of the second.
+        for at in [start, start + end - middle, end] {
+            self.wake_leg(at);
+        }
     }
 
     /// Makes improving moves until no queued customer has one.
@@ -153,24 +166,25 @@ impl<'a> Route<'a> {
         Ok(())
     }
 
+    /// Makes the first improving move that it finds for the customer at `at`, if there is one.
     fn improve_at(&mut self, at: usize, weight: f64) {
-        for way in [Way::Later, Way::Earlier] {
+        for way in [Direction::Later, Direction::Earlier] {
             let reach = self.reach(at, way);
-            let sizes = 1..=MAX_BLOCK.min(reach);
-            if sizes.into_iter().any(|size| self.try_or_opt(at, way, size, reach, weight))
-                || self.try_two_opt(at, way, reach, weight)
-            {
+            let mut sizes = 1..=MAX_BLOCK.min(reach);
+            let has_moved_block = sizes.any(|size| self.try_or_opt(at, way, size, reach, weight));
+            if has_moved_block || self.try_two_opt(at, way, reach, weight) {
                 return;
             }
         }
     }
 
     /// How many customers the one at `at` can pass before that alone makes the route later than it is.
-    fn reach(&mut self, at: usize, way: Way) -> usize {
-        let room = if way == Way::Later { self.order.len() - 2 - at } else { at - 1 };
+    fn reach(&mut self, at: usize, way: Direction) -> usize {
+        let room = if way == Direction::Later { self.order.len() - 2 - at } else { at - 1 };
         let violation = self.violation();
         let can_pass = |&count: &usize| {
             let (first, second) = way.ordered(self.order[way.advance(at, count)], self.order[at]);
+            // After the move `first` is served before `second`, which takes at least this much time warp.
             self.legs.cities[first].earliest - self.legs.cities[second].latest <= violation
         };
         let reach = (1..=room).take_while(can_pass).count();
@@ -180,14 +194,14 @@ impl<'a> Route<'a> {
 
     /// Joins two segments that are listed `way`.
     #[inline]
-    fn join(&self, way: Way, near: &Segment, far: &Segment) -> Segment {
+    fn join(&self, way: Direction, near: &Segment, far: &Segment) -> Segment {
         let (head, tail) = way.ordered(near, far);
         self.legs.join(head, tail)
     }
 
     /// The duration between two cities that are listed `way`.
     #[inline]
-    fn duration(&self, way: Way, near: usize, far: usize) -> f64 {
+    fn duration(&self, way: Direction, near: usize, far: usize) -> f64 {
         let (from, to) = way.ordered(near, far);
         self.legs.duration(from, to)
     }
@@ -201,9 +215,11 @@ impl<'a> Route<'a> {
     }
 
     /// Moves the `size` cities that start at `at` further `way`, forwards or backwards, if that is better.
-    fn try_or_opt(&mut self, at: usize, way: Way, size: usize, reach: usize, weight: f64) -> bool {
+    fn try_or_opt(&mut self, at: usize, way: Direction, size: usize, reach: usize, weight: f64) -> bool {
         let cities = &self.legs.cities;
         let city = |route: &Self, count: usize| route.order[way.advance(at, count)];
+        // Places are counted from `at` in the direction `way`, so that one piece of code serves both directions.
+        // The block is at the counts `0..size`, and `flipped` is the same block in reverse.
         let (near, far) = (city(self, 0), city(self, size - 1));
         let mut block = cities[near];
         let mut flipped = block;
@@ -211,7 +227,8 @@ impl<'a> Route<'a> {
             block = self.join(way, &block, &cities[city(self, count)]);
             flipped = self.join(way, &cities[city(self, count)], &flipped);
         }
-        let behind = self.order[if way == Way::Later { at - 1 } else { at + 1 }];
+        // Taking the block out joins the cities on either side of it.
+        let behind = self.order[if way == Direction::Later { at - 1 } else { at + 1 }];
         let ahead = city(self, size);
         let saving = self.duration(way, behind, near) + block.length + self.duration(way, far, ahead)
             - self.duration(way, behind, ahead);
@@ -223,11 +240,13 @@ impl<'a> Route<'a> {
         let mut joined_up_to = size;
         self.steps += 2 * (size * JOIN_STEPS + reach);
         for count in size..=reach {
+            // The block would go between `left` and `right`, in place of the leg that joins them.
             let (left, right) = (city(self, count), city(self, count + 1));
             let opened = self.duration(way, left, right);
             for (is_flipped, moved, entry, exit) in [(false, &block, near, far), (true, &flipped, far, near)]
             {
                 let added = self.duration(way, left, entry) + moved.length + self.duration(way, exit, right);
+                // A single city is the same when flipped, so it is tried only once.
                 if added - opened >= allowance || (is_flipped && size == 1) {
                     continue;
                 }
@@ -241,7 +260,9 @@ impl<'a> Route<'a> {
                     if is_flipped {
                         self.order[block_start..=block_end].reverse();
                     }
-                    let middle = if way == Way::Later { block_end + 1 } else { block_start };
+                    // The move swaps the block with the cities that it passes. In the order of travel, the block
+                    // is the first of the two if it moves later, and the second if it moves earlier.
+                    let middle = if way == Direction::Later { block_end + 1 } else { block_start };
                     self.swap_blocks(start, middle, end + 1);
                     return true;
                 }
@@ -251,9 +272,10 @@ impl<'a> Route<'a> {
     }
 
     /// Reverses a stretch that starts at `at` and runs `way`, if that is better.
-    fn try_two_opt(&mut self, at: usize, way: Way, reach: usize, weight: f64) -> bool {
+    fn try_two_opt(&mut self, at: usize, way: Direction, reach: usize, weight: f64) -> bool {
         let cities = &self.legs.cities;
         let mut reversed = cities[self.order[at]];
+        // A move that adds more length than this cannot gain, even if it ends all violation.
         let allowance = weight * self.violation();
         for count in 1..=reach {
             let (start, end) = way.ordered(at, way.advance(at, count));
@@ -263,6 +285,7 @@ impl<'a> Route<'a> {
             if reversed.violation > self.violation() {
                 break;
             }
+            // Lengths are compared before the whole route is priced. `old` includes the legs in and out.
             let old = self.prefix[end + 1].length - self.prefix[start - 1].length;
             let entry = self.legs.duration(self.order[start - 1], self.order[end]);
             let exit = self.legs.duration(self.order[start], self.order[end + 1]);

@@ -8,6 +8,7 @@
 
 use crate::network::{Network, Square};
 
+/// An arc, or the stand-in for a missing one.
 #[derive(Clone, Copy)]
 struct Leg {
     duration: f64,
@@ -58,6 +59,7 @@ impl Legs {
             latest: network.windows[city].closes as f64,
             elapsed: 0.0,
         };
+        // Each fixed edge is listed at both of its ends. A route that uses them all cancels the base violation.
         let fixed_edges = network.partners.iter().map(Vec::len).sum::<usize>() / 2;
         Self {
             legs: Square::from_fn(network.cities(), leg),
@@ -75,7 +77,10 @@ impl Legs {
     #[inline]
     pub(super) fn join(&self, head: &Segment, tail: &Segment) -> Segment {
         let leg = self.legs[head.last][tail.first];
+        // The time from the start of `head` to the arrival at `tail`.
         let to_tail = head.elapsed + leg.duration;
+        // A wait is unavoidable if even the latest start is too early for `tail`, and time warp if even the
+        // earliest is too late.
         let wait = greater(tail.earliest - to_tail - head.latest, 0.0);
         let warp = greater(head.earliest + to_tail - tail.latest, 0.0);
         Segment {
@@ -83,6 +88,8 @@ impl Legs {
             last: tail.last,
             length: head.length + leg.duration + tail.length,
             violation: head.violation + leg.violation + warp + tail.violation,
+            // The two spans of starting times are intersected, on the clock of `head`. If they do not meet, the
+            // wait or the warp leaves the one end of the span of `head` that is nearest to the other.
             earliest: greater(tail.earliest - to_tail, head.earliest) - wait,
             latest: lesser(tail.latest - to_tail, head.latest) + warp,
             elapsed: to_tail + wait - warp + tail.elapsed,

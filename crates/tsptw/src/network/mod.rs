@@ -20,8 +20,10 @@ pub(crate) const DEPOT: usize = 0;
 /// The duration of an arc that does not exist. It overshoots every window, and two can be added.
 pub(crate) const NEVER: i64 = i64::MAX / 2;
 
+/// The arcs, windows and precedences that are left. Tables are read as `table[from][to]`.
 #[derive(Clone)]
 pub(crate) struct Network {
+    /// [`NEVER`] where there is no arc.
     pub(crate) duration: Square<i64>,
     pub(crate) windows: Vec<Window>,
     /// No path through customers is quicker.
@@ -51,6 +53,7 @@ impl Network {
             network.fix_arc(from, to);
         }
         for &(a, b) in roads.fixed_edges() {
+            // An edge of symmetric roads may be travelled either way, so it cannot be fixed by removing arcs.
             if roads.is_symmetric() {
                 network.partners[a].push(b);
                 network.partners[b].push(a);

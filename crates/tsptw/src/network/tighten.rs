@@ -21,6 +21,8 @@ impl Network {
                 return Ok(false);
             }
             // The second pass, on the reversed network, lowers the closing times.
+            // Reversing twice leaves the network the right way round. A failure may leave it reversed, but then
+            // there is no tour in either direction.
             for _ in 0..2 {
                 if !self.raise_openings() {
                     return Ok(false);
@@ -37,6 +39,7 @@ impl Network {
         Ok(true)
     }
 
+    /// Removes each arc that arrives too late even if its tail is served as it opens.
     fn remove_late_arcs(&mut self) {
         for from in 0..self.cities() {
             for to in 0..self.cities() {
@@ -79,11 +82,14 @@ impl Network {
             let later = self.precedes[via].to_vec();
             for early in self.customers() {
                 if self.precedes[early][via] {
-                    self.precedes[early].iter_mut().zip(&later).for_each(|(known, later)| *known |= later);
+                    for (known, follows_via) in self.precedes[early].iter_mut().zip(&later) {
+                        *known |= follows_via;
+                    }
                 }
             }
             meter.spend(later.len().pow(2) / 32)?;
         }
+        // In the closure, every customer on a cycle precedes itself.
         Ok(self.customers().all(|city| !self.precedes[city][city]))
     }
 
@@ -98,6 +104,8 @@ impl Network {
             let by_arc = (0..self.cities()).map(|from| self.windows[from].opens + self.duration[from][city]);
             let predecessors = (0..self.cities()).filter(|&from| from == DEPOT || self.precedes[from][city]);
             let by_path = predecessors.map(|from| self.windows[from].opens + self.shortest[from][city]);
+            // The tour comes by just one arc, so the earliest arc counts. It comes after the depot and all the
+            // predecessors, so the latest of those counts.
             let earliest = by_path.chain(by_arc.min()).fold(self.windows[city].opens, i64::max);
             if earliest > self.windows[city].closes {
                 return false;
@@ -122,11 +130,14 @@ impl Network {
         Ok(())
     }
 
+    /// Whether a tour that goes straight from `from` to `to` has no place for some other customer.
     fn strands_a_customer(&self, from: usize, to: usize) -> bool {
         let Self { windows, shortest, precedes, .. } = self;
         let duration = self.duration[from][to];
+        // Using the arc narrows the windows at both of its ends.
         let latest_at_tail = windows[from].closes.min(windows[to].closes - duration);
         let earliest_at_head = windows[to].opens.max(windows[from].opens + duration);
+        // No customer comes before an arc that leaves the depot, or after one that returns to it.
         let fits_before = |other: usize| {
             from != DEPOT
                 && !precedes[from][other]

@@ -16,15 +16,16 @@ const MAX_EXCHANGES: usize = 1000;
 /// The first step aims to close this share of the gap.
 const FIRST_STEP: f64 = 0.5;
 
-/// The stride gets longer after a trial that keeps this share of its promise, and shorter after one that loses
+/// The step size grows after a trial that keeps this share of its promise, and shrinks after one that loses
 /// more than it promised to gain.
-const WELL_KEPT: f64 = 0.3;
-const LONGER: f64 = 1.5;
-const SHORTER: f64 = 0.85;
+const GOOD_GAIN_SHARE: f64 = 0.3;
+const GROWTH: f64 = 1.5;
+const SHRINKAGE: f64 = 0.85;
 
 /// The cuts of the mix count as level when they differ by this share of the promise.
 const LEVEL_WITHIN: f64 = 0.02;
 
+/// A path's value as a linear function of the prices. The bound is the least of these over all paths.
 struct Cut {
     path: Vec<usize>,
     /// For each city, 1 less the path's visits.
@@ -39,13 +40,15 @@ struct Cut {
     products: Vec<f64>,
 }
 
+/// The cuts, and the state of the ascent.
 pub(super) struct Bundle {
+    /// The prices with the best bound so far.
     centre: Prices,
     /// The bound at the centre, in units of length. `None` before the first trial.
     bound: Option<f64>,
     cuts: Vec<Cut>,
     /// How far a unit of slope moves a price.
-    stride: f64,
+    step_size: f64,
     /// By how much the cuts say that the next trial will raise the bound.
     promise: f64,
 }
@@ -56,7 +59,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 impl Bundle {
     pub(super) fn new(centre: Prices) -> Self {
-        Self { centre, bound: None, cuts: Vec::new(), stride: 0.0, promise: 0.0 }
+        Self { centre, bound: None, cuts: Vec::new(), step_size: 0.0, promise: 0.0 }
     }
 
     pub(super) fn centre(&self) -> &Prices {
@@ -84,7 +87,7 @@ impl Bundle {
             self.centre.of_city.iter().map(|&price| self.centre.unscaled(price)).collect();
         for cut in self.cuts.iter().filter(|cut| cut.weight > 0.0) {
             for (length, slope) in lengths.iter_mut().zip(&cut.slope) {
-                *length += self.stride * cut.weight * slope;
+                *length += self.step_size * cut.weight * slope;
             }
         }
         self.centre.nearest_to(&lengths)
@@ -94,29 +97,40 @@ impl Bundle {
     pub(super) fn record(&mut self, prices: Prices, bound: i64, path: Vec<usize>, target: f64) {
         let bound = prices.unscaled(bound);
         let mut slope = vec![1.0; prices.of_city.len()];
-        path.iter().for_each(|&city| slope[city] -= 1.0);
+        // The path holds the depot once, so the depot's slope is 0 and its price never moves.
+        for &city in &path {
+            slope[city] -= 1.0;
+        }
         let moves = prices.of_city.iter().zip(&self.centre.of_city);
         let step: Vec<f64> = moves.map(|(new, old)| prices.unscaled(new - old)).collect();
+        // The new plane passes through `bound` at the trial prices. Its height is taken back to the centre.
         let height = bound - dot(&slope, &step);
 
         let gain = self.bound.map_or(0.0, |old| bound - old);
         if self.bound.is_none() {
-            self.stride = FIRST_STEP * (target - bound).max(1.0) / dot(&slope, &slope).max(1.0);
-        } else if gain > WELL_KEPT * self.promise {
-            self.stride *= LONGER;
+            // This is Polyak's step size: the gap over the squared norm of the slope.
+            self.step_size = FIRST_STEP * (target - bound).max(1.0) / dot(&slope, &slope).max(1.0);
+        } else if gain > GOOD_GAIN_SHARE * self.promise {
+            self.step_size *= GROWTH;
         } else if gain < -self.promise {
-            self.stride *= SHORTER;
+            self.step_size *= SHRINKAGE;
         }
         self.add(path, slope, height);
         if gain >= 0.0 {
-            self.cuts.iter_mut().for_each(|cut| cut.height += dot(&cut.slope, &step));
+            // A serious step: the centre moves to the trial, and every height with it. A trial that loses is a
+            // null step, which leaves its cut and does not move the centre.
+            for cut in &mut self.cuts {
+                cut.height += dot(&cut.slope, &step);
+            }
             self.centre = prices;
             self.bound = Some(bound);
         }
     }
 
+    /// Adds a cut with no weight, and keeps the table of products symmetric.
     fn add(&mut self, path: Vec<usize>, slope: Vec<f64>, height: f64) {
         if self.cuts.len() == MAX_CUTS {
+            // Cuts in the mix are all idle for 0 trials, and among those the lightest goes first.
             let uselessness = |cut: &Cut| cut.idle as f64 - cut.weight;
             let by_uselessness =
                 |&a: &usize, &b: &usize| uselessness(&self.cuts[a]).total_cmp(&uselessness(&self.cuts[b]));
@@ -133,6 +147,7 @@ impl Bundle {
     }
 
     fn remove(&mut self, index: usize) {
+        // The products are indexed as the cuts are, so they are reordered in the same way.
         self.cuts.swap_remove(index);
         for cut in &mut self.cuts {
             cut.products.swap_remove(index);
@@ -141,6 +156,7 @@ impl Bundle {
 
     /// Drops the cuts of the paths that the relaxation no longer `allows`.
     pub(super) fn retain(&mut self, allows: impl Fn(&[usize]) -> bool) {
+        // Going backwards, the cut that a removal swaps in has been looked at already.
         for index in (0..self.cuts.len()).rev() {
             if !allows(&self.cuts[index].path) {
                 self.remove(index);
@@ -153,11 +169,14 @@ impl Bundle {
     /// In the best mix, the cuts that have weight are the lowest at the trial prices. So weight is moved from
     /// the highest of them to the lowest of all, until they are level (Platt's sequential minimal optimisation).
     pub(super) fn plan(&mut self) -> usize {
+        // Start from the last mix, scaled to add up to 1 again, since cuts may have been removed.
         let total: f64 = self.cuts.iter().map(|cut| cut.weight).sum();
         let even = 1.0 / self.cuts.len() as f64;
         let mut weights: Vec<f64> =
             self.cuts.iter().map(|cut| if total > 0.0 { cut.weight / total } else { even }).collect();
-        let at_trial = |cut: &Cut| cut.height - self.bound() + self.stride * dot(&cut.products, &weights);
+        // The trial is the centre plus the step size times the mix of slopes. So a cut's gain there, over the
+        // bound at the centre, follows from its products alone.
+        let at_trial = |cut: &Cut| cut.height - self.bound() + self.step_size * dot(&cut.products, &weights);
         let mut gains: Vec<f64> = self.cuts.iter().map(at_trial).collect();
 
         let mut exchanges = 0;
@@ -171,12 +190,14 @@ impl Bundle {
                 break;
             }
             let (of_low, of_high) = (&self.cuts[low].products, &self.cuts[high].products);
-            let curvature = self.stride * (of_low[low] - 2.0 * of_low[high] + of_high[high]);
+            // Each unit of weight that moves closes the difference by the step size times the squared distance
+            // between the two slopes. Move what makes them level, or all that `high` has.
+            let curvature = self.step_size * (of_low[low] - 2.0 * of_low[high] + of_high[high]);
             let moved = (difference / curvature).min(weights[high]);
             weights[low] += moved;
             weights[high] -= moved;
             for (cut, gain) in gains.iter_mut().enumerate() {
-                *gain += self.stride * moved * (of_low[cut] - of_high[cut]);
+                *gain += self.step_size * moved * (of_low[cut] - of_high[cut]);
             }
             exchanges += 1;
         }

@@ -15,9 +15,12 @@ pub(crate) struct CompletionBounds {
 
 /// The ways home from one city, at one position, with one set of customers behind.
 pub(crate) enum WaysHome<'a> {
+    /// There are no labels, and all that is known is that no way costs less than 0.
     Unknown,
+    /// The labels of the reversed network at this city, cheapest first.
     Paths {
         labels: &'a [Label],
+        /// The city's neighbours that have been visited, which a way home must not remember.
         visited: Memory,
         /// The labels have earned the price of their own city, which the beginning of the tour has too.
         price: i64,
@@ -33,6 +36,7 @@ impl CompletionBounds {
     /// A length that no tour undercuts.
     pub(crate) fn at_start(&self) -> i64 {
         let ways = self.ways_home(DEPOT, self.prices.of_city.len(), |_| false);
+        // With no way home at any time and any cost, there is no tour.
         let cheapest = ways.cheapest(i64::MIN, i64::MAX);
         cheapest.map_or(i64::MAX, |cost| self.prices.round_up(cost + self.prices.total()))
     }

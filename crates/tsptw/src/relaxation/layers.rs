@@ -33,9 +33,11 @@ impl Layers {
         layers[cities].push(depot);
         let backwards = network.reversed();
         for city in network.customers() {
-            let (earliest, negated_latest) =
-                (earliest_times(network, city), earliest_times(&backwards, city));
+            let earliest = earliest_times(network, city);
+            let negated_latest = earliest_times(&backwards, city);
             for (position, layer) in layers.iter_mut().enumerate().take(cities).skip(1) {
+                // The numbers of customers on either side of this position. Where they leave the city no time, it
+                // gets no node.
                 let (before, after) = (position - 1, cities - 1 - position);
                 let window = Window { opens: earliest[before], closes: -negated_latest[after] };
                 if window.opens <= window.closes {
@@ -73,6 +75,7 @@ impl Layers {
         for (position, layer) in self.0.iter().enumerate() {
             for (head, node) in layer.iter().enumerate() {
                 for &tail in &node.tails {
+                    // The arc turns round, so its head becomes a tail of its tail.
                     layers[position - 1][tail as usize].tails.push(head as u16);
                 }
             }
@@ -85,12 +88,14 @@ impl Layers {
     pub(super) fn is_in_time(&self, path: &[usize], duration: &Square<i64>) -> bool {
         let mut time = self.0[0][0].window.opens;
         let heads = path[1..].iter().chain(&[DEPOT]);
-        path.iter().zip(heads).zip(&self.0[1..]).all(|((&from, &to), layer)| {
-            layer.iter().find(|node| node.city == to).is_some_and(|node| {
-                time = node.window.opens.max(time + duration[from][to]);
-                time <= node.window.closes
-            })
-        })
+        for ((&from, &to), layer) in path.iter().zip(heads).zip(&self.0[1..]) {
+            let Some(node) = layer.iter().find(|node| node.city == to) else { return false };
+            time = node.window.opens.max(time + duration[from][to]);
+            if time > node.window.closes {
+                return false;
+            }
+        }
+        true
     }
 
     pub(super) fn arcs(&self) -> usize {
@@ -102,7 +107,9 @@ impl Layers {
         let mut in_use = Square::from_fn(self.0.len() - 1, |_, _| false);
         for (tails, heads) in self.0.iter().zip(&self.0[1..]) {
             for head in heads {
-                head.tails.iter().for_each(|&tail| in_use[tails[tail as usize].city][head.city] = true);
+                for &tail in &head.tails {
+                    in_use[tails[tail as usize].city][head.city] = true;
+                }
             }
         }
         in_use
@@ -117,6 +124,7 @@ fn earliest_times(network: &Network, city: usize) -> Vec<i64> {
     };
     let opens = network.windows[city].opens;
     let others = network.customers().filter(|&other| other != city);
+    // The extra `opens` is the entry for no customer before. It is the least, so it sorts to index 0.
     let mut times: Vec<i64> = others.map(|other| arrival_after(other).max(opens)).chain([opens]).collect();
     // Among any k customers, one allows no earlier arrival than the k-th earliest of all.
     times.sort_unstable();

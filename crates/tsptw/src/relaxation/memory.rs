@@ -10,8 +10,10 @@ use crate::network::{DEPOT, Square};
 /// The cities that a path remembers, as one bit for each neighbour of the city where it ends.
 pub(super) type Memory = u16;
 
+/// The neighbours of each city. They only grow, so a bit never changes its meaning.
 #[derive(Clone)]
 pub(super) struct Neighbourhoods {
+    /// For each city, in the order of their bits.
     neighbours: Vec<Vec<usize>>,
     /// `bit[city][other]` stands for `other` in a memory at `city`. It is 0 if that is no neighbour.
     bit: Square<Memory>,
@@ -39,7 +41,10 @@ impl Neighbourhoods {
     /// What is left of `memory` after a step from `from` to `to`, with `from` added.
     #[inline]
     pub(super) fn carry(&self, mut memory: Memory, from: usize, to: usize) -> Memory {
-        let (bits, neighbours) = (&self.bit[to], &self.neighbours[from]);
+        // Each city numbers its neighbours in its own way. So each bit is turned into the city that it stands for
+        // at `from`, and then into that city's bit at `to`, which is 0 if it is forgotten there.
+        let bits = &self.bit[to];
+        let neighbours = &self.neighbours[from];
         let mut carried = bits[from];
         while memory != 0 {
             carried |= bits[neighbours[memory.trailing_zeros() as usize]];
@@ -52,11 +57,13 @@ impl Neighbourhoods {
     /// Whether `path` never returns to a city that it remembers.
     pub(super) fn allows(&self, path: &[usize]) -> bool {
         let mut memory = 0;
-        path.iter().zip(&path[1..]).all(|(&from, &to)| {
-            let is_new = memory & self.bit(from, to) == 0;
+        for (&from, &to) in path.iter().zip(&path[1..]) {
+            if memory & self.bit(from, to) != 0 {
+                return false;
+            }
             memory = self.carry(memory, from, to);
-            is_new
-        })
+        }
+        true
     }
 
     /// Rules out each cycle of `path` that has at most `longest` arcs, where the cities on it have room for
@@ -66,6 +73,8 @@ impl Neighbourhoods {
         let mut last_seen = vec![None; self.neighbours.len()];
         for (at, &city) in path.iter().enumerate().filter(|&(_, &city)| city != DEPOT) {
             let Some(before) = last_seen[city].replace(at) else { continue };
+            // The first visit is still remembered at the second only if every city between has it as a neighbour.
+            // So it is added to all of them or to none.
             let between = &path[before + 1..at];
             let has_room = |&other: &usize| {
                 self.bit[other][city] != 0 || self.neighbours[other].len() < Memory::BITS as usize

@@ -37,6 +37,7 @@ const REFINE_BELOW: f64 = 0.1;
 /// A refinement rules out the cycles of this many paths of the bundle's mix.
 const PATHS_PER_REFINEMENT: usize = 5;
 
+/// The relaxation, with all that it keeps from one round to the next.
 pub(crate) struct Relaxation {
     layers: Layers,
     /// The network from which the layers were made.
@@ -45,6 +46,7 @@ pub(crate) struct Relaxation {
     greatest_length: i64,
     neighbourhoods: Neighbourhoods,
     bundle: Bundle,
+    /// See [`Rules::slack`]. Each refinement halves it.
     slack: i64,
     /// The most arcs of a cycle that the next refinement rules out.
     longest_cycle: usize,
@@ -89,6 +91,7 @@ impl Relaxation {
                 break;
             };
             let Some((cost, path)) = labels.cheapest_path() else {
+                // Every wanted tour is a path through the layers, so none is left.
                 incumbent.close();
                 break;
             };
@@ -97,8 +100,10 @@ impl Relaxation {
             incumbent.offer(&path);
             incumbent.raise_bound(prices.round_up(bound));
 
+            // A bound that reaches this length is a proof.
             let target = (incumbent.cutoff().min(self.greatest_length) + 1) as f64;
             if self.neighbourhoods.forbid_cycles(&path, SHORT_CYCLE) {
+                // The plane of a path that is ruled out may lie below the bound of the stronger relaxation.
                 self.bundle.retain(|path| self.neighbourhoods.allows(path));
             }
             self.bundle.record(prices, bound, path, target);
@@ -137,7 +142,8 @@ impl Relaxation {
         if self.is_too_large {
             return Ok(None);
         }
-        let (prices, neighbourhoods) = (self.bundle.centre(), &self.neighbourhoods);
+        let prices = self.bundle.centre();
+        let neighbourhoods = &self.neighbourhoods;
         // These labels are made once and used often, so they are worth more exact times.
         let forwards = Rules { duration: &self.duration, prices, neighbourhoods, slack: self.slack / 2 };
         let cutoff = cutoff.min(self.greatest_length);
@@ -146,6 +152,8 @@ impl Relaxation {
         let mut reversed = self.layers.reversed();
         let Some(from_end) = Labels::new(&reversed, backwards, meter)? else { return Ok(None) };
 
+        // Pruning raises opening times only, so it is the pass on the reversed layers that lowers the closing
+        // times. Nodes keep their indices throughout, which keeps both sets of labels usable.
         prune(&mut reversed, backwards, &from_end, &from_start, cutoff, meter)?;
         self.layers = reversed.reversed();
         prune(&mut self.layers, forwards, &from_start, &from_end, cutoff, meter)?;
@@ -154,6 +162,7 @@ impl Relaxation {
 
         tracing::debug!(arcs = self.layers.arcs(), labels = from_start.len(), "relaxation");
 
+        // The ways home of each direction are the labels of the other.
         let bounds = |labels| CompletionBounds {
             prices: prices.clone(),
             paths_home: Some((labels, neighbourhoods.clone())),
@@ -175,6 +184,7 @@ fn prune(
     meter: &mut Meter,
 ) -> Result<(), Stopped> {
     let arcs = layers.0.len() - 1;
+    // A tour's cost as a path is its scaled length less all the prices.
     let limit_of_path = rules.prices.scale * cutoff - rules.prices.total();
     for (position, layer) in layers.0.iter_mut().enumerate().skip(1) {
         for head in layer {
@@ -188,8 +198,10 @@ fn prune(
                 let mut is_used = false;
                 for label in labels.extensions(position - 1, tail as usize, head, rules) {
                     steps += 5;
-                    let would_tell = !is_used || label.time < earliest;
-                    if would_tell
+                    // Once the arc is known to stay, a completion is worth looking for only if it would make the
+                    // node open earlier.
+                    let is_informative = !is_used || label.time < earliest;
+                    if is_informative
                         && cheapest_completion(completions, label.time, label.memory, limit - label.cost)
                             .is_some()
                     {

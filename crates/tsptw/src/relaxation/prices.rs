@@ -28,6 +28,7 @@ impl Prices {
         let scale = (MAX_SUM / cities as i64 / longest / 16).clamp(1, MAX_SCALE);
         let price = |to: usize| {
             let shortest = (0..cities).map(|from| network.duration[from][to]).min();
+            // The depot has no price, nor has a customer that no arc reaches.
             let shortest = shortest.filter(|&duration| to != DEPOT && duration != NEVER);
             (scale * shortest.unwrap_or(0)).min(MAX_SUM / cities as i64)
         };
@@ -52,6 +53,7 @@ impl Prices {
 
     /// The least length that is no less than `scaled`.
     pub(crate) fn round_up(&self, scaled: i64) -> i64 {
+        // `div_euclid` rounds down for a positive divisor, so negating on both sides rounds up.
         -(-scaled).div_euclid(self.scale)
     }
 }
