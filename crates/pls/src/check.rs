@@ -10,6 +10,7 @@ use crate::Square;
 #[error("{0}")]
 pub struct CompletionError(String);
 
+/// A cell as messages name it, counting from 1.
 fn place((row, column): (usize, usize)) -> String {
     format!("row {}, column {}", row + 1, column + 1)
 }
@@ -28,19 +29,24 @@ fn clash_with_boxes(square: &Square, boxes: Option<(usize, usize)>) -> Option<Co
     let order = square.order();
     // For each row, column or box, and each value: the cell in which it was seen.
     let [mut in_row, mut in_column, mut in_box] = [(); 3].map(|()| vec![None; order * order]);
-    cells(order).find_map(|cell @ (row, column)| {
-        let value = square.get(row, column)?;
-        let in_line =
-            in_row[row * order + value].replace(cell).or(in_column[column * order + value].replace(cell));
+    for cell @ (row, column) in cells(order) {
+        let Some(value) = square.get(row, column) else { continue };
+        let in_same_row = in_row[row * order + value].replace(cell);
+        let in_same_column = in_column[column * order + value].replace(cell);
+        let in_line = in_same_row.or(in_same_column);
         let in_same_box = boxes.and_then(|(height, width)| {
+            // Boxes are numbered row by row, with `order / width` of them side by side.
             let index = row / height * (order / width) + column / width;
             in_box[index * order + value].replace(cell)
         });
-        let earlier = in_line.or(in_same_box)?;
-        let symbol = quoted(&square.symbols()[value]);
-        let why = if in_line.is_none() { ", which share a box" } else { "" };
-        Some(CompletionError(format!("{symbol} is in both {} and {}{why}", place(earlier), place(cell))))
-    })
+        if let Some(earlier) = in_line.or(in_same_box) {
+            let symbol = quoted(&square.symbols()[value]);
+            let why = if in_line.is_none() { ", which share a box" } else { "" };
+            let cause = format!("{symbol} is in both {} and {}{why}", place(earlier), place(cell));
+            return Some(CompletionError(cause));
+        }
+    }
+    None
 }
 
 /// Succeeds if `completion` is a Latin square without holes that keeps every value of `givens`. If those are a
@@ -54,7 +60,8 @@ pub fn check(givens: &Square, completion: &Square) -> Result<(), CompletionError
         match (givens.get(row, column), completion.get(row, column)) {
             (_, None) => return fail(format!("{} is still a hole", place(cell))),
             (Some(given), Some(found)) if given != found => {
-                let (given, found) = (quoted(&givens.symbols()[given]), quoted(&completion.symbols()[found]));
+                let given = quoted(&givens.symbols()[given]);
+                let found = quoted(&completion.symbols()[found]);
                 return fail(format!("{} holds {found}, but {given} was given", place(cell)));
             }
             _ => {}

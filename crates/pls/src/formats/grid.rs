@@ -17,7 +17,9 @@ pub(super) struct Grid<'a> {
 }
 
 impl<'a> Grid<'a> {
+    /// The square in which each of `rows` gives a row, a column and a value, or -1 for a hole.
     pub(super) fn of_triples(order: usize, rows: &[&Row]) -> Result<Self, InputError> {
+        // Lines count from 1, so line 0 marks a cell that no triple has given.
         let mut cells = vec![(Cow::Borrowed(""), 0); order * order];
         for row in rows {
             let refuse = |cause: String| InputError::at(row.line, cause);
@@ -35,11 +37,12 @@ impl<'a> Grid<'a> {
                 })
             };
             let value = if integer(row.cell(2)) == Some(-1) { String::new() } else { index(2)?.to_string() };
-            let cell = &mut cells[index(0)? * order + index(1)?];
-            if cell.1 > 0 && cell.0 != value {
-                return Err(refuse(format!("line {} already gives this cell another value", cell.1)));
+            let (known_value, known_line) = &mut cells[index(0)? * order + index(1)?];
+            if *known_line > 0 && *known_value != value {
+                return Err(refuse(format!("line {known_line} already gives this cell another value")));
             }
-            *cell = (value.into(), row.line);
+            *known_value = value.into();
+            *known_line = row.line;
         }
         Ok(Self { order, cells, from_zero: true })
     }
@@ -69,6 +72,8 @@ impl<'a> Grid<'a> {
 
     /// The square in `rows`, whose order has to be told from their shape.
     pub(super) fn unannounced(mut rows: Vec<Row<'a>>) -> Result<Self, InputError> {
+        // If the rows have no separators, their usual length is the order. The square is then that many rows at
+        // the end, and any above them are titles.
         let packed = commonest(rows.iter().map(|row| row.cell(0).chars().count()));
         if rows.len() >= packed {
             let titles = rows.len() - packed;
@@ -88,9 +93,8 @@ impl<'a> Grid<'a> {
         check_order(order).map_err(|error| InputError::at(first, error))?;
         check_widths(&mut rows, order)?;
         // Any single word would pass for a square of order 1.
-        if let Some(word) =
-            rows.first().map(|row| row.cell(0)).filter(|cell| order == 1 && cell.chars().nth(2).is_some())
-        {
+        let first_cell = rows.first().map(|row| row.cell(0));
+        if let Some(word) = first_cell.filter(|cell| order == 1 && cell.chars().nth(2).is_some()) {
             return Err(InputError::at(first, format!("expected a square, but found {}", quoted(word))));
         }
         if rows.len() != order {
@@ -112,6 +116,7 @@ impl<'a> Grid<'a> {
     pub(super) fn without_labels(&self) -> Option<Self> {
         let n = self.order;
         let is_edge = |at: usize| at < n || at.is_multiple_of(n);
+        // Of the first row and column, the corner and only the corner is empty.
         let is_framed =
             n > 2 && (0..n * n).filter(|&at| is_edge(at)).all(|at| self.cells[at].0.is_empty() == (at == 0));
         let inner = (0..n * n).filter(|&at| !is_edge(at)).map(|at| self.cells[at].clone());
@@ -134,6 +139,7 @@ fn unpack(rows: &mut [Row], order: usize) {
         && rows.iter().all(|row| row.cells.len() == 1)
     {
         for row in rows {
+            // Twice the order is enough to show that a row is too long, and bounds the memory.
             row.cells = row.cell(0).chars().take(2 * order).map(|c| c.to_string().into()).collect();
         }
     }
@@ -144,24 +150,27 @@ fn drop_titles(rows: &mut Vec<Row>, order: usize) {
     const MOST_TITLES: usize = 20;
     for _ in 0..MOST_TITLES {
         let Some(at) = rows.iter().position(|row| row.width() > 0) else { return };
-        let (row, below) = (&rows[at], &rows[at + 1..]);
+        let row = &rows[at];
+        let below = &rows[at + 1..];
         let others = || below.iter().flat_map(Row::filled);
         let is_new = |cell: &str| others().all(|other| other != cell);
+        // Whether the rows below are enough for a square: counting the empty ones, and not counting them.
         let is_surplus = below.len() >= order;
-        let is_crowded = below.iter().filter(|row| row.width() > 0).count() >= order;
+        let is_surplus_to_filled = below.iter().filter(|row| row.width() > 0).count() >= order;
         let is_title = row.filled().find(|cell| is_worded(cell)).is_some_and(|word| {
             let is_phrase = word.contains(' ') && row.filled().count() == 1;
             if !others().any(is_worded) {
                 return is_surplus || (is_phrase && order > 3);
             }
             // Where the symbols are words, this may be a row of the square, and an empty row the surplus one.
-            is_surplus && is_new(word) && (is_phrase || is_crowded || row.cells.len() != order)
+            is_surplus && is_new(word) && (is_phrase || is_surplus_to_filled || row.cells.len() != order)
         });
+        // A row with no number above nothing but numbers.
         let is_apart =
             others().all(|cell| integer(cell).is_some()) && row.filled().all(|cell| integer(cell).is_none());
         let is_full = row.filled().count() == order && order <= crate::MAX_ORDER;
         let is_header = is_full
-            && (is_crowded || (is_surplus && is_apart && others().next().is_some()))
+            && (is_surplus_to_filled || (is_surplus && is_apart && others().next().is_some()))
             && row.filled().all(is_new);
         if !is_title && !is_header {
             return;
@@ -179,6 +188,7 @@ fn drop_empty_rows(rows: &mut Vec<Row>, order: usize) {
     if rows.iter().filter(is_empty).count() <= surplus {
         rows.retain(|row| row.width() > 0);
     } else if surplus > 0 {
+        // Some empty rows belong to the square. The surplus comes off the end first, then off the start.
         let trailing = rows.iter().rev().take_while(is_empty).count().min(surplus);
         rows.truncate(rows.len() - trailing);
         let leading = rows.iter().take_while(is_empty).count().min(surplus - trailing);
@@ -190,6 +200,7 @@ fn drop_empty_rows(rows: &mut Vec<Row>, order: usize) {
     }
 }
 
+/// Refuses a row that has fewer than `order` cells or anything beyond them, and cuts off empty cells at the end.
 fn check_widths(rows: &mut [Row], order: usize) -> Result<(), InputError> {
     for row in rows {
         if row.cells.len() < order || row.width() > order {

@@ -17,6 +17,10 @@ use crate::{MAX_ORDER, Square};
 use grid::Grid;
 use puzzle::{Puzzle, is_worded};
 
+/// The most cells that are read. Triples take three for each cell of the square, and the rest is room for
+/// padding.
+const MAX_CELLS: usize = 5 * MAX_ORDER * MAX_ORDER;
+
 /// Reads a square, and tells the format from the text:
 ///
 /// - `.pls`: the line `order N`, then the rows, with values from 0 and -1 for a hole;
@@ -74,6 +78,7 @@ fn parse(
             return Ok((read_table(text)?, None));
         };
         match (read_table(&grid), only_line) {
+            // The lines of the rewritten grid are not those of the file.
             (Err(error), Some(line)) if !error.is_stopped() => Err(InputError::at(line, error.cause())),
             (square, _) => Ok((square?, box_height)),
         }
@@ -84,19 +89,22 @@ fn parse(
 /// The rows that are neither comments nor rules.
 fn rows(table: Table<'_>) -> Result<Vec<Row<'_>>, InputError> {
     let is_rule = |cell: &str| cell.len() >= 5 && cell.chars().all(|c| matches!(c, '-' | '=' | '+'));
-    let (mut rows, mut cells) = (Vec::new(), 0);
+    let mut rows = Vec::new();
+    let mut cells = 0;
     for row in table.rows() {
         let row = row?;
         let first = row.cell(0);
         // The sign may also be a hole or a symbol, so a comment needs a word, and not a colour such as #ffffff.
         let is_colour = first.len() == 7 && first.chars().skip(1).all(|c| c.is_ascii_hexdigit());
         let is_comment = row.is_comment() && !is_colour && row.filled().any(is_worded);
-        if is_comment || first.starts_with("```") || (first.contains(['+', '=']) && row.filled().all(is_rule))
-        {
+        let is_code_fence = first.starts_with("```");
+        // Dashes alone may be holes, so a rule needs a crossing or a double stroke.
+        let is_ruled = first.contains(['+', '=']) && row.filled().all(is_rule);
+        if is_comment || is_code_fence || is_ruled {
             continue;
         }
         cells += row.cells.len();
-        if cells > 5 * MAX_ORDER * MAX_ORDER {
+        if cells > MAX_CELLS {
             return Err(InputError::at(
                 row.line,
                 format!("the square is larger than the limit of order {MAX_ORDER}"),
@@ -107,27 +115,41 @@ fn rows(table: Table<'_>) -> Result<Vec<Row<'_>>, InputError> {
     if rows.is_empty() { Err(InputError::new("the file is empty")) } else { Ok(rows) }
 }
 
-/// The order that `row` states, with or without the word, as it is written.
-fn stated_order(row: &Row) -> Option<(String, bool)> {
+/// A row that seems to give the order of the square.
+struct StatedOrder {
+    /// The number as it is written, which may be too large to parse.
+    number: String,
+    /// Whether the word "order" stands before it, as in a `.pls` file.
+    is_pls: bool,
+}
+
+/// The order that `row` states, with or without the word.
+fn stated_order(row: &Row) -> Option<StatedOrder> {
     let text = row.filled().take(4).collect::<Vec<_>>().join(" ").to_lowercase();
     let rest = text.strip_prefix("order");
     let number = rest.map_or(&*text, |rest| rest.trim_start_matches([' ', '\t', ':', '=', '\u{a0}']));
     let is_number =
         integer(number).is_some() || (!number.is_empty() && number.bytes().all(|b| b.is_ascii_digit()));
-    (is_number && (rest.is_some() || !row.cell(0).is_empty())).then(|| (number.to_owned(), rest.is_some()))
+    let is_pls = rest.is_some();
+    // A bare number has to stand in the first column.
+    let is_stated = is_number && (is_pls || !row.cell(0).is_empty());
+    is_stated.then(|| StatedOrder { number: number.to_owned(), is_pls })
 }
 
+/// Tells whether `rows` are triples, a grid under its order, or a grid alone, and finds the cells.
 fn layout(mut rows: Vec<Row<'_>>) -> Result<Grid<'_>, InputError> {
     let is_title =
         |row: &Row| row.width() == 0 || (stated_order(row).is_none() && row.filled().any(is_worded));
     let start = rows.iter().take_while(|row| is_title(row)).count();
-    let Some((stated, is_pls)) = rows.get(start).and_then(stated_order) else {
+    let Some(StatedOrder { number: stated, is_pls }) = rows.get(start).and_then(stated_order) else {
         return Grid::unannounced(rows);
     };
     let line = rows[start].line;
     let order = integer(&stated).and_then(|order| usize::try_from(order).ok());
     let body: Vec<&Row> = rows[start + 1..].iter().filter(|row| row.width() > 0).collect();
-    let body = &body[usize::from(body.first().is_some_and(|row| row.filled().all(is_worded)))..];
+    // Triples may have a header, such as "row, column, value".
+    let has_header = body.first().is_some_and(|row| row.filled().all(is_worded));
+    let body = &body[usize::from(has_header)..];
     let is_triples = |order: usize| {
         let cells = || body.iter().flat_map(|row| row.filled());
         match order {
@@ -138,6 +160,7 @@ fn layout(mut rows: Vec<Row<'_>>) -> Result<Grid<'_>, InputError> {
                     && body.iter().all(is_triple)
             }
             _ => {
+                // A majority is enough, so that a faulty triple is reported as one.
                 2 * body.iter().filter(|row| is_triple(row)).count() > body.len()
                     || (body.is_empty() && !is_pls)
             }
@@ -145,6 +168,7 @@ fn layout(mut rows: Vec<Row<'_>>) -> Result<Grid<'_>, InputError> {
     };
     // In a spreadsheet, a lone number may as well be the first row of a grid.
     let is_padded = !is_pls && rows[start].cells.len() > 1;
+    // The number is both that of the rows below it and that of the columns.
     let is_headed =
         rows.len() - start - 1 == order.unwrap_or(0) && rows[start].cells.len() + 1 == rows.len() - start;
     // Triples fill three columns of a sheet, so a wider square of cells is a grid.
@@ -172,6 +196,7 @@ fn layout(mut rows: Vec<Row<'_>>) -> Result<Grid<'_>, InputError> {
     Grid::of_order(order, line, rows.split_off(start + 1), is_pls)
 }
 
+/// Whether `row` has three cells, of which the first two could be a row and a column.
 fn is_triple(row: &&Row) -> bool {
     row.width() == 3 && (0..2).all(|column| integer(row.cell(column)).is_some_and(|index| index >= 0))
 }

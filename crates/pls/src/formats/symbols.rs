@@ -16,6 +16,9 @@ const MARKS: [&str; 19] = [
 /// These are symbols, unless they occur as no symbol can.
 const DOUBTFUL_MARKS: [&str; 3] = ["0", "x", "#"];
 
+/// Up to this order, one case of the alphabet has enough symbols.
+const LETTERS: usize = 26;
+
 /// A symbol apart from its spelling. Numbers sort by value, and before text.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Key {
@@ -28,6 +31,7 @@ impl Key {
         integer(cell).map_or_else(|| Self::Text(cell.to_owned()), Self::Number)
     }
 
+    /// The same symbol in lower case.
     fn folded(&self) -> Self {
         match self {
             Self::Text(text) => Self::Text(text.to_lowercase()),
@@ -46,8 +50,9 @@ impl Key {
 /// The cells in which each symbol stands.
 type Uses = BTreeMap<Key, Vec<usize>>;
 
+/// The square in `grid`. What looks like a frame of labels is skipped only if the grid is no square with it.
 pub(super) fn interpret(grid: &Grid) -> Result<Square, InputError> {
-    let whole = assign(grid);
+    let whole = assign_values(grid);
     let Some(inner) = grid.without_labels() else { return whole };
     if whole.is_ok() {
         tracing::warn!(
@@ -56,10 +61,11 @@ pub(super) fn interpret(grid: &Grid) -> Result<Square, InputError> {
         return whole;
     }
     tracing::warn!("the first row and column are skipped as labels");
-    assign(&inner)
+    assign_values(&inner)
 }
 
-fn assign(grid: &Grid) -> Result<Square, InputError> {
+/// Gives each symbol its rank among all the symbols as its value, after adding those that the grid does not show.
+fn assign_values(grid: &Grid) -> Result<Square, InputError> {
     let mut uses = symbols(grid);
     let order = grid.order;
     let complain = |cells: &[usize], cause: &str| {
@@ -70,6 +76,7 @@ fn assign(grid: &Grid) -> Result<Square, InputError> {
     let has = |number| uses.contains_key(&Key::Number(number));
     let low = i64::from(!has(0) && (!grid.from_zero || has(order as i64)));
     let range = low..low + order as i64;
+    // The first symbol that is not one of the usual numbers.
     let stray = uses.iter().find(|(key, _)| !matches!(key, Key::Number(number) if range.contains(number)));
     if let Some((_, cells)) = stray.filter(|_| grid.from_zero) {
         return Err(complain(cells, &format!("is neither -1 nor a value from 0 to {}", order - 1)));
@@ -99,12 +106,16 @@ fn assign(grid: &Grid) -> Result<Square, InputError> {
             uses.len()
         );
     }
+    // With these there are exactly `order` symbols.
     uses.extend(unused.into_iter().map(|key| (key, Vec::new())));
 
     let mut values = vec![None; order * order];
     for (value, cells) in uses.values().enumerate() {
-        cells.iter().for_each(|&cell| values[cell] = Some(value));
+        for &cell in cells {
+            values[cell] = Some(value);
+        }
     }
+    // Text and plain digits keep the file's spelling, leading zeros included.
     let spelling =
         |(key, cells): (&Key, &Vec<usize>)| match (key, cells.first().map(|&cell| &grid.cells[cell].0)) {
             (Key::Text(_), Some(cell)) => cell.to_string(),
@@ -123,18 +134,62 @@ fn symbols(grid: &Grid) -> Uses {
     for (at, (cell, _)) in grid.cells.iter().enumerate() {
         uses.entry(Key::new(cell)).or_default().push(at);
     }
-    let spelt = |uses: &Uses, mark: &str| -> Vec<Key> {
-        let mark = Key::new(mark);
-        uses.keys().filter(|key| key.folded() == mark).cloned().collect()
-    };
-    let repeats = |cells: &[usize]| {
-        let lines = |of: fn(usize, usize) -> usize| {
-            cells.iter().map(|&at| of(at, order)).collect::<BTreeSet<_>>().len()
-        };
-        lines(|at, order| at / order).min(lines(|at, order| at % order)) < cells.len()
-    };
+    let mut marks = hole_marks(grid, &uses);
+    if marks.len() > 1 {
+        let marks = marks.iter().map(|mark| quoted(&mark.spelling())).collect::<Vec<_>>().join(", ");
+        tracing::warn!("each of {marks} is read as a hole");
+    }
+    uses.retain(|key, _| !marks.contains(key));
 
-    let mut marks: Vec<Key> = MARKS.iter().flat_map(|mark| spelt(&uses, mark)).collect();
+    for mark in DOUBTFUL_MARKS {
+        let spellings = spellings_of(&uses, mark);
+        let cells: Vec<usize> = spellings.iter().flat_map(|key| &uses[key]).copied().collect();
+        let mut others = uses.keys().filter(|key| !spellings.contains(key));
+        // The signs that the mark is no symbol.
+        let counts_from_one = uses.contains_key(&Key::Number(order as i64));
+        let has_no_other_mark = marks.is_empty();
+        let has_too_many_symbols = uses.len() > order;
+        let repeats = repeats_in_a_line(&cells, order);
+        let is_hole = match mark {
+            "0" if grid.from_zero => has_no_other_mark && counts_from_one && repeats,
+            "0" => {
+                let is_usual =
+                    others.all(|key| matches!(key, Key::Number(n) if (1..=order as i64).contains(n)));
+                let is_one_to_order = is_usual && counts_from_one;
+                (is_one_to_order && has_no_other_mark)
+                    || (repeats && (has_no_other_mark || has_too_many_symbols || is_one_to_order))
+            }
+            _ if grid.from_zero => false,
+            _ => {
+                let is_odd_one = has_too_many_symbols || others.all(|key| matches!(key, Key::Number(_)));
+                has_no_other_mark && (repeats || (is_odd_one && order > 1))
+            }
+        };
+        if is_hole && !cells.is_empty() {
+            tracing::warn!("{mark} cannot be a symbol here, so it is read as a hole");
+            uses.retain(|key, _| !spellings.contains(key));
+            marks.extend(spellings);
+        }
+    }
+    fold_case(uses, order)
+}
+
+/// The symbols in `uses` that are `mark` in any letter case.
+fn spellings_of(uses: &Uses, mark: &str) -> Vec<Key> {
+    let mark = Key::new(mark);
+    uses.keys().filter(|key| key.folded() == mark).cloned().collect()
+}
+
+/// Whether two of `cells` share a row or a column, which those of one symbol cannot.
+fn repeats_in_a_line(cells: &[usize], order: usize) -> bool {
+    let rows: BTreeSet<usize> = cells.iter().map(|&at| at / order).collect();
+    let columns: BTreeSet<usize> = cells.iter().map(|&at| at % order).collect();
+    rows.len().min(columns.len()) < cells.len()
+}
+
+/// Those of the [`MARKS`] that stand for holes in `grid`.
+fn hole_marks(grid: &Grid, uses: &Uses) -> Vec<Key> {
+    let mut marks: Vec<Key> = MARKS.iter().flat_map(|mark| spellings_of(uses, mark)).collect();
     // Among symbols such as + - * /, or -2 -1 0 1, or Li Na K, only the most usual mark is one.
     let is_akin = |mark: &Key, other: &Key| match (mark, other) {
         (Key::Number(_), Key::Number(number)) => *number < 0 && !grid.from_zero,
@@ -148,55 +203,27 @@ fn symbols(grid: &Grid) -> Uses {
     marks.retain(|mark| {
         let is_plain = *mark == Key::new("") || *mark == Key::new(".");
         is_plain
-            || repeats(&uses[mark])
+            || repeats_in_a_line(&uses[mark], grid.order)
             || !uses.keys().any(|other| !all.contains(other) && is_akin(mark, other))
     });
-    if marks.len() > 1 {
-        let marks = marks.iter().map(|mark| quoted(&mark.spelling())).collect::<Vec<_>>().join(", ");
-        tracing::warn!("each of {marks} is read as a hole");
-    }
-    uses.retain(|key, _| !marks.contains(key));
-
-    for mark in DOUBTFUL_MARKS {
-        let spellings = spelt(&uses, mark);
-        let cells: Vec<usize> = spellings.iter().flat_map(|key| &uses[key]).copied().collect();
-        let mut others = uses.keys().filter(|key| !spellings.contains(key));
-        let counts_from_one = uses.contains_key(&Key::Number(order as i64));
-        let is_hole = match mark {
-            "0" if grid.from_zero => marks.is_empty() && counts_from_one && repeats(&cells),
-            "0" => {
-                let is_usual =
-                    others.all(|key| matches!(key, Key::Number(n) if (1..=order as i64).contains(n)));
-                (is_usual && counts_from_one && marks.is_empty())
-                    || (repeats(&cells)
-                        && (marks.is_empty() || uses.len() > order || (is_usual && counts_from_one)))
-            }
-            _ if grid.from_zero => false,
-            _ => {
-                let is_odd_one = uses.len() > order || others.all(|key| matches!(key, Key::Number(_)));
-                marks.is_empty() && (repeats(&cells) || (is_odd_one && order > 1))
-            }
-        };
-        if is_hole && !cells.is_empty() {
-            tracing::warn!("{mark} cannot be a symbol here, so it is read as a hole");
-            uses.retain(|key, _| !spellings.contains(key));
-            marks.extend(spellings);
-        }
-    }
-    fold_case(uses, order)
+    marks
 }
 
 /// Makes `a` and `A` one symbol, unless the square seems to need both.
 fn fold_case(uses: Uses, order: usize) -> Uses {
     let mut folded = BTreeMap::<Key, (Key, Vec<usize>)>::new();
     for (key, cells) in &uses {
-        folded.entry(key.folded()).or_insert_with(|| (key.clone(), Vec::new())).1.extend(cells);
+        // The spelling that sorts first stands for all.
+        let (_, all_cells) = folded.entry(key.folded()).or_insert_with(|| (key.clone(), Vec::new()));
+        all_cells.extend(cells);
     }
     if folded.len() == uses.len() {
         return uses;
     }
+    // Both cases are needed if the symbols are just enough and about all come in pairs, as in a b A B, or if one
+    // case has too few letters.
     let is_paired = uses.len() == order && 2 * folded.len() <= order + 1;
-    if is_paired || (uses.len() <= order && order > 26) {
+    if is_paired || (uses.len() <= order && order > LETTERS) {
         tracing::warn!("symbols that differ only in letter case are kept apart");
         return uses;
     }
@@ -212,6 +239,7 @@ fn alphabet(uses: &Uses, order: usize) -> Vec<Key> {
     let numbers = |from: i64| (0..2 * order as i64).map(move |step| Key::Number(from.wrapping_add(step)));
     let mut alphabet = Vec::new();
     match (uses.keys().next(), uses.keys().next_back()) {
+        // Numbers sort first, so these are all numbers.
         (Some(&Key::Number(least)), Some(Key::Number(_))) => alphabet.extend(numbers(least)),
         (Some(least), Some(last @ Key::Text(text))) if is_letter(last) => {
             if let Key::Number(least) = *least {
@@ -222,11 +250,12 @@ fn alphabet(uses: &Uses, order: usize) -> Vec<Key> {
             let is_lower = *text == text.to_lowercase() && !has_upper;
             let (first, second) = if is_lower { (lower, upper) } else { (upper, lower) };
             // Below order 27 the other case would only make a second spelling of a symbol.
-            let is_new = |key: &Key| order > 26 || uses.keys().all(|used| used.folded() != key.folded());
+            let is_new = |key: &Key| order > LETTERS || uses.keys().all(|used| used.folded() != key.folded());
             alphabet.extend(letters(first).chain(letters(second)).filter(is_new));
         }
         _ => {}
     }
+    // Numbers from 1 make up for whatever is still missing.
     let spare: Vec<Key> = numbers(1).filter(|key| !alphabet.contains(key)).collect();
     alphabet.extend(spare);
     alphabet
@@ -242,20 +271,23 @@ pub(super) fn interpret_like(grid: &Grid, givens: &Square) -> Result<Square, Inp
     // A symbol that the givens never show may go by any name in the completion.
     let mut is_taken = vec![false; order];
     let mut value_of = vec![None; order];
+    // Exact spellings are matched first, so that ignoring case cannot take a value that has one.
     for spell in [|symbol: &str| Key::new(symbol), |symbol: &str| Key::new(symbol).folded()] {
         let known: Vec<Key> = givens.symbols().iter().map(|symbol| spell(symbol)).collect();
         for (symbol, value) in own.symbols().iter().zip(&mut value_of).filter(|(_, value)| value.is_none()) {
             let key = spell(symbol);
             *value = (0..order).find(|&value| !is_taken[value] && known[value] == key);
-            value.iter().for_each(|&value| is_taken[value] = true);
+            if let Some(value) = *value {
+                is_taken[value] = true;
+            }
         }
     }
     let mut symbols = givens.symbols().to_vec();
     let mut free = (0..order).filter(|&value| !is_taken[value]);
     let mut is_given = vec![false; order];
-    (0..order * order)
-        .filter_map(|at| givens.get(at / order, at % order))
-        .for_each(|value| is_given[value] = true);
+    for value in (0..order * order).filter_map(|at| givens.get(at / order, at % order)) {
+        is_given[value] = true;
+    }
     for (symbol, value) in own.symbols().iter().zip(&mut value_of).filter(|(_, value)| value.is_none()) {
         *value = free.next();
         match *value {

@@ -31,6 +31,7 @@ impl Formulation for Assignment {
             let choices =
                 open.flat_map(|&index| domains.values(self.holes[index]).map(move |value| (index, value)));
             let mut choices: Vec<_> = choices.collect();
+            // Sorting by value brings together the holes that can take it.
             choices.sort_by_key(|choice| choice.1);
             for same_value in choices.chunk_by(|a, b| a.1 == b.1) {
                 program.count(same_value.iter().copied(), 1..=1);

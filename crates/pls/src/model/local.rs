@@ -9,10 +9,17 @@ use super::walk::Walk;
 /// How many steps may pass between two looks at the clock.
 const STEPS_BETWEEN_POLLS: u64 = 1 << 14;
 
+/// The same for the holes that are added at the start.
+const HOLES_BETWEEN_POLLS: usize = 256;
+
+/// The default of [`LocalSearch::steps_per_hole`].
+const DEFAULT_STEPS_PER_HOLE: u64 = 200;
+
 /// Completes a sub-problem by local search that keeps to its domains. It is never exhaustive, and is
 /// at its best on squares with many holes.
 #[derive(Clone)]
 pub struct LocalSearch {
+    /// Each hole of the model, with its row and column.
     holes: Vec<(IntVar, [u8; 2])>,
     steps_per_hole: u64,
     walk: Walk,
@@ -27,7 +34,7 @@ impl LocalSearch {
         let places = model.places().map(|(row, column)| [row as u8, column as u8]);
         Self {
             holes: model.holes().iter().copied().zip(places).collect(),
-            steps_per_hole: 200,
+            steps_per_hole: DEFAULT_STEPS_PER_HOLE,
             walk: Walk::new(model.givens().order()),
             open: Vec::new(),
             places: Vec::new(),
@@ -46,7 +53,7 @@ impl LocalSearch {
         self.open.clear();
         self.places.clear();
         for &(var, place) in self.holes.iter().filter(|hole| !sub.is_fixed(hole.0)) {
-            if self.open.len() % 256 == 255 && sub.stop().is_due() {
+            if self.open.len() % HOLES_BETWEEN_POLLS == HOLES_BETWEEN_POLLS - 1 && sub.stop().is_due() {
                 break;
             }
             self.open.push(var);
@@ -70,6 +77,7 @@ impl LocalSearch {
                 if sub.submit(&self.open, &values).is_some() {
                     return true;
                 }
+                // The search has refused this completion, as a side constraint may, so look for another.
                 self.walk.shake(&self.places, sub.rng());
             }
         }

@@ -19,7 +19,8 @@ impl SquareModel {
     /// Ranks the values of the [holes](Self::holes) by their occurrences, most first. The tolerance is
     /// a number of occurrences.
     pub fn ranking(&self) -> ByScore<'static> {
-        let (givens, order) = (self.givens(), self.givens().order());
+        let givens = self.givens();
+        let order = givens.order();
         let mut given = vec![0usize; order];
         for value in (0..order * order).filter_map(|cell| givens.get(cell / order, cell % order)) {
             given[value] += 1;

@@ -14,6 +14,12 @@ use super::{LocalSearch, SolveError, SquareModel};
 /// The steps per hole of a local search that has the whole square, and so no second chance.
 const ONLY_CHANCE_STEPS: u64 = 100_000;
 
+/// The decay of the constraint weights by which the automatic preset orders the holes.
+const WEIGHT_DECAY: f64 = 0.99;
+
+/// The unit of the Luby sequence of restarts, for a search with no branches of its own.
+const RESTART_UNIT: u64 = 100;
+
 impl SquareModel {
     /// The search that the settings describe, ready for an objective or an observer.
     pub fn search<'a>(&self) -> Result<Search<'a>, SolveError> {
@@ -24,13 +30,13 @@ impl SquareModel {
         if is_paper {
             search = search.strategy(Lds::default());
         } else {
-            label = label.order(DomOverWdeg::default().decay(0.99).random_ties(true));
+            label = label.order(DomOverWdeg::default().decay(WEIGHT_DECAY).random_ties(true));
         }
         let wants_branches = is_paper || settings.strategy.is_some() || settings.tolerance.is_some();
         let branching = settings.branching.or(wants_branches.then_some(Branching::Partition));
         search = match branching {
             Some(branching) => branching.apply(search, label.clone()),
-            None => search.restarts(Restarts::luby(100)),
+            None => search.restarts(Restarts::luby(RESTART_UNIT)),
         };
 
         search = match settings.sub_solver {

@@ -10,6 +10,7 @@ use model_kit::{Settings, Strength};
 use super::{Ranks, SolveError};
 use crate::{MAX_ORDER, Square, SquareError};
 
+/// The words in a set of values.
 const WORDS: usize = MAX_ORDER.div_ceil(64);
 
 /// A square as a constraint model, to which side constraints can be added.
@@ -52,13 +53,15 @@ impl SquareModel {
             let bit = 1 << (value % 64);
             for line in lines_through(givens, row, column) {
                 let word = &mut given_in[line][value / 64];
+                // Two givens clash. No constraint would notice, since those see only the holes.
                 if *word & bit != 0 {
                     model.fail();
                 }
                 *word |= bit;
             }
         }
-        let (mut cells, mut holes) = (Vec::with_capacity(order * order), Vec::new());
+        let mut cells = Vec::with_capacity(order * order);
+        let mut holes = Vec::new();
         for (row, column) in places() {
             if let Some(value) = givens.get(row, column) {
                 cells.push(model.constant(value as i64)?);
@@ -84,12 +87,9 @@ impl SquareModel {
             ranks: Ranks::default(),
         };
         let is_weak = settings.propagation == Some(Strength::Weak);
+        let consistency = if is_weak { Consistency::Value } else { Consistency::Domain };
         for line in square.lines(|_, var| var) {
-            square.post(AllDifferent::new(&line).consistency(if is_weak {
-                Consistency::Value
-            } else {
-                Consistency::Domain
-            }))?;
+            square.post(AllDifferent::new(&line).consistency(consistency))?;
         }
         Ok(square)
     }
@@ -145,12 +145,15 @@ impl SquareModel {
     pub(super) fn lines<T: Clone>(&self, entry: impl Fn(usize, IntVar) -> T) -> Vec<Vec<T>> {
         let mut lines = vec![Vec::new(); line_count(&self.givens)];
         for (index, ((row, column), &var)) in self.places().zip(&self.holes).enumerate() {
-            lines_through(&self.givens, row, column).for_each(|line| lines[line].push(entry(index, var)));
+            for line in lines_through(&self.givens, row, column) {
+                lines[line].push(entry(index, var));
+            }
         }
         lines
     }
 }
 
+/// The number of rows, columns and boxes together.
 fn line_count(square: &Square) -> usize {
     square.order() * if square.boxes().is_some() { 3 } else { 2 }
 }

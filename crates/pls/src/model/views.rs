@@ -11,9 +11,11 @@ use cp_search::subproblem::SubProblem;
 
 use super::SquareModel;
 
+/// What it takes to build the model of the three views for any sub-problem.
 #[derive(Clone)]
 pub(super) struct Views {
     order: usize,
+    /// The cells of the square's own model, row by row.
     cells: Vec<IntVar>,
 }
 
@@ -36,24 +38,28 @@ impl Views {
         engine.propagate() == Propagation::Failed
     }
 
-    /// `None` if the search is to stop.
+    /// The three views, with the domains that `sub` has. `None` if the search is to stop.
     fn model(&self, sub: &SubProblem) -> Result<Option<Model>, ModelError> {
-        let (order, mut model) = (self.order, Model::new());
+        let order = self.order;
+        let mut model = Model::new();
         let cells = model.int_vars(order * order, 0..=order as i64 - 1)?;
+        // `columns[row * order + value]` is the column in which that row has that value.
         let columns = model.int_vars(order * order, 0..=order as i64 - 1)?;
         for at in 0..order {
             if sub.stop().is_due() {
                 return Ok(None);
             }
             let row = at * order..(at + 1) * order;
-            for (cell, from) in
-                row.clone().flat_map(|cell| (0..order as i64).step_by(64).map(move |from| (cell, from)))
-            {
-                let gone = ValueSet::from_word(from, !sub.word(self.cells[cell], from));
-                model.post(Decision::exclude(cells[cell], gone))?;
+            // The domains of this row are copied, 64 values at a time.
+            for cell in row.clone() {
+                for from in (0..order as i64).step_by(64) {
+                    let gone = ValueSet::from_word(from, !sub.word(self.cells[cell], from));
+                    model.post(Decision::exclude(cells[cell], gone))?;
+                }
             }
             model.post(Inverse::new(&cells[row.clone()], &columns[row.clone()]))?;
             let down = |vars: &[IntVar]| vars[at..].iter().copied().step_by(order).collect::<Vec<_>>();
+            // The three lines are row `at`, column `at`, and the columns of the value `at` in all the rows.
             for line in [cells[row].to_vec(), down(&cells), down(&columns)] {
                 model.post(AllDifferent::new(&line))?;
             }
