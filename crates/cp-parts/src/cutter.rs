@@ -17,12 +17,20 @@ const LOOK_AHEAD_CANDIDATES: usize = 12;
 /// How many cuts may be made for each sub-problem wanted. A cut with a refuted half adds none.
 const CUTS_PER_SUB_PROBLEM: usize = 16;
 
+/// Where a sub-problem lies in the tree of cuts. Paths sort in depth-first order.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Path {
+    /// The position of its ancestor among the sub-problems that were given.
+    root: usize,
+    /// For each cut since, whether it took the upper half.
+    is_upper: Vec<bool>,
+}
+
 /// A sub-problem that propagation has not refuted.
 struct Open {
     sub_problem: SubProblem,
     size: f64,
-    /// The half that it took at each cut, after its ancestor's position among those that were given.
-    path: (usize, Vec<bool>),
+    path: Path,
 }
 
 /// The largest is the greatest, and among equals the first in depth-first order.
@@ -46,11 +54,13 @@ impl PartialEq for Open {
 
 impl Eq for Open {}
 
+/// Holds the problem's space. Between calls its engine is at the root.
 pub(crate) struct Cutter {
     engine: Engine,
     variables: Vec<IntVar>,
     /// The number of constraints on each variable.
     degrees: Vec<usize>,
+    /// The positions in `variables` that may be cut. A group is used once those before it are fixed.
     groups: Vec<(Vec<usize>, CutOrder)>,
     /// The cost, if there is an objective and the space has it.
     cost: Option<IntVar>,
@@ -85,7 +95,8 @@ impl Cutter {
         let mut cuttable = BinaryHeap::new();
         for (position, sub_problem) in given.into_iter().enumerate() {
             let decisions = decisions(&sub_problem.bounds, &self.variables)?;
-            cuttable.extend(self.try_out(&decisions, sub_problem, (position, Vec::new())));
+            let path = Path { root: position, is_upper: Vec::new() };
+            cuttable.extend(self.try_out(&decisions, sub_problem, path));
         }
         let mut finished = Vec::new();
         for _ in 0..wanted.saturating_mul(CUTS_PER_SUB_PROBLEM) {
@@ -108,47 +119,52 @@ impl Cutter {
         let halves = match self.enter(&decisions(&parent.sub_problem.bounds, &self.variables)?) {
             Propagation::Failed => Some(Vec::new()),
             Propagation::Stopped => None,
-            Propagation::Fixpoint => self.choose().map(|position| {
-                let sides = [false, true].into_iter().zip(self.halve(position));
-                let survivor = |(is_upper, bounds): (bool, Bounds)| {
-                    let mut path = parent.path.clone();
-                    path.1.push(is_upper);
-                    self.try_out(&self.impose(bounds), parent.sub_problem.narrowed(bounds), path)
-                };
-                sides.filter_map(survivor).collect()
-            }),
+            Propagation::Fixpoint => self.choose().map(|position| self.surviving_halves(parent, position)),
         };
         self.engine.pop();
         Ok(halves)
     }
 
+    /// Halves the variable at `position`. The engine must stand at the fixpoint of `parent`.
+    fn surviving_halves(&mut self, parent: &Open, position: usize) -> Vec<Open> {
+        let [lower, upper] = self.halve(position);
+        let mut survivors = Vec::new();
+        for (is_upper, bounds) in [(false, lower), (true, upper)] {
+            let mut path = parent.path.clone();
+            path.is_upper.push(is_upper);
+            survivors.extend(self.try_out(&self.impose(bounds), parent.sub_problem.narrowed(bounds), path));
+        }
+        survivors
+    }
+
     /// Opens a level with `decisions`. The caller pops it.
     fn enter(&mut self, decisions: &[Decision]) -> Propagation {
         self.engine.push();
-        decisions.iter().for_each(|decision| self.engine.apply(decision));
+        for decision in decisions {
+            self.engine.apply(decision);
+        }
         self.engine.propagate()
     }
 
     /// `sub_problem`, which `decisions` lead to from here, with its size and bound. `None` if it is refuted.
-    fn try_out(
-        &mut self,
-        decisions: &[Decision],
-        mut sub_problem: SubProblem,
-        path: (usize, Vec<bool>),
-    ) -> Option<Open> {
-        let open = (self.enter(decisions) != Propagation::Failed).then(|| {
-            let lowest_cost = match self.cost {
-                _ if !self.has_objective => 0,
-                Some(cost) => self.engine.domains().min(cost),
-                None => i64::MIN,
-            };
-            sub_problem.lowest_cost = sub_problem.lowest_cost.max(lowest_cost);
-            Open { sub_problem, size: self.size(), path }
-        });
+    fn try_out(&mut self, decisions: &[Decision], mut sub_problem: SubProblem, path: Path) -> Option<Open> {
+        // Propagation that was stopped has refuted nothing, and the bounds that it has reached still hold.
+        if self.enter(decisions) == Propagation::Failed {
+            self.engine.pop();
+            return None;
+        }
+        let lowest_cost = match self.cost {
+            _ if !self.has_objective => 0,
+            Some(cost) => self.engine.domains().min(cost),
+            None => i64::MIN,
+        };
+        sub_problem.lowest_cost = sub_problem.lowest_cost.max(lowest_cost);
+        let size = self.size();
         self.engine.pop();
-        open
+        Some(Open { sub_problem, size, path })
     }
 
+    /// The logarithm of the product of the current domains that may be cut.
     fn size(&self) -> f64 {
         let positions = self.groups.iter().flat_map(|(group, _)| group);
         let sizes = positions.map(|&position| self.domain_size(position)).filter(|&size| size > 1);
@@ -173,6 +189,7 @@ impl Cutter {
                 candidates.sort_by_cached_key(|&at| (self.domain_size(at), Reverse(self.degrees[at])));
                 candidates.truncate(LOOK_AHEAD_CANDIDATES);
                 let size = self.size();
+                // `max_by` takes the last of equals, so in reverse a tie goes to the candidate that sorted first.
                 let scored = candidates.into_iter().rev().map(|at| (self.look_ahead(at, size), at));
                 scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, at)| at)
             }
@@ -192,11 +209,13 @@ impl Cutter {
 
     /// The lower and the upper half of a domain of at least two values.
     fn halve(&self, position: usize) -> [Bounds; 2] {
-        let (domains, variable) = (self.engine.domains(), self.variables[position]);
+        let domains = self.engine.domains();
+        let variable = self.variables[position];
         // The lower half ends at the value that has this many before it.
         let mut before = domains.size(variable) / 2 - 1;
         let mut median = domains.min(variable);
         for range in domains.ranges(variable) {
+            // The offset of the range's last value, which is one less than its size.
             let last = range.end().abs_diff(*range.start());
             if before <= last {
                 median = range.start() + before as i64;
@@ -210,6 +229,7 @@ impl Cutter {
         ]
     }
 
+    /// The decisions that confine a variable to `bounds`.
     fn impose(&self, bounds: Bounds) -> [Decision; 2] {
         let variable = self.variables[bounds.variable];
         [Decision::at_least(variable, bounds.min), Decision::at_most(variable, bounds.max)]

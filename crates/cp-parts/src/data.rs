@@ -75,6 +75,7 @@ pub struct SubProblem {
 }
 
 impl SubProblem {
+    /// The whole problem, with no bounds and nothing known of its cost.
     pub(crate) fn whole() -> Self {
         Self { bounds: Vec::new(), lowest_cost: i64::MIN }
     }

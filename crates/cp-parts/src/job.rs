@@ -60,6 +60,7 @@ struct Running {
     stop: Stop,
 }
 
+/// What the searching thread shares with those that bring news and read results.
 struct State {
     results: Results,
     /// The records that this job has made.
@@ -131,10 +132,12 @@ impl<'a> Job<'a> {
         let is_closed = results.account(std::slice::from_ref(&running.sub_problem), i64::MIN).open.is_empty();
         let is_outdated = results.cutoff() != running.cutoff && Instant::now() >= running.restart_from;
         if is_closed || is_outdated {
+            // `search_with_restarts` then finds out which it was, and either moves on or starts over.
             running.stop.cancel();
         }
     }
 
+    /// The sub-problems of the part that are still to be searched. There are none once it has enough solutions.
     fn open(&self) -> Vec<SubProblem> {
         let account = self.state().results.account(self.part, i64::MIN);
         if account.count() >= self.problem.goal().limit() { Vec::new() } else { account.open }
@@ -145,6 +148,7 @@ impl<'a> Job<'a> {
     pub fn run(&self, stop: &Stop, listing: &mut dyn Listing) -> Result<(), Error> {
         let mut fails_left = self.fail_limit;
         let mut tried = HashSet::new();
+        // It is built only if a sub-problem has to be divided.
         let mut cutter = None;
         // The next to try is last.
         let mut waiting = Vec::new();
@@ -153,6 +157,7 @@ impl<'a> Job<'a> {
             if waiting.is_empty() || self.problem.goal().limit() < u64::MAX {
                 waiting = self.open();
                 waiting.retain(|open| !tried.contains(&open.bounds));
+                // The lowest bound goes first, and among equals the order of the part is kept.
                 waiting.sort_by_key(|open| open.lowest_cost);
                 waiting.reverse();
             }
@@ -166,28 +171,36 @@ impl<'a> Job<'a> {
                     None => cutter.insert(Cutter::new(self.problem, None, stop)?),
                 };
                 if self.divide(cutter, &next)? {
+                    // The list is made afresh, with the pieces in it.
                     waiting.clear();
                     continue;
                 }
             }
-            self.close(&next, stop, &mut fails_left, listing)?;
+            self.search_with_restarts(&next, stop, &mut fails_left, listing)?;
         }
         Ok(())
     }
 
     /// Cuts `sub_problem` smaller, and says whether that was possible.
     fn divide(&self, cutter: &mut Cutter, sub_problem: &SubProblem) -> Result<bool, Error> {
+        // The known bound may rest on a cutoff, so the pieces must not carry it. They inherit it in the account.
         let unbounded = SubProblem { lowest_cost: i64::MIN, ..sub_problem.clone() };
         let children = cutter.cut(vec![unbounded], PIECES_AFTER_INTERRUPTION)?;
+        // A division into itself would make the account of the sub-problem recurse for ever.
         if children.iter().any(|child| child.bounds == sub_problem.bounds) {
             return Ok(false);
         }
-        self.record(sub_problem, Finding::Divided(children), false, Effort::default());
+        self.record(Record {
+            bounds: sub_problem.bounds.clone(),
+            finding: Finding::Divided(children),
+            was_interrupted: false,
+            effort: Effort::default(),
+        });
         Ok(true)
     }
 
-    fn record(&self, sub_problem: &SubProblem, finding: Finding, was_interrupted: bool, effort: Effort) {
-        let record = Record { bounds: sub_problem.bounds.clone(), finding, was_interrupted, effort };
+    /// Adds a record of this job's own, and notes that no search is under way.
+    fn record(&self, record: Record) {
         let mut state = self.state();
         state.results.extend([record.clone()]);
         state.own.push(record);
@@ -196,7 +209,7 @@ impl<'a> Job<'a> {
 
     /// Searches `sub_problem`, and starts over whenever [`learn`](Self::learn) has a lower cutoff for it. Each
     /// search gets twice as long as the last before that can happen, which bounds the work that is thrown away.
-    fn close(
+    fn search_with_restarts(
         &self,
         sub_problem: &SubProblem,
         stop: &Stop,
@@ -210,6 +223,7 @@ impl<'a> Job<'a> {
             if state.results.account(std::slice::from_ref(sub_problem), i64::MIN).open.is_empty() {
                 return Ok(());
             }
+            // The cutoff is read and the search announced under one lock, so that no news can fall between them.
             let cutoff = state.results.cutoff();
             let task =
                 Task { bounds: &sub_problem.bounds, cutoff, fail_limit: *fails_left, stop: stop.child() };
@@ -226,7 +240,9 @@ impl<'a> Job<'a> {
             let effort = Effort { nodes, fails, searches: 1, seconds: started.elapsed().as_secs_f64() };
             *fails_left = fails_left.map(|left| left.saturating_sub(fails));
             let is_job_over = stop.is_due() || *fails_left == Some(0);
-            self.record(sub_problem, finding, is_job_over && !attempt.is_complete, effort);
+            let was_interrupted = is_job_over && !attempt.is_complete;
+            self.record(Record { bounds: sub_problem.bounds.clone(), finding, was_interrupted, effort });
+            // Unless the job is over, only `learn` cancels the task's stop.
             if is_job_over || !task.stop.is_cancelled() {
                 return Ok(());
             }
@@ -242,6 +258,7 @@ impl<'a> Job<'a> {
         let mut best_cost = task.cutoff;
         let mut accepted: Result<(), Error> = Ok(());
         let mut listed = 0;
+        // An error cancels this stop and not the task's, which would ask for a restart.
         let own_stop = task.stop.child();
         let mut accept = |values: &[i64]| {
             // An enumeration keeps only its first solution as the best. Whoever reads a listing checks the others.
@@ -274,12 +291,14 @@ impl<'a> Job<'a> {
                 let listing = (listed > 0).then(|| listing.seal()).transpose()?;
                 Finding::Solutions { count: listed, is_complete, listing }
             }
+            // The search saw only what lies below the cutoff, so its bound is at most the best cost known.
             _ if is_complete => Finding::LowestCost(best_cost),
             _ => Finding::LowestCost(attempt.lowest_cost.unwrap_or(i64::MIN).min(best_cost)),
         };
         Ok((attempt, finding))
     }
 
+    /// Offers a solution of the running search. Its own solutions are no reason for it to start over.
     fn found(&self, solution: Solution) {
         let State { results, running, .. } = &mut *self.state();
         if results.offer(solution)

@@ -7,6 +7,7 @@ use cp_search::Search;
 
 use crate::{Attempt, CutOrder, Error, Goal, Problem, Space, Task, shape_of};
 
+/// Makes the search of a sub-problem from its model.
 type MakeSearch<'a> = Box<dyn Fn(Model) -> Search<'a> + Send + Sync + 'a>;
 
 /// A model to split. By default it looks for one solution, with the default search.
@@ -78,12 +79,17 @@ impl Problem for ModelProblem<'_> {
     fn shape(&self) -> u64 {
         let domains = self.model.domains();
         let all = domains.vars().map(|variable| (domains.min(variable), domains.max(variable)));
-        shape_of(all.chain(self.variables[..self.cut_count].iter().map(|variable| (variable.id() as i64, 0))))
+        let to_cut = self.variables[..self.cut_count].iter().map(|variable| (variable.id() as i64, 0));
+        shape_of(all.chain(to_cut))
     }
 
     fn space(&self) -> Result<Space, Error> {
         let space = Space::new(self.model.clone(), self.variables.clone());
-        Ok(self.cost.into_iter().fold(space.cut((0..self.cut_count).collect(), self.order), Space::cost))
+        let mut space = space.cut((0..self.cut_count).collect(), self.order);
+        if let Some(cost) = self.cost {
+            space = space.cost(cost);
+        }
+        Ok(space)
     }
 
     fn search(&self, task: &Task<'_>, found: &mut (dyn FnMut(&[i64]) + Send)) -> Result<Attempt, Error> {
@@ -95,9 +101,12 @@ impl Problem for ModelProblem<'_> {
         }
         if self.goal == Goal::First {
             let outcome = search.solve()?;
-            outcome.solution().inspect(|solution| found(&solution.values(&self.variables)));
+            if let Some(solution) = outcome.solution() {
+                found(&solution.values(&self.variables));
+            }
             return Ok((&outcome).into());
         }
+        // A count hands over only its first solution.
         let mut is_wanted = true;
         let outcome = search.for_each(|solution| {
             if is_wanted {

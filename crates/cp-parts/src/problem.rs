@@ -49,8 +49,10 @@ pub trait Problem: Sync {
 /// A hash of the variables' bounds, in their order, that is the same on every machine and in every release.
 pub fn shape_of(bounds: impl IntoIterator<Item = (i64, i64)>) -> u64 {
     // FNV-1a.
+    const OFFSET_BASIS: u64 = 0xcbf2_9ce4_8422_2325;
+    const PRIME: u64 = 0x0100_0000_01b3;
     let bytes = bounds.into_iter().flat_map(|(min, max)| [min, max]).flat_map(i64::to_le_bytes);
-    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3))
+    bytes.fold(OFFSET_BASIS, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(PRIME))
 }
 
 /// How the variable to cut is chosen within a group.
@@ -128,15 +130,19 @@ impl Task<'_> {
         cost: Option<IntVar>,
     ) -> Result<(), ModelError> {
         let better = cost.zip(self.cutoff).map(|(cost, cutoff)| Decision::at_most(cost, cutoff - 1));
-        decisions(self.bounds, variables)?
-            .into_iter()
-            .chain(better)
-            .try_for_each(|decision| model.post(decision))
+        for decision in decisions(self.bounds, variables)?.into_iter().chain(better) {
+            model.post(decision)?;
+        }
+        Ok(())
     }
 
     /// Gives `search` the stop and the fail limit.
     pub fn limit<'s>(&self, search: Search<'s>) -> Search<'s> {
-        self.fail_limit.into_iter().fold(search.stop(self.stop.clone()), Search::fail_limit)
+        let search = search.stop(self.stop.clone());
+        match self.fail_limit {
+            Some(fails) => search.fail_limit(fails),
+            None => search,
+        }
     }
 }
 

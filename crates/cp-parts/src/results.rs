@@ -62,6 +62,7 @@ impl Account {
         self.closed_count.saturating_add(self.open_count)
     }
 
+    /// Takes in the account of other sub-problems, which are disjoint from these.
     fn add(&mut self, other: Self) {
         self.open.extend(other.open);
         self.closed_count = self.closed_count.saturating_add(other.closed_count);
@@ -109,9 +110,12 @@ impl Results {
         self.best.as_ref().filter(|_| !self.goal.is_enumeration()).map(|best| best.cost)
     }
 
+    /// The work of all the records.
     pub(crate) fn effort(&self) -> Effort {
         let mut effort = Effort::default();
-        self.records.values().flatten().for_each(|record| effort += record.effort);
+        for record in self.records.values().flatten() {
+            effort += record.effort;
+        }
         effort
     }
 
@@ -126,10 +130,13 @@ impl Results {
     /// What is known of `sub_problems`, none of whose wanted solutions costs less than `lowest_cost`.
     pub(crate) fn account(&self, sub_problems: &[SubProblem], lowest_cost: i64) -> Account {
         let mut account = Account::default();
-        sub_problems.iter().for_each(|sub_problem| account.add(self.account_of(sub_problem, lowest_cost)));
+        for sub_problem in sub_problems {
+            account.add(self.account_of(sub_problem, lowest_cost));
+        }
         account
     }
 
+    /// What the records say of one sub-problem. `inherited_cost` is the bound of the one that it was cut from.
     fn account_of(&self, sub_problem: &SubProblem, inherited_cost: i64) -> Account {
         let findings = || self.records_of(sub_problem).iter().map(|record| &record.finding);
         let mut lowest_cost = sub_problem.lowest_cost.max(inherited_cost);
@@ -139,6 +146,7 @@ impl Results {
             match *finding {
                 Finding::LowestCost(cost) => lowest_cost = lowest_cost.max(cost),
                 Finding::Solutions { count, is_complete: true, listing } => {
+                    // One complete search settles it. Other records could only repeat its solutions.
                     let closed_listings = Vec::from_iter(listing);
                     return Account { closed_count: count, closed_listings, ..Account::default() };
                 }
@@ -149,6 +157,7 @@ impl Results {
                 _ => {}
             }
         }
+        // Nothing in it beats the best solution. Without a cutoff, only a proof that it is empty closes it.
         if lowest_cost >= self.cutoff().unwrap_or(i64::MAX) {
             return Account::default();
         }
@@ -180,6 +189,7 @@ impl Results {
         (whole, open_parts)
     }
 
+    /// The account of the whole plan, from which a new split starts.
     pub(crate) fn rest(&self, plan: &Plan) -> Account {
         self.whole(plan).0
     }
@@ -201,6 +211,7 @@ impl Results {
             (false, true) => Status::Infeasible,
             (false, false) => Status::Unknown,
         };
+        // Nothing that is closed beats the best solution, so the bound is the least of that and what is open.
         let lowest_cost = whole.open.iter().map(|open| open.lowest_cost).chain(best_cost).min();
         let mut effort = self.effort();
         effort += plan.effort;

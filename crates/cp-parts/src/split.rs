@@ -64,6 +64,7 @@ impl Splitter {
             effort: Effort::default(),
         };
         self.check_options()?;
+        // The warm-up is a job on a plan of one sub-problem, whose rest is then split like any other.
         let job = Job::new(problem, &whole.parts[0], Results::new(&whole)).fail_limit(self.warm_up_fails);
         if matches!(whole.goal, Goal::Minimise | Goal::Maximise) {
             job.run(&self.stop, &mut MemoryListing::default())?;
@@ -77,6 +78,7 @@ impl Splitter {
         self.check_options()?;
         let started = Instant::now();
         let rest = results.rest(plan);
+        // Only closed counts are taken over. The solutions found so far in what is open will be found again.
         let mut sub_problems = rest.open;
         if !sub_problems.is_empty() {
             let mut cutter = Cutter::new(problem, results.cutoff(), &self.stop)?;
