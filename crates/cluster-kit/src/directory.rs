@@ -28,6 +28,7 @@ impl Description {
     }
 }
 
+/// The file that ties the others together. It is written last, so a directory that has one is complete.
 #[derive(Debug, Serialize, Deserialize)]
 struct Manifest {
     description: Description,
@@ -72,13 +73,15 @@ impl Directory {
     ) -> Result<Self, Error> {
         Self::check_vacant(path)?;
         let model_checksum = checksum(description.model.as_bytes());
+        // The description is serialised without its model, for which the checksum stands.
         let identity = (&description, model_checksum, plan.goal, &plan.parts, &plan.best);
-        let fingerprint =
-            checksum(&serde_json::to_vec(&identity).map_err(|error| Error::in_file(path, error))?);
+        let identity = serde_json::to_vec(&identity).map_err(|error| Error::in_file(path, error))?;
+        let fingerprint = checksum(&identity);
         file::write_bytes(&path.join("model"), description.model.as_bytes())?;
 
         let mut manifest =
             Manifest { description, model_checksum, plan: plan.clone(), part_checksums: Vec::new() };
+        // The parts leave the manifest for files of their own, so that a job reads only its own.
         for (part, number) in std::mem::take(&mut manifest.plan.parts).iter().zip(1..) {
             manifest.part_checksums.push(file::write(&part_path(path, number), fingerprint, part)?);
         }
@@ -96,13 +99,13 @@ impl Directory {
         let model_path = path.join("model");
         let model = fs::read(&model_path).map_err(|error| Error::unreadable(&model_path, &error))?;
         let is_intact = checksum(&model) == manifest.model_checksum;
-        manifest.description.model =
-            String::from_utf8(model).ok().filter(|_| is_intact).ok_or_else(|| {
-                Error::in_file(
-                    &model_path,
-                    format_args!("it is not the model that {} describes", manifest_path.display()),
-                )
-            })?;
+        manifest.description.model = match String::from_utf8(model) {
+            Ok(model) if is_intact => model,
+            _ => {
+                let cause = format_args!("it is not the model that {} describes", manifest_path.display());
+                return Err(Error::in_file(&model_path, cause));
+            }
+        };
         Ok(Self { path: path.to_owned(), fingerprint, manifest })
     }
 
@@ -128,6 +131,7 @@ impl Directory {
         Ok(plan)
     }
 
+    /// Reads the part with this `number`, counted from 1, and checks it against the manifest.
     pub(crate) fn part(&self, number: usize) -> Result<Part, Error> {
         let Some(&expected) = number.checked_sub(1).and_then(|at| self.manifest.part_checksums.get(at))
         else {
@@ -136,6 +140,7 @@ impl Directory {
         };
         let path = part_path(&self.path, number);
         let part = file::read(&path, Some(self.fingerprint))?;
+        // All parts have the same fingerprint, so only the checksum shows one under another's name.
         if part.checksum != expected {
             return Err(Error::in_file(&path, "it holds another part"));
         }

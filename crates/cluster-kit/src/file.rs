@@ -13,6 +13,7 @@ use serde::de::DeserializeOwned;
 use tempfile::NamedTempFile;
 use twox_hash::XxHash64;
 
+/// The first word of every header.
 const MAGIC: &str = "postpone-parts";
 
 /// Changes whenever an older reader would misread a file.
@@ -79,8 +80,10 @@ pub(crate) fn publish(file: NamedTempFile, path: &Path) -> io::Result<()> {
     Ok(())
 }
 
+/// Writes a file that appears whole or not at all.
 pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let attempt = || {
+        // A rename is atomic only within one file system, so the file is made beside its final place.
         let mut file = temporary_in(path.parent().unwrap_or(path))?;
         file.write_all(bytes)?;
         publish(file, path)
@@ -126,6 +129,7 @@ pub(crate) fn read<T: DeserializeOwned>(path: &Path, expected: Option<u64>) -> R
     if checksum(body.as_bytes()) != stated {
         return Err(Error::damaged(path));
     }
+    // The file is intact and of this split, so if it does not parse it is of another kind than is due here.
     let contents =
         serde_json::from_str(body).map_err(|_| Error::in_file(path, "it is not in its right place"))?;
     Ok(Stamped { fingerprint, checksum: stated, contents })

@@ -17,9 +17,17 @@ fn path(folder: &Path, checksum: u64) -> PathBuf {
     folder.join(format!("{checksum:016x}"))
 }
 
+/// A listing that is being written. It has no name until its checksum is known.
+struct Unsealed {
+    file: BufWriter<NamedTempFile>,
+    /// The checksum of the lines so far.
+    hasher: XxHash64,
+}
+
+/// Writes a job's listings into a folder, one after another.
 pub(crate) struct ListingWriter {
     folder: PathBuf,
-    unsealed: Option<(BufWriter<NamedTempFile>, XxHash64)>,
+    unsealed: Option<Unsealed>,
     /// Scratch space.
     line: String,
 }
@@ -29,10 +37,14 @@ impl ListingWriter {
         Self { folder, unsealed: None, line: String::new() }
     }
 
-    fn take(&mut self) -> io::Result<(BufWriter<NamedTempFile>, XxHash64)> {
+    /// Takes out the listing that is being written, or starts one. After an error it is dropped, with its file.
+    fn take(&mut self) -> io::Result<Unsealed> {
         match self.unsealed.take() {
             Some(unsealed) => Ok(unsealed),
-            None => Ok((BufWriter::new(file::temporary_in(&self.folder)?), XxHash64::with_seed(0))),
+            None => {
+                let file = BufWriter::new(file::temporary_in(&self.folder)?);
+                Ok(Unsealed { file, hasher: XxHash64::with_seed(0) })
+            }
         }
     }
 
@@ -44,18 +56,21 @@ impl ListingWriter {
 impl Listing for ListingWriter {
     fn push(&mut self, values: &[i64]) -> Result<(), cp_parts::Error> {
         self.line.clear();
-        values.iter().for_each(|value| _ = write!(self.line, "{value} "));
+        for value in values {
+            // Writing to a string cannot fail.
+            _ = write!(self.line, "{value} ");
+        }
         self.line.push('\n');
-        let (mut file, mut hasher) = self.take().map_err(|error| self.failure(&error))?;
+        let Unsealed { mut file, mut hasher } = self.take().map_err(|error| self.failure(&error))?;
         file.write_all(self.line.as_bytes()).map_err(|error| self.failure(&error))?;
         hasher.write(self.line.as_bytes());
-        self.unsealed = Some((file, hasher));
+        self.unsealed = Some(Unsealed { file, hasher });
         Ok(())
     }
 
     fn seal(&mut self) -> Result<u64, cp_parts::Error> {
         let mut attempt = || {
-            let (file, hasher) = self.take()?;
+            let Unsealed { file, hasher } = self.take()?;
             file::publish(file.into_inner()?, &path(&self.folder, hasher.finish()))?;
             Ok(hasher.finish())
         };
@@ -83,6 +98,7 @@ impl Directory {
         if hasher.finish() == checksum { Ok(()) } else { Err(Error::damaged(&path).into()) }
     }
 
+    /// Fails unless the listing is there and has the checksum that names it.
     pub(crate) fn verify_listing(&self, checksum: u64) -> Result<(), Error> {
         self.read_listing(checksum, |_| Ok(()))
     }

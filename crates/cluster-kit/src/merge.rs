@@ -19,10 +19,16 @@ pub(crate) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(directory: &'a Directory, problem: &'a dyn Problem) -> Self {
-        let (sound_listings, bad_listings, bad_files) = Default::default();
-        Self { directory, problem, sound_listings, bad_listings, bad_files }
+        Self {
+            directory,
+            problem,
+            sound_listings: HashSet::new(),
+            bad_listings: HashSet::new(),
+            bad_files: HashSet::new(),
+        }
     }
 
+    /// Warns of a bad file, unless that has been done before.
     fn pass_over(&mut self, path: PathBuf, error: &Error) {
         // A job removes its solution when it has a better one, so a file may be gone by the time it is read.
         if path.exists() && self.bad_files.insert(path) {
@@ -42,10 +48,12 @@ impl<'a> Reader<'a> {
                 Err(error) => self.pass_over(path, &error),
             }
         }
+        // A record whose solutions are lost is dropped, so that its sub-problem is searched again.
         records.retain(|record| record.listing().is_none_or(|listing| self.is_sound(listing)));
         Ok(records)
     }
 
+    /// Whether `listing` is intact. It is read only the first time.
     fn is_sound(&mut self, listing: u64) -> bool {
         if !self.sound_listings.contains(&listing) && !self.bad_listings.contains(&listing) {
             let verified = self.directory.verify_listing(listing).inspect_err(Error::pass_over);
@@ -61,6 +69,7 @@ impl<'a> Reader<'a> {
         let mut paths = file::list(&self.directory.best_folder())?;
         paths.retain(|path| !self.bad_files.contains(path));
         paths.retain(|path| named_cost(path).zip(cutoff).is_none_or(|(cost, cutoff)| cost < cutoff));
+        // The first sound one is then the best. A name with no cost sorts before all, and is refused.
         paths.sort_by_cached_key(|path| named_cost(path));
         for path in paths {
             match self.solution(&path, named_cost(&path)) {
@@ -71,6 +80,7 @@ impl<'a> Reader<'a> {
         Ok(None)
     }
 
+    /// Reads and checks a solution. Its true cost must be the one in the file and the one in its name.
     fn solution(&self, path: &Path, named_cost: Option<i64>) -> Result<Solution, Error> {
         let solution: Solution = file::read(path, Some(self.directory.fingerprint))?.contents;
         let cost = self.problem.check(&solution.values);
@@ -86,9 +96,13 @@ impl<'a> Reader<'a> {
 }
 
 impl Directory {
+    /// The plan with all its parts, and all that jobs have found out about it.
     fn read_everything(&self, problem: &dyn Problem) -> Result<(Plan, Results), Error> {
         let mut plan = self.outline(problem)?.clone();
-        plan.listings.iter().try_for_each(|&listing| self.verify_listing(listing))?;
+        // What an earlier plan closed is in no part and cannot be searched again, so its listings must be intact.
+        for &listing in &plan.listings {
+            self.verify_listing(listing)?;
+        }
         let mut results = Results::new(&plan);
         let mut reader = Reader::new(self, problem);
         for number in 1..=self.parts() {
@@ -121,6 +135,7 @@ impl Directory {
         let rest = splitter.split_rest(problem, &plan, &results)?;
         let copy_listings =
             |new: &Self| rest.listings.iter().try_for_each(|&listing| self.copy_listing(listing, new));
-        Ok((Self::create_with(path, self.description().clone(), &rest, copy_listings)?, rest))
+        let directory = Self::create_with(path, self.description().clone(), &rest, copy_listings)?;
+        Ok((directory, rest))
     }
 }

@@ -18,6 +18,7 @@ use crate::merge::Reader;
 /// loses no more than that beyond its current sub-problem, and hundreds of long jobs put little load on a server.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(50);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
+const PAUSES_PER_AGE: u32 = 20;
 
 /// How one run of a part ended.
 #[derive(Clone, Debug)]
@@ -36,6 +37,7 @@ struct Exchange<'a> {
     part: usize,
     /// Tells this run from every other, on any machine.
     run: String,
+    /// What this run's file holds, so that it is written again only if there is news.
     saved_records: Vec<Record>,
     /// The lowest cost of a solution that is known to be in the directory.
     shared_cost: Option<i64>,
@@ -48,6 +50,7 @@ impl Exchange<'_> {
         self.directory.results_folder(self.part).join(&self.run)
     }
 
+    /// Tells `job` what other runs of its part have recorded, and any better solution from any part.
     fn fetch(&mut self, job: &Job<'_>) -> Result<(), Error> {
         let records = self.reader.records(self.part, Some(&self.records_path()))?;
         let solution = self.reader.best(self.shared_cost)?;
@@ -56,11 +59,13 @@ impl Exchange<'_> {
         Ok(())
     }
 
+    /// Writes what `job` has found since the last time.
     fn save(&mut self, job: &Job<'_>) -> Result<(), Error> {
         // Taken before the solution and written after it, so that the solution on which they rest is there first.
         let records = job.records();
-        if let Some(best) = job.best().filter(|best| self.shared_cost.is_none_or(|shared| best.cost < shared))
-        {
+        let unshared_best =
+            job.best().filter(|best| self.shared_cost.is_none_or(|shared| best.cost < shared));
+        if let Some(best) = unshared_best {
             let path = self.directory.best_folder().join(format!("{}_{}", best.cost, self.run));
             file::write(&path, self.directory.fingerprint, &best)?;
             self.shared_cost = Some(best.cost);
@@ -89,7 +94,10 @@ impl Directory {
     ) -> Result<JobReport, Error> {
         let plan = self.outline(problem)?;
         let part = self.part(number)?;
-        let job = fail_limit.into_iter().fold(Job::new(problem, &part, Results::new(plan)), Job::fail_limit);
+        let mut job = Job::new(problem, &part, Results::new(plan));
+        if let Some(fails) = fail_limit {
+            job = job.fail_limit(fails);
+        }
         let mut exchange = Exchange {
             directory: self,
             reader: Reader::new(self, problem),
@@ -106,10 +114,12 @@ impl Directory {
 
         let started = Instant::now();
         let searched = std::thread::scope(|scope| {
+            // Nothing is ever sent. Dropping the sender wakes the other thread from its pause, and ends its loop.
             let (is_searching, search_ended) = channel::<()>();
-            let (exchange, job) = (&mut exchange, &job);
+            let exchange = &mut exchange;
+            let job = &job;
             scope.spawn(move || {
-                let pause = || (started.elapsed() / 20).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+                let pause = || (started.elapsed() / PAUSES_PER_AGE).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
                 while search_ended.recv_timeout(pause()) == Err(RecvTimeoutError::Timeout) {
                     // A server that is away for a while should not cost the search. The last save has to succeed.
                     if let Err(error) = exchange.save(job).and_then(|()| exchange.fetch(job)) {
@@ -121,11 +131,14 @@ impl Directory {
             drop(is_searching);
             searched
         });
+        // What was found is saved even if the search ended in an error.
         exchange.save(&job)?;
         searched?;
 
         let mut effort = Effort::default();
-        exchange.saved_records.iter().for_each(|record| effort += record.effort);
+        for record in &exchange.saved_records {
+            effort += record.effort;
+        }
         Ok(JobReport { open_sub_problems: job.open_count(), effort })
     }
 }
