@@ -13,6 +13,7 @@ use crate::relaxation::{Answer, GiveUp, Relaxation};
 /// Allows for rounding in what the simplex says, when choosing what to try.
 const TOLERANCE: f64 = 1e-6;
 
+/// The search of one sub-problem. Cuts hold for every solution, so all its nodes share one program.
 struct Run<'r, 's, F> {
     formulation: &'r mut F,
     sub: &'r mut SubProblem<'s>,
@@ -34,7 +35,7 @@ pub(crate) fn exhaust(
     let open = vec![vec![true; program.costs.len()]];
     let mut run = Run { formulation, sub, program, relaxation, open };
     while let Some(live) = run.open.pop() {
-        run.settle(live)?;
+        run.solve_node(live)?;
     }
     Ok(())
 }
@@ -54,11 +55,12 @@ impl<F: Formulation> Run<'_, '_, F> {
     }
 
     /// Cuts a node until it can be closed or must be split.
-    fn settle(&mut self, live: Vec<bool>) -> Result<(), GiveUp> {
+    fn solve_node(&mut self, live: Vec<bool>) -> Result<(), GiveUp> {
         while let Answer::Solved(shares) = self.relaxation.solve(&self.program, &live, self.ceiling())? {
             let point = self.program.point(&shares);
             let known = self.program.rows.len();
             self.formulation.separate(&point, &mut self.program);
+            // Only cuts that the point violates are kept, each once, so that every round changes the point.
             for cut in self.program.rows.split_off(known) {
                 if is_violated(&cut, &shares) && !self.program.rows[known..].contains(&cut) {
                     self.program.rows.push(cut);
@@ -67,12 +69,14 @@ impl<F: Formulation> Run<'_, '_, F> {
             if self.program.rows.len() > known {
                 continue;
             }
+            // No cut is left. A fractional point is branched on, and a whole one is a solution of the program.
             let Some(values) = point.whole() else { return self.split(&shares, live) };
             self.sub.submit(self.formulation.vars(), &values).ok_or(GiveUp)?;
             // The solution has lowered the ceiling, and the same duals should show that none beats it.
             if self.shares_objective() && self.relaxation.exceeds(&self.program, &live, self.ceiling()) {
                 break;
             }
+            // The node may hold other wanted solutions, and nothing here can exclude the one just found.
             return Err(GiveUp);
         }
         self.sub.add_fails(1);
@@ -87,7 +91,9 @@ impl<F: Formulation> Run<'_, '_, F> {
         let mut without = live.clone();
         without[column] = false;
         self.open.push(without);
-        for rival in self.program.columns.iter().find(|own| own.contains(&column)).ok_or(GiveUp)?.clone() {
+        // The column holds once it is the only live one of its variable.
+        let of_variable = self.program.columns.iter().find(|own| own.contains(&column)).ok_or(GiveUp)?;
+        for rival in of_variable.clone() {
             live[rival] = rival == column;
         }
         self.open.push(live);
@@ -95,6 +101,7 @@ impl<F: Formulation> Run<'_, '_, F> {
     }
 }
 
+/// Whether the point with these `shares` breaks `row` by more than the tolerance.
 fn is_violated(row: &IntegerRow, shares: &[f64]) -> bool {
     let sum: f64 = row.terms.iter().map(|&(column, coefficient)| coefficient as f64 * shares[column]).sum();
     row.low.is_some_and(|low| sum < low as f64 - TOLERANCE)

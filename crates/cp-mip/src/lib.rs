@@ -47,6 +47,9 @@ use cp_search::subproblem::{SubProblem, SubSolver, Verdict};
 
 pub use program::{Point, Program};
 
+/// The default of [`Mip::budget`].
+const DEFAULT_BUDGET: u64 = 1000;
+
 /// A model as a 0-1 program. Derive `Clone` too, so that each thread can have a copy.
 ///
 /// Every solution of the model must satisfy every constraint given here, or solutions are lost. The
@@ -79,7 +82,7 @@ pub struct Mip<F> {
 impl<F: Formulation> Mip<F> {
     /// A solver for the model that `formulation` describes.
     pub fn new(formulation: F) -> Self {
-        Self { formulation, budget: 1000 }
+        Self { formulation, budget: DEFAULT_BUDGET }
     }
 
     /// The most linear programs to solve for one sub-problem, 1,000 by default.

@@ -11,6 +11,9 @@ use cp_lp::IntegerRow;
 /// The most columns, and the most rows, that the simplex is given.
 const MAX_SIZE: usize = 5000;
 
+/// A share of at most this is rounding noise, and no part of a [`Point`].
+const NEGLIGIBLE_SHARE: f64 = 1e-6;
+
 /// The linear constraints and the costs of one sub-problem, which a [`Formulation`](crate::Formulation) adds.
 ///
 /// A choice that its variable's domain rules out counts as 0, so a description need not look at domains.
@@ -25,15 +28,18 @@ pub struct Program {
     pub(crate) costs: Vec<i64>,
     /// The cost of the cheapest value of each variable, added up.
     pub(crate) base_cost: i128,
+    /// The variable that is at least the sum of the costs, if there are costs.
     pub(crate) total: Option<IntVar>,
-    /// Something was asked for that cannot be expressed.
-    spoilt: bool,
+    /// A choice has named a variable that does not exist.
+    is_malformed: bool,
 }
 
 impl Program {
     /// The program in which each variable takes one value, unless that is too large.
     pub(crate) fn new(domains: &Domains, vars: &[IntVar]) -> Option<Self> {
-        let (mut columns, mut rows, mut width) = (Vec::new(), Vec::new(), 0);
+        let mut columns = Vec::new();
+        let mut rows = Vec::new();
+        let mut width = 0;
         for &var in vars {
             let size = if domains.is_fixed(var) { 0 } else { domains.size(var) };
             if size > (MAX_SIZE - width) as u64 {
@@ -48,7 +54,15 @@ impl Program {
             columns.push(own);
         }
         let values = vars.iter().map(|&var| domains.values(var).collect()).collect();
-        Some(Self { values, columns, rows, costs: vec![0; width], base_cost: 0, total: None, spoilt: false })
+        Some(Self {
+            values,
+            columns,
+            rows,
+            costs: vec![0; width],
+            base_cost: 0,
+            total: None,
+            is_malformed: false,
+        })
     }
 
     /// The number of `choices` that hold lies in `range`.
@@ -62,25 +76,34 @@ impl Program {
         terms: impl IntoIterator<Item = (i32, (usize, i64))>,
         range: RangeInclusive<i64>,
     ) {
-        let (mut open, mut constant) = (Vec::new(), 0);
+        let mut open = Vec::new();
+        let mut constant = 0;
         for (coefficient, (index, value)) in terms {
-            match self.values.get(index).map(|values| (values.binary_search(&value), values.len())) {
-                None => self.spoilt = true,
-                Some((Err(_), _)) => {}
-                Some((Ok(_), 1)) => constant += i64::from(coefficient),
-                Some((Ok(at), _)) => open.push((self.columns[index].start + at, i64::from(coefficient))),
+            let Some(values) = self.values.get(index) else {
+                self.is_malformed = true;
+                continue;
+            };
+            // A choice outside the domain never holds, and that of a fixed variable always does.
+            let Ok(at) = values.binary_search(&value) else { continue };
+            if values.len() == 1 {
+                constant += i64::from(coefficient);
+            } else {
+                open.push((self.columns[index].start + at, i64::from(coefficient)));
             }
         }
+        // Terms on the same column are added up.
         open.sort_unstable();
         let merge = |same: &[(usize, i64)]| (same[0].0, same.iter().map(|term| term.1).sum());
         let terms: Vec<(usize, i64)> = open.chunk_by(|a, b| a.0 == b.0).map(merge).collect();
 
+        // A side that no 0-1 point can break is left out, and so is a row with neither side.
         let least: i64 = terms.iter().map(|term| term.1.min(0)).sum();
         let most: i64 = terms.iter().map(|term| term.1.max(0)).sum();
         let less_constant = |bound: &i64| i128::from(*bound) - i128::from(constant);
         let low = Some(less_constant(range.start())).filter(|&low| low > least.into());
         let high = Some(less_constant(range.end())).filter(|&high| high < most.into());
         if range.is_empty() {
+            // The row 0 >= 1, which nothing satisfies.
             self.rows.push(IntegerRow { terms: Vec::new(), low: Some(1), high: None });
         } else if low.is_some() || high.is_some() {
             self.rows.push(IntegerRow { terms, low, high });
@@ -90,11 +113,13 @@ impl Program {
     /// `total` is at least the sum of `cost(index, value)` over the choices that hold. The program
     /// minimises that sum, so `total` is best the search's objective. A later call replaces an earlier one.
     pub fn costs(&mut self, total: IntVar, mut cost: impl FnMut(usize, i64) -> i64) {
-        (self.total, self.base_cost) = (Some(total), 0);
+        self.total = Some(total);
+        self.base_cost = 0;
         for (index, (values, columns)) in self.values.iter().zip(&self.columns).enumerate() {
             let costs: Vec<i64> = values.iter().map(|&value| cost(index, value)).collect();
             let cheapest = costs.iter().copied().min().unwrap_or(0);
             self.base_cost += i128::from(cheapest);
+            // Saturating can only understate a cost, which keeps the bound valid.
             for (slot, cost) in self.costs[columns.clone()].iter_mut().zip(costs) {
                 *slot = cost.saturating_sub(cheapest);
             }
@@ -103,14 +128,20 @@ impl Program {
 
     /// Whether the simplex can be given this program.
     pub(crate) fn is_fit(&self) -> bool {
-        !self.spoilt && !self.costs.is_empty() && self.rows.len() <= MAX_SIZE
+        !self.is_malformed && !self.costs.is_empty() && self.rows.len() <= MAX_SIZE
     }
 
     /// The point with these `shares` by column.
     pub(crate) fn point(&self, shares: &[f64]) -> Point {
         let support = |(values, columns): (&Vec<i64>, &Range<usize>)| {
+            // A fixed variable has no columns, and takes its one value in full.
             let shares = if columns.is_empty() { &[1.0] } else { &shares[columns.clone()] };
-            values.iter().copied().zip(shares.iter().copied()).filter(|&(_, share)| share > 1e-6).collect()
+            values
+                .iter()
+                .copied()
+                .zip(shares.iter().copied())
+                .filter(|&(_, share)| share > NEGLIGIBLE_SHARE)
+                .collect()
         };
         Point(self.values.iter().zip(&self.columns).map(support).collect())
     }

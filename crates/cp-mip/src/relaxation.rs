@@ -19,9 +19,11 @@ pub(crate) enum Answer {
     Refuted,
 }
 
+/// One simplex for all the nodes of a sub-problem, which differ only in the bounds of the columns.
 pub(crate) struct Relaxation {
     simplex: Simplex,
     certificate: Certificate,
+    /// Each column with its cost, in the exact form that a certificate takes.
     objective: Vec<(usize, i64)>,
     /// The linear programs that may still be solved.
     budget: u64,
@@ -56,6 +58,7 @@ impl Relaxation {
             simplex.set_bounds(column, 0.0, is_live.into());
         }
         let cut_off = |ceiling| Limits::new().cut_off(Precise::from(ceiling) + CUT_OFF_MARGIN.into());
+        // The simplex's word closes nothing: a refutation counts only if its multipliers prove it in integers.
         match simplex.solve(ceiling.map_or(Limits::new(), cut_off), &self.stop) {
             Status::Optimal => {
                 Ok(Answer::Solved((0..live.len()).map(|column| simplex.value(column)).collect()))
@@ -78,6 +81,7 @@ impl Relaxation {
     /// Whether the last ray proves that there is no solution on the `live` columns.
     fn is_infeasible(&mut self, program: &Program, live: &[bool]) -> bool {
         let ray = self.simplex.ray().map(|(row, multiplier)| (multiplier, &program.rows[row]));
+        // With no objective, every solution is worth 0. So a lower bound above 0 shows that there is none.
         let inequality = self.certificate.combine(&[], ray, |_| 1);
         let bound =
             inequality.and_then(|inequality| inequality.lower_bound(|column| (0, live[column].into())));
