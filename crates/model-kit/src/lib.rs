@@ -13,6 +13,7 @@
 
 mod error;
 mod numbers;
+mod separator;
 mod settings;
 mod source;
 mod table;

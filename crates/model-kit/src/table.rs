@@ -8,19 +8,17 @@ use std::borrow::Cow;
 
 use cp_core::Stop;
 
-use crate::{InputError, Numbers};
+use crate::{InputError, Numbers, separator};
 
 /// The most cells in one row.
 const MAX_CELLS: usize = 100_000;
 
-/// The separator is told from this much of each row.
-const SAMPLED_BYTES: usize = 4096;
-
-/// In order of preference: a file with tabs or semicolons may hold commas too, but seldom the other way round.
-const SEPARATORS: [char; 4] = ['\t', ';', '|', ','];
+/// How much text is read between two polls of the stop.
+const BYTES_BETWEEN_POLLS: usize = 1 << 16;
 
 /// Whether `c` shows as nothing.
 fn is_blank(c: char) -> bool {
+    // The byte-order mark, the zero-width space, the two marks of direction and the word joiner.
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}')
 }
 
@@ -67,7 +65,8 @@ impl Row<'_> {
         let Some(rest) = ["#", "%", "//", "```"].into_iter().find_map(|sign| first.strip_prefix(sign)) else {
             return false;
         };
-        let is_error = rest.ends_with(['!', '?']) && !rest.contains(char::is_lowercase) || rest == "N/A";
+        // A spreadsheet's errors look like `#DIV/0!`, `#NAME?` or `#N/A`.
+        let is_error = (rest.ends_with(['!', '?']) && !rest.contains(char::is_lowercase)) || rest == "N/A";
         let is_text = self.cells.len() == 1 || (self.is_spaced && !self.filled().any(Numbers::is_number));
         let stands_apart = rest.starts_with(char::is_whitespace) || (self.is_spaced && rest.is_empty());
         stands_apart || (is_text && !is_error)
@@ -83,34 +82,10 @@ impl<'a> Table<'a> {
     /// Finds the separator of `text`, whose lines end in `\n`: the one that a first line `sep=;` declares, or else
     /// the one that most of the first lines hold.
     pub fn new(text: &'a str, stop: &'a Stop) -> Self {
-        let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
-        let declared = first.trim_matches(['"', ' ']).split_at_checked(4);
-        if let Some((_, tail)) = declared.filter(|(key, _)| key.eq_ignore_ascii_case("sep="))
-            && let Some(separator) = tail.chars().next().filter(|c| SEPARATORS.contains(c))
-        {
-            return Self { text: rest, first_line: 2, separator: Some(separator), stop };
+        match separator::declared(text) {
+            Some((separator, rest)) => Self { text: rest, first_line: 2, separator: Some(separator), stop },
+            None => Self { text, first_line: 1, separator: separator::guess(text), stop },
         }
-        let lines = text.lines().filter(|line| {
-            !line.trim_matches(' ').is_empty() && !line.starts_with("# ") && !line.starts_with("```")
-        });
-        let sample: Vec<String> = sample(lines);
-        // Commas that stand as often in the header as in every row are no decimal marks, whatever the cells hold.
-        let commas = |line: &String| line.matches(',').count();
-        let is_even = sample.first().is_some_and(|header| {
-            let is_plain = separates(',', header) && !header.contains(&SEPARATORS[..3]);
-            is_plain && sample.iter().all(|line| commas(line) == commas(header))
-        });
-        // Titles come first, so the later half of the lines decides.
-        let sample = &sample[sample.len() / 2..];
-        let is_used = |&separator: &char| {
-            if is_even {
-                return separator == ',';
-            }
-            let lines = sample.iter().filter(|line| separates(separator, line)).count();
-            2 * lines > sample.len()
-                || (2 * lines == sample.len() && lines > 0 && separates(separator, &sample[0]))
-        };
-        Self { text, first_line: 1, separator: SEPARATORS.into_iter().find(is_used), stop }
     }
 
     /// The same text, split at `separator` whatever its lines suggest.
@@ -127,6 +102,7 @@ impl<'a> Table<'a> {
     /// it is tried again with any run of blanks as one separator.
     pub fn read<T>(self, read: impl Fn(Self) -> Result<T, InputError>) -> Result<T, InputError> {
         read(self).or_else(|error| match self.separator {
+            // If both tries fail, the first error is the one to show.
             Some('\t') if !error.is_stopped() => read(Self { separator: None, ..self })
                 .map_err(|second| if second.is_stopped() { second } else { error }),
             _ => Err(error),
@@ -140,68 +116,29 @@ impl<'a> Table<'a> {
 
     /// The rows. A blank line is none, but a line of separators is a row of empty cells.
     pub fn rows(&self) -> impl Iterator<Item = Result<Row<'a>, InputError>> + use<'a> {
+        // Any text is shorter than this, so the first row polls the stop.
         Rows { rest: *self, poll_below: usize::MAX, width: 0 }
     }
 
     /// How this table writes its numbers.
     pub fn numbers(&self) -> Result<Numbers, InputError> {
         let mut numbers = Numbers::new(self.separator == Some(';'));
-        if self.text.contains(if self.separator == Some(',') { '"' } else { ',' }) {
+        // Only a comma within a cell can be a decimal mark. Where commas separate the cells, it has to be quoted.
+        let sign_of_comma = if self.separator == Some(',') { '"' } else { ',' };
+        if self.text.contains(sign_of_comma) {
             for row in self.rows() {
-                row?.filled().for_each(|cell| numbers.observe(cell));
+                for cell in row?.filled() {
+                    numbers.observe(cell);
+                }
             }
         }
         Ok(numbers)
     }
 }
 
-/// The first rows among `lines`, as [`outside_quotes`] gives them. A quoted cell may go on over several lines.
-fn sample<'a>(mut lines: impl Iterator<Item = &'a str> + Clone) -> Vec<String> {
-    const ROWS: usize = 64;
-    const MOST_LINES_IN_CELL: usize = 32;
-    let has_odd_quotes = |line: &str| line.matches('"').count() % 2 == 1;
-    let mut sample = Vec::new();
-    while let Some(line) = lines.next().filter(|_| sample.len() < ROWS) {
-        let mut row = line[..line.floor_char_boundary(SAMPLED_BYTES)].to_owned();
-        let opens_cell = row.starts_with('"') || SEPARATORS.iter().any(|c| row.contains(&format!("{c}\"")));
-        if opens_cell && row.len() == line.len() && has_odd_quotes(line) {
-            let last = lines.clone().take(MOST_LINES_IN_CELL).position(has_odd_quotes);
-            row.extend(lines.by_ref().take(last.map_or(0, |last| last + 1)));
-        }
-        sample.push(outside_quotes(&row));
-    }
-    sample
-}
-
-/// The start of `line`, with each quoted stretch cut down to one letter.
-fn outside_quotes(line: &str) -> String {
-    let line = &line[..line.floor_char_boundary(SAMPLED_BYTES)];
-    match line.matches('"').count() % 2 {
-        0 => line.split('"').step_by(2).collect::<Vec<_>>().join("q"),
-        _ => line.to_owned(),
-    }
-}
-
-/// Whether `separator` seems to separate cells in `line`.
-fn separates(separator: char, line: &str) -> bool {
-    if separator == ',' {
-        // In `0,41 0,07` the commas are decimal marks.
-        let mut last = line.split_whitespace().rev().take(2).filter(|word| Numbers::is_number(word));
-        let is_decimal =
-            |word: &str| word.matches(',').count() <= 1 && !word.starts_with(',') && !word.ends_with(',');
-        return line.contains(',')
-            && !(last.next().is_some_and(is_decimal) && last.next().is_some_and(is_decimal));
-    }
-    // It may be a stray at the end of a line, and so may a tab beside another separator.
-    let is_other = |c: char| c != separator && SEPARATORS[1..].contains(&c);
-    let inner = line.trim_matches([separator, ' ']);
-    let is_alone = !inner.contains(is_other) && !inner.contains(' ');
-    let stands_apart = |(at, _)| !inner[..at].ends_with(is_other) && !inner[at + 1..].starts_with(is_other);
-    line.contains(separator)
-        && (is_alone || inner.match_indices(separator).any(|found| separator != '\t' || stands_apart(found)))
-}
-
+/// The parser behind [`Table::rows`].
 struct Rows<'a> {
+    /// The text that is still to be read, with the line on which it starts.
     rest: Table<'a>,
     /// The stop is polled when less text than this is left.
     poll_below: usize,
@@ -210,6 +147,7 @@ struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
+    /// Whether `c` is a blank that ends neither a cell nor a row.
     fn is_padding(&self, c: char) -> bool {
         is_blank(c) && c != '\n' && Some(c) != self.rest.separator
     }
@@ -233,7 +171,8 @@ impl<'a> Rows<'a> {
         if let Some(inside) = text.strip_prefix('"') {
             let unclosed = || InputError::at(self.rest.first_line, "a quote opens a cell and is not closed");
             let end = closing_quote(inside).ok_or_else(unclosed)?;
-            let (cell, (junk, rest)) = (&inside[..end], self.split(&inside[end + 1..]));
+            let cell = &inside[..end];
+            let (junk, rest) = self.split(&inside[end + 1..]);
             let lines = cell.matches('\n').count();
             if trimmed(junk).is_empty() {
                 self.rest.text = rest;
@@ -241,19 +180,22 @@ impl<'a> Rows<'a> {
                 let cell = trimmed(cell);
                 return Ok(if cell.contains('"') { cell.replace("\"\"", "\"").into() } else { cell.into() });
             } else if lines > 0 {
+                // The quote that seemed to close it more likely opens a cell of a later row.
                 return Err(unclosed());
             }
+            // Text follows the quotes, as in `"Old" Mill`, so they are part of an unquoted cell.
         }
         let (cell, rest) = self.split(text);
         self.rest.text = rest;
         Ok(trimmed(cell).into())
     }
 
+    /// Skips blank lines and takes one row. `None` at the end of the text.
     fn row(&mut self) -> Result<Option<Row<'a>>, InputError> {
         loop {
             if self.rest.text.len() < self.poll_below {
                 InputError::poll(self.rest.stop)?;
-                self.poll_below = self.rest.text.len().saturating_sub(1 << 16);
+                self.poll_below = self.rest.text.len().saturating_sub(BYTES_BETWEEN_POLLS);
             }
             self.rest.text = self.skip_padding(self.rest.text);
             let Some(rest) = self.rest.text.strip_prefix('\n') else { break };
@@ -275,6 +217,7 @@ impl<'a> Rows<'a> {
                 self.width = row.cells.len();
                 return Ok(Some(row));
             }
+            // A separator is one byte. A run of spaces has been skipped as padding.
             self.rest.text = &rest[usize::from(self.rest.separator.is_some())..];
         }
         Err(InputError::at(row.line, format!("the row has more than the limit of {MAX_CELLS} cells")))
@@ -297,6 +240,12 @@ impl<'a> Iterator for Rows<'a> {
     type Item = Result<Row<'a>, InputError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.row().inspect_err(|_| (self.rest.text, self.poll_below) = ("", 0)).transpose()
+        let row = self.row();
+        if row.is_err() {
+            // With no text left and no more polls, the rows end after their first error.
+            self.rest.text = "";
+            self.poll_below = 0;
+        }
+        row.transpose()
     }
 }

@@ -9,12 +9,15 @@ use std::io::{self, BufReader, Cursor};
 use cp_core::Stop;
 use zip::ZipArchive;
 
-use super::bytes::{copy, unpacking_limit, unpacks_too_far};
+use super::bytes::{Size, copy, unpacking_limit, unpacks_too_far};
 use super::repeats;
 use crate::InputError;
 
 /// The most files in one archive.
 const MAX_ENTRIES: usize = 10_000;
+
+/// The most characters of a library's error that a message shows.
+const MAX_DETAIL: usize = 120;
 
 #[derive(Clone, Copy)]
 pub(super) enum WorkbookKind {
@@ -22,15 +25,17 @@ pub(super) enum WorkbookKind {
     Ods,
 }
 
+/// What an archive is, as the names of its entries tell.
 pub(super) enum Content {
     Workbook(WorkbookKind),
     /// The KML document of a `.kmz` file.
     Map(Vec<u8>),
 }
 
+/// The error for an archive or a workbook that cannot be read, with the cause that a library gives.
 pub(super) fn damaged(error: impl Display) -> InputError {
     // The libraries quote the input, which may be long and may hold anything.
-    let detail: String = error.to_string().chars().filter(|c| !c.is_control()).take(120).collect();
+    let detail: String = error.to_string().chars().filter(|c| !c.is_control()).take(MAX_DETAIL).collect();
     InputError::new(format!(
         "the workbook or zip archive is damaged or cut short ({detail}); save it again, or save the sheet as CSV"
     ))
@@ -55,6 +60,7 @@ pub(super) fn inspect(bytes: &[u8], stop: &Stop) -> Result<Option<Content>, Inpu
         Content::Workbook(WorkbookKind::Ods)
     } else if let Some(at) = find(".kml") {
         let mut kml = Vec::new();
+        // The archive has been measured, so this ends within the limit.
         copy(archive.by_index(at).map_err(damaged)?, &mut kml, limit, stop)?;
         Content::Map(kml)
     } else {
@@ -87,8 +93,8 @@ fn measure(
         let entry = archive.by_index(at).map_err(damaged)?;
         let size = entry.size() as usize;
         match copy(entry, &mut io::sink(), size, stop) {
-            Ok(true) => {}
-            Ok(false) => return Err(damaged("a part is larger than it declares")),
+            Ok(Size::WithinLimit) => {}
+            Ok(Size::OverLimit) => return Err(damaged("a part is larger than it declares")),
             Err(error) if error.is_stopped() => return Err(error),
             Err(error) => return Err(damaged(error.cause())),
         }

@@ -16,6 +16,20 @@ pub const MAX_INPUT_BYTES: usize = 512 << 20;
 const FREE_UNPACKED_BYTES: usize = 16 << 20;
 const MAX_PACKING_RATIO: usize = 100;
 
+/// How much is copied between two polls of the stop.
+const PIECE_BYTES: usize = 1 << 16;
+
+/// The first bytes of gzip data.
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+
+/// How an input compares with the limit under which it was read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Size {
+    WithinLimit,
+    /// At most a part of it has been read.
+    OverLimit,
+}
+
 /// The most bytes that `packed_bytes` of gzip or zip data may unpack to.
 pub(super) fn unpacking_limit(packed_bytes: usize) -> usize {
     packed_bytes.saturating_mul(MAX_PACKING_RATIO).clamp(FREE_UNPACKED_BYTES, MAX_INPUT_BYTES)
@@ -41,11 +55,11 @@ fn unreadable(error: io::Error) -> InputError {
 }
 
 /// Reads the file into `bytes`, and says whether it was within the limit.
-pub(super) fn read_file(path: &Path, bytes: &mut Vec<u8>, stop: &Stop) -> Result<bool, InputError> {
+pub(super) fn read_file(path: &Path, bytes: &mut Vec<u8>, stop: &Stop) -> Result<Size, InputError> {
     let file = File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     if size > MAX_INPUT_BYTES as u64 {
-        return Ok(false);
+        return Ok(Size::OverLimit);
     }
     bytes.reserve_exact(size as usize);
     copy(file, bytes, MAX_INPUT_BYTES, stop)
@@ -57,14 +71,14 @@ pub(super) fn copy(
     to: &mut impl Write,
     limit: usize,
     stop: &Stop,
-) -> Result<bool, InputError> {
-    let mut piece = vec![0; 1 << 16];
+) -> Result<Size, InputError> {
+    let mut piece = vec![0; PIECE_BYTES];
     let mut total = 0;
     loop {
         InputError::poll(stop)?;
         match from.read(&mut piece) {
-            Ok(0) => return Ok(true),
-            Ok(count) if total + count > limit => return Ok(false),
+            Ok(0) => return Ok(Size::WithinLimit),
+            Ok(count) if total + count > limit => return Ok(Size::OverLimit),
             Ok(count) => {
                 total += count;
                 to.write_all(&piece[..count]).map_err(unreadable)?;
@@ -86,6 +100,7 @@ impl Read for GzipMembers<'_> {
             if count > 0 || rest.iter().all(|&byte| byte == 0) {
                 return Ok(count);
             }
+            // This member has ended, and what follows is more than padding.
             self.0 = GzDecoder::new(rest);
         }
     }
@@ -93,7 +108,7 @@ impl Read for GzipMembers<'_> {
 
 /// Unpacks `bytes` if they are gzip data.
 pub(super) fn gunzip(bytes: Vec<u8>, stop: &Stop) -> Result<Vec<u8>, InputError> {
-    if !bytes.starts_with(&[0x1f, 0x8b]) {
+    if !bytes.starts_with(&GZIP_MAGIC) {
         return Ok(bytes);
     }
     let explain = |error: InputError| match error.is_stopped() {
@@ -102,12 +117,12 @@ pub(super) fn gunzip(bytes: Vec<u8>, stop: &Stop) -> Result<Vec<u8>, InputError>
     };
     let packed = || GzipMembers(GzDecoder::new(&bytes[..]));
     let mut plain = Vec::new();
-    if copy(packed(), &mut plain, FREE_UNPACKED_BYTES, stop).map_err(explain)? {
+    if copy(packed(), &mut plain, FREE_UNPACKED_BYTES, stop).map_err(explain)? == Size::WithinLimit {
         return Ok(plain);
     }
     // Measure before keeping any more, so that a bomb costs no memory.
     let limit = unpacking_limit(bytes.len());
-    if !copy(packed(), &mut io::sink(), limit, stop).map_err(explain)? {
+    if copy(packed(), &mut io::sink(), limit, stop).map_err(explain)? == Size::OverLimit {
         return Err(unpacks_too_far("the gzip data", limit, "unpack it first"));
     }
     plain.clear();

@@ -23,6 +23,8 @@ pub(super) fn to_text(bytes: Vec<u8>) -> Result<String, InputError> {
         | [b'B', b'Z', b'h', _, b'1', b'A', ..] => {
             return refuse("packed with xz, zstd or bzip2; unpack it first, or use gzip");
         }
+        // UTF-32 shows by its byte-order mark, or by two first characters below 256. It is tested before UTF-16,
+        // whose little-endian mark is the start of its own.
         [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, 1..=255, 0, 0, 0, ..] => {
             from_utf32(&bytes, u32::from_le_bytes)?
         }
@@ -67,8 +69,10 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
 
 /// Digits and separators are ASCII, so in UTF-16 many of the high bytes are zero, and hardly any low byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
-    let sample = &bytes[..bytes.len().min(1024)];
+    const SAMPLED_BYTES: usize = 1024;
+    let sample = &bytes[..bytes.len().min(SAMPLED_BYTES)];
     let zeros = |offset| sample.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    // Over a quarter of the bytes on one side are zero, and over eight times as many as on the other.
     let are_high = |these: usize, those: usize| these * 8 > sample.len() && these > 8 * those;
     match (zeros(0), zeros(1)) {
         (even, odd) if are_high(odd, even) => Some(encoding_rs::UTF_16LE),
@@ -98,10 +102,15 @@ fn from_legacy(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for line in bytes.split_inclusive(|&byte| byte == b'\n') {
         let legacy = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+        // Each sound character beyond ASCII is a vote for UTF-8, and each invalid byte a vote against.
         let sound = |chunk: &Utf8Chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count() as isize;
-        if line.utf8_chunks().map(|chunk| sound(&chunk) - chunk.invalid().len() as isize).sum::<isize>() >= 0
-        {
-            line.utf8_chunks().for_each(|chunk| text.extend([chunk.valid(), &legacy(chunk.invalid())]));
+        let votes: isize =
+            line.utf8_chunks().map(|chunk| sound(&chunk) - chunk.invalid().len() as isize).sum();
+        if votes >= 0 {
+            for chunk in line.utf8_chunks() {
+                text.push_str(chunk.valid());
+                text.push_str(&legacy(chunk.invalid()));
+            }
         } else {
             text.push_str(&legacy(line));
         }
@@ -109,6 +118,7 @@ fn from_legacy(bytes: &[u8]) -> String {
     text
 }
 
+/// `text` with `\n` in place of CR LF, a lone CR, and Unicode's own line ends.
 fn with_unix_line_ends(mut text: String) -> String {
     if text.contains('\r') {
         let mut unix = String::with_capacity(text.len());
@@ -116,10 +126,15 @@ fn with_unix_line_ends(mut text: String) -> String {
             // A file that was converted twice ends its lines with CR CR LF.
             let body = line.strip_suffix('\n').map(|body| body.trim_end_matches('\r'));
             for (position, piece) in body.unwrap_or(line).split('\r').enumerate() {
-                unix.extend((position > 0).then_some('\n'));
+                // A CR within the line is a line end of its own.
+                if position > 0 {
+                    unix.push('\n');
+                }
                 unix.push_str(piece);
             }
-            unix.extend(body.map(|_| '\n'));
+            if body.is_some() {
+                unix.push('\n');
+            }
         }
         text = unix;
     }

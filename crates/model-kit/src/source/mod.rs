@@ -20,7 +20,7 @@ use tracing::subscriber::{NoSubscriber, with_default};
 
 use crate::{InputError, quoted};
 pub use bytes::MAX_INPUT_BYTES;
-use bytes::{copy, gunzip, read_file, too_large};
+use bytes::{Size, copy, gunzip, read_file, too_large};
 
 /// Decoded text, with the name that messages call it by.
 #[derive(Clone, Debug)]
@@ -30,6 +30,7 @@ pub struct Source {
     parts: Vec<Part>,
 }
 
+/// One text of a source: a sheet, or the whole of a plain file.
 #[derive(Clone, Debug)]
 struct Part {
     /// `None` in a plain file.
@@ -49,8 +50,8 @@ impl Source {
             (path.display().to_string(), read_file(path, &mut bytes, stop))
         };
         match read {
-            Ok(true) => Self::decode(&name, bytes, stop),
-            Ok(false) => Err(too_large().in_file(&name)),
+            Ok(Size::WithinLimit) => Self::decode(&name, bytes, stop),
+            Ok(Size::OverLimit) => Err(too_large().in_file(&name)),
             Err(error) => Err(error.in_file(&name)),
         }
     }
@@ -128,6 +129,7 @@ impl Source {
         }
         let digits = |part: &&Part| part.text.bytes().filter(u8::is_ascii_digit).count();
         match accepted[..] {
+            // The sheet with the most digits. `max_by_key` takes the last of equals, hence the reversal.
             [] => Ok(visible.into_iter().rev().max_by_key(digits).unwrap_or(&self.parts[0])),
             [only] => {
                 // A sheet with more numbers may be the one that was meant, with a slip in it.
@@ -147,10 +149,12 @@ impl Source {
 
 /// The names of the first few `sheets`, for a message.
 fn listed<'a>(sheets: impl IntoIterator<Item = &'a Part>) -> String {
+    const SHOWN: usize = 20;
     let names = sheets.into_iter().filter_map(|part| part.sheet.as_deref());
-    names.take(20).map(quoted).collect::<Vec<_>>().join(", ")
+    names.take(SHOWN).map(quoted).collect::<Vec<_>>().join(", ")
 }
 
+/// The texts in `bytes`, which are no longer packed with gzip. There is at least one.
 #[cfg_attr(not(feature = "workbooks"), expect(unused_variables, reason = "only archives poll the stop"))]
 fn parts(bytes: Vec<u8>, stop: &Stop) -> Result<Vec<Part>, InputError> {
     #[cfg(feature = "workbooks")]

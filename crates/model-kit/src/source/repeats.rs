@@ -19,6 +19,11 @@ const MAX_DEPTH: usize = 128;
 /// About what the library keeps for one cell, apart from its text.
 const CELL_BYTES: f64 = 32.0;
 
+/// How many XML events are read between two polls of the stop.
+const EVENTS_BETWEEN_POLLS: usize = 4096;
+
+/// An estimate of the memory that the document takes so far.
+///
 /// Sizes are floating-point numbers, because products of absurd counts must not wrap.
 #[derive(Default)]
 struct Measure {
@@ -40,6 +45,7 @@ impl Measure {
         self.bytes + self.height * self.width * CELL_BYTES
     }
 
+    /// Takes in an opening tag.
     fn start(&mut self, element: &BytesStart) {
         let count = |name: &str| {
             let attribute = element.try_get_attribute(name).ok().flatten();
@@ -47,6 +53,7 @@ impl Measure {
             attribute.map_or(1.0, |count| count.value.parse::<u64>().unwrap_or(u64::MAX) as f64)
         };
         match element.name().0 {
+            // A new sheet starts, so the box of the last one is final.
             "table:table" => *self = Self { bytes: self.total(), ..Self::default() },
             "table:table-row" => {
                 self.row += self.row_repeats;
@@ -71,6 +78,7 @@ impl Measure {
         }
     }
 
+    /// Counts text of this `length` once for each copy of the current cell.
     fn text(&mut self, length: f64) {
         self.bytes += length * self.row_repeats.max(1.0) * self.column_repeats.max(1.0);
     }
@@ -86,7 +94,7 @@ pub(super) fn check(content: impl BufRead, limit: usize, stop: &Stop) -> Result<
     // Whether text here belongs to a cell, and not to the layout of the file.
     let mut paragraphs = 0usize;
     for count in 0usize.. {
-        if count.is_multiple_of(4096) {
+        if count.is_multiple_of(EVENTS_BETWEEN_POLLS) {
             InputError::poll(stop)?;
         }
         buffer.clear();

@@ -15,6 +15,12 @@ use crate::InputError;
 /// The most sheets in one workbook.
 const MAX_SHEETS: usize = 256;
 
+const SECONDS_PER_DAY: f64 = 86_400.0;
+
+/// The stop is polled whenever the count of bytes passes a multiple of 2 to this power.
+const POLL_BITS: u32 = 16;
+
+/// One sheet, as CSV.
 pub(super) struct Sheet {
     pub(super) name: String,
     pub(super) is_hidden: bool,
@@ -84,13 +90,15 @@ fn spelling(value: &Data) -> String {
     }
 }
 
+/// A cell that is formatted as a date, a time or a duration. Its value is a number of days.
 fn date_or_time(time: &ExcelDateTime) -> String {
-    const LAST_DAY: f64 = 2_958_466.0;
+    // The serial number of the first day of the year 10000.
+    const END_OF_CALENDAR: f64 = 2_958_466.0;
     let days = time.as_f64();
-    if !(0.0..LAST_DAY).contains(&days) {
+    if !(0.0..END_OF_CALENDAR).contains(&days) {
         return format!("{days} days");
     } else if time.is_duration() || days < 2.0 {
-        return clock(days * 86_400.0);
+        return clock(days * SECONDS_PER_DAY);
     }
     match time.to_ymd_hms_milli() {
         (year, month, day, 0, 0, 0, _) => format!("{year}-{month:02}-{day:02}"),
@@ -100,6 +108,7 @@ fn date_or_time(time: &ExcelDateTime) -> String {
     }
 }
 
+/// `seconds` as `h:mm:ss`, where the hours may pass 24.
 fn clock(seconds: f64) -> String {
     let seconds = seconds.round() as u64;
     format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
@@ -111,9 +120,13 @@ fn iso_seconds(text: &str) -> Option<f64> {
     let mut seconds = 0.0;
     for part in days.split_inclusive('D').chain(time.split_inclusive(['H', 'M', 'S'])) {
         let (count, unit) = part.split_at_checked(part.len() - 1)?;
-        let (_, length) = [("D", 86_400.0), ("H", 3600.0), ("M", 60.0), ("S", 1.0)]
-            .into_iter()
-            .find(|known| known.0 == unit)?;
+        let length = match unit {
+            "D" => SECONDS_PER_DAY,
+            "H" => 3600.0,
+            "M" => 60.0,
+            "S" => 1.0,
+            _ => return None,
+        };
         seconds += count.parse::<f64>().ok()? * length;
     }
     Some(seconds)
@@ -131,18 +144,20 @@ struct CsvWriter<'a> {
 }
 
 impl CsvWriter<'_> {
+    /// Counts `bytes` more against the limit.
     fn spend(&mut self, bytes: usize) -> Result<(), InputError> {
-        // Polls about once in 64 KiB.
-        if (self.used ^ self.used.saturating_add(bytes)) >> 16 != 0 {
+        let used = self.used.saturating_add(bytes);
+        if used >> POLL_BITS != self.used >> POLL_BITS {
             InputError::poll(self.stop)?;
         }
-        self.used = self.used.saturating_add(bytes);
+        self.used = used;
         match self.used <= self.limit {
             true => Ok(()),
             false => Err(unpacks_too_far("the workbook", self.limit, "save the sheet as CSV")),
         }
     }
 
+    /// Keeps the cell at this row and column, unless it is blank.
     fn add(&mut self, place: (u32, u32), text: &str) -> Result<(), InputError> {
         self.spend(text.len())?;
         if text.trim().is_empty() {
@@ -152,6 +167,7 @@ impl CsvWriter<'_> {
         if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'-')) {
             self.texts.push_str(text);
         } else {
+            // A line break in a cell would put the lines out of step with the rows.
             let one_line = text.replace("\r\n", " ").replace(char::is_control, " ");
             self.texts.extend(["\"", &one_line.replace('"', "\"\""), "\""]);
         }
@@ -169,6 +185,8 @@ impl CsvWriter<'_> {
         }
         let Some(&((last_row, _), _)) = cells.last() else { return Ok(String::new()) };
         let last_column = cells.iter().map(|((_, column), _)| *column).max().unwrap_or(0);
+        // Each cell of the box takes a comma or a line end. They are counted before they are written, since one
+        // cell in a far corner makes billions.
         self.spend((last_row as usize + 1).saturating_mul(last_column as usize + 1))?;
 
         let mut csv = String::new();
