@@ -47,6 +47,7 @@ pub(crate) struct SearchArgs {
     pub(crate) verbose: u8,
 }
 
+/// A parser for an enum with these `names`, which clap then lists in its help.
 pub(crate) fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
 where
     T: FromStr<Err: std::error::Error + Send + Sync> + Clone + Debug + Send + Sync + 'static,

@@ -119,6 +119,7 @@ pub(crate) const LEARNING: [(&str, Choice<Learning>); 4] = [
     ("always", Some(Learning::Always)),
 ];
 
+/// A parser that takes the name of one of `choices`, and gives its value.
 fn one_of<T: Clone + Send + Sync + 'static>(
     choices: &[(&'static str, T)],
 ) -> impl TypedValueParser<Value = T> + use<T> {
@@ -139,6 +140,7 @@ fn unless<T, E>(default: &str, text: &str, parse: fn(&str) -> Result<T, E>) -> R
     (text != default).then(|| parse(text)).transpose()
 }
 
+/// A parser for an enum with these `names`, or for the word that leaves the choice to the model.
 fn named<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = Choice<T>>
 where
     T: FromStr<Err: std::error::Error + Send + Sync> + Clone + Send + Sync + 'static,
@@ -163,16 +165,24 @@ impl FznArgs {
         options.without.clone_from(&self.without);
         options.work_limit = self.work_limit.map(|millions| millions.saturating_mul(1_000_000));
         let settings = &mut options.settings;
-        (settings.branching, settings.strategy) = (self.branching, self.strategy);
-        (settings.tolerance, settings.max_discrepancy) = (self.tolerance, self.max_discrepancy);
-        (settings.fail_limit, settings.seed) = (self.fail_limit, self.random_seed as u64);
+        settings.branching = self.branching;
+        settings.strategy = self.strategy;
+        settings.tolerance = self.tolerance;
+        settings.max_discrepancy = self.max_discrepancy;
+        settings.fail_limit = self.fail_limit;
+        // The flag takes signed and unsigned seeds alike, and the low 64 bits count.
+        settings.seed = self.random_seed as u64;
         settings.threads = match self.parallel {
             0 => std::thread::available_parallelism().map_or(1, usize::from),
             threads => threads.into(),
         };
         let in_seconds = self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let in_milliseconds = (self.milliseconds > 0).then(|| Duration::from_millis(self.milliseconds));
-        settings.stop = in_seconds.into_iter().chain(in_milliseconds).fold(Stop::new(), Stop::after);
+        let mut stop = Stop::new();
+        for limit in in_seconds.into_iter().chain(in_milliseconds) {
+            stop = stop.after(limit);
+        }
+        settings.stop = stop;
         options
     }
 }
@@ -183,7 +193,8 @@ fn read(path: &Path, stop: &Stop) -> Result<Program, InputError> {
         return cp_flatzinc::read(&Source::open(path, stop)?, stop);
     }
     let (sender, opened) = mpsc::channel();
-    let (path, reader_stop) = (path.to_owned(), stop.clone());
+    let path = path.to_owned();
+    let reader_stop = stop.clone();
     std::thread::spawn(move || sender.send(Source::open(path, &reader_stop)));
     loop {
         match opened.recv_timeout(TICK) {
@@ -213,7 +224,9 @@ pub(crate) fn run(args: &FznArgs) -> Result<ExitCode, Failure> {
         }
         program => program?,
     };
-    program.warnings().for_each(|warning| tracing::warn!("{warning}"));
+    for warning in program.warnings() {
+        tracing::warn!("{warning}");
+    }
     let report = cp_flatzinc::solve(&program, &options, &mut io::stdout());
     // Freeing a large model takes long enough to notice, and the process is about to end.
     std::mem::forget(program);

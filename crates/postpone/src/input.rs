@@ -72,7 +72,9 @@ pub(crate) fn announce(summary: &Summary) {
     if tracing::enabled!(tracing::Level::WARN) {
         terminal::say(format_args!("read: {summary}"));
     }
-    summary.notes.iter().for_each(|note| tracing::warn!("{note}"));
+    for note in &summary.notes {
+        tracing::warn!("{note}");
+    }
 }
 
 /// The field `read` of the JSON result.

@@ -20,9 +20,10 @@ pub(crate) struct InstallArgs {
 }
 
 pub(crate) fn run(args: &InstallArgs) -> Result<ExitCode, Failure> {
-    let directory = args.dir.clone().or_else(user_solvers);
-    let directory =
-        std::path::absolute(directory.ok_or(Failure("there is no home directory: use --dir".into()))?)?;
+    let Some(directory) = args.dir.clone().or_else(user_solvers) else {
+        return Err(Failure("there is no home directory: use --dir".into()));
+    };
+    let directory = std::path::absolute(directory)?;
     // Each version has its own folder, so that no file of another is left in force.
     let library = format!("postpone-{}", env!("CARGO_PKG_VERSION"));
     for (name, text) in cp_flatzinc::library() {
@@ -39,6 +40,7 @@ pub(crate) fn run(args: &InstallArgs) -> Result<ExitCode, Failure> {
     Ok(ExitCode::SUCCESS)
 }
 
+/// Where MiniZinc looks for the user's own solvers.
 fn user_solvers() -> Option<PathBuf> {
     match cfg!(windows) {
         true => std::env::var_os("APPDATA").map(|data| Path::new(&data).join("MiniZinc/solvers")),
@@ -80,6 +82,7 @@ pub(crate) fn shell_word(text: &str) -> String {
     if !text.is_empty() && text.chars().all(is_plain) {
         return text.to_owned();
     }
+    // Nothing can be escaped within single quotes, so a quote ends them, is escaped, and opens them again.
     format!("'{}'", text.replace('\'', r"'\''"))
 }
 

@@ -20,11 +20,15 @@ mod terminal;
 mod timetable;
 mod tour;
 mod tour_file;
+mod window_flags;
 mod windows;
 
 use std::process::ExitCode;
 
 use clap::{ArgAction, Parser, Subcommand};
+
+/// The exit status for bad input or usage.
+const EXIT_FAILURE: u8 = 2;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -72,12 +76,14 @@ enum Command {
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    terminal::start_logging(cli.verbose.saturating_add(match &cli.command {
+    // `-v` may stand before the command's name or after it.
+    let verbosity_after = match &cli.command {
         Command::Tsp(args) => args.search.verbose,
         Command::Pls(args) => args.search.verbose,
         Command::Fzn(args) => args.verbose,
         _ => 0,
-    }));
+    };
+    terminal::start_logging(cli.verbose.saturating_add(verbosity_after));
     let ended = match cli.command {
         Command::Tsp(args) if args.windows.is_given() => windows::run(&args),
         Command::Tsp(args) => tour::run(&args),
@@ -93,6 +99,6 @@ fn main() -> ExitCode {
     ended.unwrap_or_else(|failure| {
         terminal::clear_progress();
         terminal::say(format_args!("error: {failure}"));
-        ExitCode::from(2)
+        ExitCode::from(EXIT_FAILURE)
     })
 }

@@ -11,6 +11,8 @@ use tempfile::NamedTempFile;
 
 use crate::failure::Failure;
 
+const BUFFER_BYTES: usize = 1 << 16;
+
 /// Writes to standard output. A reader that has gone, as `head` does, has had all that it wants.
 pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
     match buffered(io::stdout().lock(), write) {
@@ -33,7 +35,7 @@ pub(crate) fn printable(name: &str) -> String {
 }
 
 fn buffered(to: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, to);
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, to);
     write(&mut out)?;
     out.flush()
 }
@@ -54,6 +56,7 @@ impl OutputFile {
         Ok(file)
     }
 
+    /// Does the checks of [`prepare`](Self::prepare), and gives the `target`.
     fn probe(name: &Path, taken: &[&Path]) -> io::Result<Option<PathBuf>> {
         if name == Path::new("-") {
             return Err(io::Error::other("standard output holds the result; give a file's name"));
@@ -69,6 +72,7 @@ impl OutputFile {
             return Err(io::Error::other("this run already uses that file"));
         }
         match metadata {
+            // A rename would replace even a read-only file. Opening it to append tests it, and changes nothing.
             Ok(_) => drop(File::options().append(true).open(&target)?),
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
             Err(_) => {}
@@ -101,6 +105,7 @@ impl OutputFile {
             None => File::options().append(true).open(&self.name).and_then(|file| buffered(file, write)),
             Some(target) => temporary_beside(target).and_then(|file| {
                 buffered(file.as_file(), write)?;
+                // The new file takes the place of the old, so it keeps its permissions.
                 if let Ok(old) = fs::metadata(target) {
                     file.as_file().set_permissions(old.permissions())?;
                 }
@@ -120,12 +125,14 @@ impl OutputFile {
 /// The absolute path of a file that need not exist, with links followed.
 fn resolve(name: &Path) -> io::Result<PathBuf> {
     fs::canonicalize(name).or_else(|error| {
+        // The file itself may be missing, but its directory has to exist.
         let name = std::path::absolute(name)?;
         let (directory, file) = name.parent().zip(name.file_name()).ok_or(error)?;
         Ok(fs::canonicalize(directory)?.join(file))
     })
 }
 
+/// A new file in the directory of `target`, from where a rename can replace it in one step.
 fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
     let mut builder = tempfile::Builder::new();
     // The default lets only the owner read it; this leaves the choice to the umask.

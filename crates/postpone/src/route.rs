@@ -42,10 +42,12 @@ impl RouteArgs {
             };
             values.iter().map(edge).collect()
         };
-        let (fixed, forbidden) = (edges("--fix", &self.fix)?, edges("--forbid", &self.forbid)?);
+        let fixed = edges("--fix", &self.fix)?;
+        let forbidden = edges("--forbid", &self.forbid)?;
         Ok(instance.with_fixed_edges(&fixed)?.without_edges(&forbidden)?)
     }
 
+    /// Applies all three flags.
     pub(crate) fn apply(&self, instance: Instance) -> Result<Instance, Failure> {
         let instance = self.apply_edges(instance)?;
         let Some(path) = &self.path else { return Ok(instance) };
@@ -81,13 +83,21 @@ fn pair(instance: &Instance, flag: &str, value: &str) -> Result<Ends, Failure> {
     })
 }
 
+/// Names are compared by this many characters, since comparing two takes the product of their lengths.
+const COMPARED_CHARS: usize = 64;
+
+/// The most cities of one name that a hint lists.
+const MAX_NAMESAKES: usize = 10;
+
+/// The least likeness, from 0 to 1, at which a name is suggested.
+const MIN_LIKENESS: f64 = 1.0 / 3.0;
+
 /// What the user may have meant by `label`, which is no city's name or is that of several.
 fn hint(instance: &Instance, label: &str) -> Option<String> {
-    // Comparing two names takes the product of their lengths.
-    let folded = |name: &str| name.chars().take(64).collect::<String>().to_lowercase();
+    let folded = |name: &str| name.chars().take(COMPARED_CHARS).collect::<String>().to_lowercase();
     let wanted = folded(label);
     let names = || (0..instance.len()).filter_map(|city| Some((city, instance.name(city)?)));
-    let namesakes = names().filter(|(_, name)| folded(name) == wanted).take(10);
+    let namesakes = names().filter(|(_, name)| folded(name) == wanted).take(MAX_NAMESAKES);
     let numbers: Vec<String> = namesakes.map(|(city, _)| instance.number(city).to_string()).collect();
     if numbers.len() > 1 {
         return Some(format!("use one of the numbers {}", numbers.join(", ")));
@@ -99,7 +109,8 @@ fn hint(instance: &Instance, label: &str) -> Option<String> {
         if wanted.len() > 2 && name.contains(&wanted) { by_edits.max(0.7) } else { by_edits }
     };
     let scored =
-        names().map(|(_, name)| (likeness(name), name)).filter(|(likeness, _)| *likeness >= 1.0 / 3.0);
+        names().map(|(_, name)| (likeness(name), name)).filter(|(likeness, _)| *likeness >= MIN_LIKENESS);
+    // `max_by` takes the last of equals, so in reverse the first city wins a tie.
     let (_, nearest) = scored.rev().max_by(|one, other| one.0.total_cmp(&other.0))?;
     Some(format!("did you mean {}?", quoted(nearest)))
 }

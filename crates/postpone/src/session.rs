@@ -19,7 +19,10 @@ use serde_json::{Value, json};
 use crate::failure::Failure;
 use crate::{output, signals, terminal};
 
+/// How often the second thread looks at the stop.
 const TICK: Duration = Duration::from_millis(10);
+
+/// How often it draws the live line.
 const REDRAW: Duration = Duration::from_millis(100);
 
 /// How long a phase with nothing to lose is given to notice the stop.
@@ -28,11 +31,13 @@ const GRACE: Duration = Duration::from_millis(60);
 /// A plain file of this size is read at once.
 const SMALL_FILE_BYTES: u64 = 1 << 16;
 
+/// The exit status with neither a solution nor a proof.
 pub(crate) const EXIT_UNKNOWN: u8 = 3;
 
 /// Puts the state of the search into words.
 type Describe = Box<dyn Fn(&Progress) -> String + Send>;
 
+/// What the main thread shares with the second.
 #[derive(Default)]
 struct State {
     /// `None` while reading.
@@ -40,11 +45,15 @@ struct State {
     progress: Progress,
     /// Whether the input comes from the keyboard.
     is_typed: bool,
+    /// Whether the current phase has no result to lose.
     may_abandon: bool,
+    /// Whether the second thread has been started.
     is_watched: bool,
+    /// Whether the search has returned, after which only the main thread reports.
     is_over: bool,
 }
 
+/// A handle on the run. Its clones share one state.
 #[derive(Clone)]
 pub(crate) struct Session {
     started: Instant,
@@ -55,6 +64,15 @@ pub(crate) struct Session {
     /// The fields of the JSON object that a result would fill.
     fields: &'static [&'static str],
     state: Arc<Mutex<State>>,
+}
+
+/// When a search has something to show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ResultTime {
+    /// At any time, so a stop waits for it to return.
+    Anytime,
+    /// Only when it is done, so a stop does not wait long for it.
+    AtEnd,
 }
 
 /// What `tsp` and `pls` both report.
@@ -69,7 +87,8 @@ impl Session {
     pub(crate) fn start(settings: &mut Settings, json: bool, fields: &'static [&'static str]) -> Self {
         let state = State { may_abandon: true, ..State::default() };
         signals::catch(&mut settings.stop);
-        let (stop, state) = (settings.stop.clone(), Arc::new(Mutex::new(state)));
+        let stop = settings.stop.clone();
+        let state = Arc::new(Mutex::new(state));
         let session = Self { started: Instant::now(), earlier: Duration::ZERO, stop, json, fields, state };
         let listener = session.clone();
         settings.progress = Some(Arc::new(move |progress| listener.note(progress)));
@@ -97,29 +116,32 @@ impl Session {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Keeps `progress` for the live line, and traces each change of the objective.
     fn note(&self, progress: &Progress) {
         let mut state = self.state();
-        if let Some(describe) =
-            state.describe.as_ref().filter(|_| state.progress.objective != progress.objective)
+        if let Some(describe) = &state.describe
+            && state.progress.objective != progress.objective
         {
             tracing::debug!("{}", describe(progress));
         }
         state.progress.clone_from(progress);
     }
 
+    /// The loop of the second thread.
     fn watch(&self) {
         let is_terminal = io::stderr().is_terminal();
-        let (mut drawn, mut due) = (self.started + REDRAW, None);
+        // The first line comes an interval late, so that a quick run shows none.
+        let mut drawn = self.started + REDRAW;
+        // When this thread first saw that the stop was due.
+        let mut due = None;
         loop {
             thread::sleep(TICK);
             let state = self.state();
             if state.is_over {
                 return;
             }
-            if self.stop.is_due()
-                && due.get_or_insert_with(Instant::now).elapsed() >= GRACE
-                && state.may_abandon
-            {
+            let is_overdue = self.stop.is_due() && due.get_or_insert_with(Instant::now).elapsed() >= GRACE;
+            if is_overdue && state.may_abandon {
                 // The lock stays held, so the main thread cannot report as well.
                 self.abandon(&state);
             }
@@ -134,6 +156,7 @@ impl Session {
         }
     }
 
+    /// Reports `unknown`, and ends the process.
     fn abandon(&self, state: &State) -> ! {
         terminal::clear_progress();
         if state.describe.is_none() {
@@ -165,17 +188,16 @@ impl Session {
         }
     }
 
-    /// Runs `search`, which `describe` words the live line for. Unless it can have a result before it is done
-    /// (`is_anytime`), a stop does not wait long for it.
+    /// Runs `search`, which `describe` words the live line for.
     pub(crate) fn search<T>(
         &self,
-        is_anytime: bool,
+        result_time: ResultTime,
         describe: impl Fn(&Progress) -> String + Send + 'static,
         search: impl FnOnce() -> T,
     ) -> T {
         let mut state = self.state();
         state.describe = Some(Box::new(describe));
-        state.may_abandon = !is_anytime;
+        state.may_abandon = result_time == ResultTime::AtEnd;
         drop(state);
         let result = tracing::info_span!("solve").in_scope(search);
         self.state().is_over = true;
@@ -196,7 +218,9 @@ impl Session {
         tracing::info!(%status, seconds, nodes, fails, "finished");
         if self.json {
             let mut object = json!({"status": status.to_string()});
-            self.fields.iter().for_each(|&field| object[field] = Value::Null);
+            for &field in self.fields {
+                object[field] = Value::Null;
+            }
             if let (Value::Object(object), Value::Object(fields)) = (&mut object, fields()) {
                 object.extend(fields);
             }

@@ -8,6 +8,9 @@ use std::time::Duration;
 use cp_core::Stop;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+/// What a shell reports for a process that SIGINT has ended: 128 plus the signal's number.
+const EXIT_INTERRUPTED: i32 = 130;
+
 /// A flag that each signal sets.
 fn signalled() -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));
@@ -38,6 +41,6 @@ pub(crate) fn exit_on_second() {
         thread::sleep(Duration::from_secs(1));
         signalled.store(false, Ordering::Relaxed);
         wait();
-        std::process::exit(130);
+        std::process::exit(EXIT_INTERRUPTED);
     });
 }

@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use crate::failure::Failure;
 use crate::flags::SearchArgs;
 use crate::output::printable;
-use crate::session::{Session, Summary};
+use crate::session::{ResultTime, Session, Summary};
 use crate::{input, picture, terminal};
 
 /// Building a model cannot be stopped. With this many holes it takes a few milliseconds.
@@ -70,7 +70,9 @@ pub(crate) fn run(args: &SquareArgs) -> Result<ExitCode, Failure> {
         format!("{count}nodes {}  fails {}", statistics.nodes, statistics.fails)
     };
     let solve = if is_counting { pls::count } else { pls::solve };
-    let report = session.search(is_counting, live_line, || solve(&givens, &settings))?;
+    // A count that is cut short is still a lower bound.
+    let result_time = if is_counting { ResultTime::Anytime } else { ResultTime::AtEnd };
+    let report = session.search(result_time, live_line, || solve(&givens, &settings))?;
 
     let drawn = svg_file.map(|file| match &report.square {
         Some(square) => file.write(|out| picture::draw_square(&givens, square, out)),
@@ -89,7 +91,8 @@ pub(crate) fn run(args: &SquareArgs) -> Result<ExitCode, Failure> {
 /// Says what was read, and offers `--sudoku` for what looks like one.
 fn announce(givens: &Square) {
     const SUDOKU_ORDERS: [usize; 6] = [4, 6, 9, 12, 16, 25];
-    let (order, holes) = (givens.order(), givens.holes());
+    let order = givens.order();
+    let holes = givens.holes();
     let kind = match givens.boxes() {
         Some((height, width)) => {
             format!("a Sudoku of order {order} with boxes of {height} rows by {width} columns")
@@ -110,6 +113,7 @@ fn rows<'a, T: Clone>(square: &'a Square, symbols: &'a [T]) -> impl Iterator<Ite
     (0..square.order()).map(move |row| values(row).map(|value| symbols[value].clone()).collect())
 }
 
+/// The fields of the JSON result.
 fn fields(givens: &Square, report: &Report) -> Value {
     let mut fields = json!({"read": {
         "layout": if givens.boxes().is_some() { "sudoku" } else { "square" },
@@ -134,7 +138,9 @@ fn fields(givens: &Square, report: &Report) -> Value {
     fields
 }
 
+/// Writes the count, if there is one, and the square in aligned columns.
 fn text(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    const MAX_PADDED_WIDTH: usize = 40;
     if let Some(count) = report.count {
         writeln!(out, "count: {}{count}", if report.is_complete { "" } else { "at least " })?;
     }
@@ -145,7 +151,7 @@ fn text(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         text => text,
     };
     let symbols: Vec<String> = square.symbols().iter().map(spell).collect();
-    let width = symbols.iter().map(|symbol| symbol.chars().count()).max().unwrap_or(0).min(40);
+    let width = symbols.iter().map(|symbol| symbol.chars().count()).max().unwrap_or(0).min(MAX_PADDED_WIDTH);
     let symbols: Vec<String> = symbols.iter().map(|symbol| format!("{symbol:>width$}")).collect();
     rows(square, &symbols).try_for_each(|row| writeln!(out, "{}", row.join(" ")))
 }

@@ -59,6 +59,7 @@ pub(crate) fn start_logging(verbosity: u8) {
     }
 }
 
+/// Formats an event as `note: ` and its message, with no time and no level.
 struct Note;
 
 impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'static> FormatEvent<S, N>

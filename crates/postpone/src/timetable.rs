@@ -11,6 +11,7 @@ use crate::failure::Failure;
 use crate::output::printable;
 use crate::tour::{brief, gap, quality};
 
+/// A report, with the times of its tour worked out.
 pub(crate) struct Timetable<'a> {
     plan: &'a Plan,
     report: &'a Report,
@@ -35,7 +36,8 @@ fn moment(plan: &Plan, time: f64) -> String {
 
 /// The stop of `city` with its window, for a message.
 pub(crate) fn describe(plan: &Plan, city: usize) -> String {
-    let (stops, stop) = (plan.stops(), plan.stop(city));
+    let stops = plan.stops();
+    let stop = plan.stop(city);
     let name = stops.name(stop).map(|name| format!(" ({})", printable(name))).unwrap_or_default();
     let opens = moment(plan, plan.time(plan.instance().windows()[city].opens));
     let closes =
@@ -54,9 +56,12 @@ impl<'a> Timetable<'a> {
         let mut visits = schedule.transpose()?.unwrap_or_default();
         let mut back = visits.pop().map(|home| home.arrival);
         if plan.stops().hub().is_some() {
+            // City 0 is the hub of a path, which the user never sees.
             back = None;
             visits.retain(|visit| visit.city != 0);
-            clash.iter_mut().for_each(|cities| cities.retain(|&city| city != 0));
+            if let Some(cities) = &mut clash {
+                cities.retain(|&city| city != 0);
+            }
             // A path begins at its first stop, and has no reason to be there early.
             if let Some(first) = visits.first_mut() {
                 first.arrival += std::mem::take(&mut first.wait);
@@ -70,6 +75,7 @@ impl<'a> Timetable<'a> {
         self.visits.iter().map(|visit| self.plan.stop(visit.city)).collect()
     }
 
+    /// The unit of time after a space, or nothing.
     fn unit(&self) -> String {
         self.plan.unit().map(|unit| format!(" {unit}")).unwrap_or_default()
     }
@@ -82,6 +88,7 @@ impl<'a> Timetable<'a> {
         [moment(self.plan, arrival), brief(wait), moment(self.plan, departure)]
     }
 
+    /// The fields of the JSON result.
     pub(crate) fn fields(&self) -> Value {
         let stops = self.plan.stops();
         let time = |time: i64| json_number(self.plan.time(time));
@@ -130,7 +137,9 @@ impl<'a> Timetable<'a> {
     pub(crate) fn write_outcome(&self, out: &mut dyn Write) -> io::Result<()> {
         let Report { status, cost, bound, .. } = *self.report;
         for (label, time) in [("cost", cost), ("bound", bound)] {
-            time.map_or(Ok(()), |time| writeln!(out, "{label}: {}{}", self.plan.time(time), self.unit()))?;
+            if let Some(time) = time {
+                writeln!(out, "{label}: {}{}", self.plan.time(time), self.unit())?;
+            }
         }
         if let Some(gap) = gap(cost, bound).filter(|_| status != Status::Optimal) {
             writeln!(out, "gap: {gap}")?;
@@ -146,15 +155,16 @@ impl<'a> Timetable<'a> {
         let stops = self.plan.stops();
         let mut rows: Vec<(usize, [String; 3])> =
             self.visits.iter().map(|visit| (self.plan.stop(visit.city), self.cells(visit))).collect();
-        rows.extend(
-            self.back
-                .map(|time| (0, [moment(self.plan, self.plan.time(time)), String::new(), String::new()])),
-        );
+        if let Some(time) = self.back {
+            let arrival = moment(self.plan, self.plan.time(time));
+            rows.push((0, [arrival, String::new(), String::new()]));
+        }
         let width =
             rows.iter().flat_map(|(_, cells)| cells).map(String::len).fold("arrive".len(), usize::max);
         writeln!(out, "{:>6}  {:>width$}  {:>width$}  {:>width$}", "stop", "arrive", "wait", "leave")?;
         for (stop, [arrival, wait, departure]) in rows {
-            let (number, name) = (stops.number(stop), printable(stops.name(stop).unwrap_or_default()));
+            let number = stops.number(stop);
+            let name = printable(stops.name(stop).unwrap_or_default());
             let line = format!("{number:6}  {arrival:>width$}  {wait:>width$}  {departure:>width$}  {name}");
             writeln!(out, "{}", line.trim_end())?;
         }
@@ -164,11 +174,14 @@ impl<'a> Timetable<'a> {
     /// The stops, with their times as three more columns.
     pub(crate) fn stops_with_times(&self) -> tsp::Instance {
         let mut cells = vec![<[String; 3]>::default(); self.plan.stops().len()];
-        self.visits.iter().for_each(|visit| cells[self.plan.stop(visit.city)] = self.cells(visit));
-        let titles = ["arrival", "wait", "departure"].into_iter().enumerate();
-        titles.fold(self.plan.stops().clone(), |stops, (at, title)| {
-            stops.with_column(title, |stop| cells[stop][at].clone())
-        })
+        for visit in &self.visits {
+            cells[self.plan.stop(visit.city)] = self.cells(visit);
+        }
+        let mut stops = self.plan.stops().clone();
+        for (at, title) in ["arrival", "wait", "departure"].into_iter().enumerate() {
+            stops = stops.with_column(title, |stop| cells[stop][at].clone());
+        }
+        stops
     }
 
     pub(crate) fn caption(&self) -> String {

@@ -14,8 +14,8 @@ use crate::flags::{self, SearchArgs};
 use crate::input::{self, InputArgs};
 use crate::output::{self, OutputFile, printable};
 use crate::route::RouteArgs;
-use crate::session::{Session, Summary};
-use crate::windows::WindowArgs;
+use crate::session::{ResultTime, Session, Summary};
+use crate::window_flags::WindowArgs;
 use crate::{picture, tour_file};
 
 /// With more stops than this, the status and the cost follow the tour, so that they stay on the screen.
@@ -70,30 +70,34 @@ pub(crate) fn run(args: &TourArgs) -> Result<ExitCode, Failure> {
         tracing::warn!("the file seems to hold time windows, which are used only with --windows");
     }
     let instance = args.route.apply(instance)?;
-    tour_file.iter().try_for_each(|file| tour_file::check(file, &instance))?;
+    if let Some(file) = &tour_file {
+        tour_file::check(file, &instance)?;
+    }
     let unit = read.unit.map(|unit| format!(" {unit}")).unwrap_or_default();
     tracing::info!(cities = instance.len(), symmetric = instance.is_symmetric(), "read the instance");
     settings.target = args.target.map(|length| instance.cost_within(length));
     let shown = instance.clone();
     let report = session.search(
-        true,
+        ResultTime::Anytime,
         move |state| live_line(state, |cost| shown.length(cost).to_f64()),
         || tsp::solve(&instance, &settings),
     )?;
 
     let route = report.tour.as_ref().map(|tour| instance.route(tour));
-    let (saved, drawn) = match report.tour.as_ref().zip(route.as_ref()) {
-        Some((tour, route)) => (
-            tour_file.map(|file| tour_file::save(&file, &instance, tour, &args.file)),
-            svg_file.map(|file| {
-                file.write(|out| {
-                    picture::draw_tour(&instance, route, &caption(&instance, &report, &unit), out)
-                })
-            }),
-        ),
+    let written = match report.tour.as_ref().zip(route.as_ref()) {
+        Some((tour, route)) => {
+            let saved = tour_file.map(|file| tour_file::save(&file, &instance, tour, &args.file));
+            let draw = |out: &mut dyn Write| {
+                picture::draw_tour(&instance, route, &caption(&instance, &report, &unit), out)
+            };
+            let drawn = svg_file.map(|file| file.write(draw));
+            saved.transpose().and(drawn.transpose()).map(drop)
+        }
         None => {
-            tour_file.iter().chain(&svg_file).for_each(OutputFile::skip);
-            (None, None)
+            for file in tour_file.iter().chain(&svg_file) {
+                file.skip();
+            }
+            Ok(())
         }
     };
     // The result is printed even if a file could not be written.
@@ -117,7 +121,7 @@ pub(crate) fn run(args: &TourArgs) -> Result<ExitCode, Failure> {
                 .and_then(|()| write_route(&instance, route_below, out))
         },
     );
-    saved.transpose().and(drawn.transpose()).and(exit)
+    written.and(exit)
 }
 
 /// A length as a JSON number: an exact integer where it is one.
@@ -125,6 +129,7 @@ pub(crate) fn json_length(length: Length) -> Value {
     length.to_string().parse::<i64>().map_or_else(|_| length.to_f64().into(), Value::from)
 }
 
+/// The fields of the JSON result.
 fn fields(instance: &Instance, report: &Report, route: Option<&[usize]>) -> Value {
     let length = |cost: Option<i64>| cost.map(|cost| json_length(instance.length(cost)));
     let mut fields = json!({"cost": length(report.cost), "bound": length(report.bound)});
@@ -147,7 +152,9 @@ pub(crate) fn gap(cost: Option<i64>, bound: Option<i64>) -> Option<String> {
 
 fn write_lengths(instance: &Instance, report: &Report, unit: &str, out: &mut dyn Write) -> io::Result<()> {
     for (label, cost) in [("cost", report.cost), ("bound", report.bound)] {
-        cost.map_or(Ok(()), |cost| writeln!(out, "{label}: {}{unit}", instance.length(cost)))?;
+        if let Some(cost) = cost {
+            writeln!(out, "{label}: {}{unit}", instance.length(cost))?;
+        }
     }
     if let Some(gap) = gap(report.cost, report.bound).filter(|_| report.status != Status::Optimal) {
         writeln!(out, "gap: {gap}")?;
@@ -170,7 +177,9 @@ fn write_route(instance: &Instance, route: Option<&[usize]>, out: &mut dyn Write
 /// A length to about six digits, for a glance.
 pub(crate) fn brief(length: f64) -> String {
     let decimals = (5.0 - length.abs().log10().floor()).max(0.0) as usize;
-    let (exact, rounded) = (length.to_string(), format!("{:.*}", decimals.min(100), length));
+    let exact = length.to_string();
+    // The logarithm of 0 is infinite, so the decimals need a cap.
+    let rounded = format!("{:.*}", decimals.min(100), length);
     if exact.len() <= rounded.len() { exact } else { rounded }
 }
 

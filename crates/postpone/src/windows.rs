@@ -2,59 +2,20 @@
 
 use std::process::ExitCode;
 
-use clap::Args;
 use cp_core::Stop;
-use model_kit::{InputError, Source};
-use tsptw::{Day, DayOptions, Plan, TourError};
+use model_kit::Source;
+use tsptw::{Day, Plan, TourError};
 
 use crate::failure::Failure;
-use crate::input::{self, InputArgs};
-use crate::output::{self, OutputFile};
 use crate::route::RouteArgs;
-use crate::session::{Session, Summary};
+use crate::session::{ResultTime, Session, Summary};
 use crate::timetable::{self, Timetable};
 use crate::tour::{MOST_STOPS_BELOW_STATUS, TourArgs, live_line};
-use crate::{flags, picture, tour_file};
+use crate::{input, output, picture, tour_file};
 
 /// The fields of the JSON result that are null where they have no value.
 const FIELDS: &[&str] =
     &["cost", "bound", "tour", "arrivals", "waits", "departures", "return", "clash", "unit", "read"];
-
-#[derive(Args)]
-#[command(next_help_heading = "Time windows")]
-pub(crate) struct WindowArgs {
-    /// Serve each stop within its hours. The first stop is the depot; --path A,A makes A the depot
-    #[arg(long)]
-    windows: bool,
-    /// The distance covered in an hour or, if the windows are plain numbers, in a time of 1
-    #[arg(long, requires = "windows", value_parser = positive, allow_negative_numbers = true)]
-    speed: Option<f64>,
-    /// The titles of the columns for opening and closing, or of the one column that holds both
-    #[arg(long, requires = "windows", value_name = "TITLES", value_delimiter = ',')]
-    window_columns: Vec<String>,
-    /// The title of the column that says how long each stop takes
-    #[arg(long, requires = "windows", value_name = "TITLE")]
-    service_column: Option<String>,
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    flags::finite(text).ok().filter(|number| *number > 0.0).ok_or("expected a number above 0")
-}
-
-impl WindowArgs {
-    pub(crate) fn is_given(&self) -> bool {
-        self.windows
-    }
-
-    pub(crate) fn read(&self, source: &Source, input: &InputArgs, stop: &Stop) -> Result<Day, InputError> {
-        let mut options = DayOptions::default();
-        options.stops = input.options();
-        options.speed = self.speed;
-        options.window_columns.clone_from(&self.window_columns);
-        options.service_column.clone_from(&self.service_column);
-        Day::read(&*input.sheet(source)?, &options, stop).inspect(|day| input::announce(day.summary()))
-    }
-}
 
 /// The round trip or the path that `route` asks for, of a day from the file called `name`.
 pub(crate) fn plan(day: Day, route: &RouteArgs, name: &str) -> Result<Plan, Failure> {
@@ -77,11 +38,13 @@ pub(crate) fn run(args: &TourArgs) -> Result<ExitCode, Failure> {
     })?;
     let read = input::json(day.summary());
     let plan = plan(day, &args.route, &name)?;
-    tour_file.iter().try_for_each(|file| tour_file::check(file, plan.stops()))?;
+    if let Some(file) = &tour_file {
+        tour_file::check(file, plan.stops())?;
+    }
     settings.target = args.target.map(|time| plan.cost_within(time));
     let shown = plan.clone();
     let (report, clash) = session.search(
-        true,
+        ResultTime::Anytime,
         move |progress| live_line(progress, |cost| shown.time(cost)),
         || {
             let report = tsptw::solve(plan.instance(), &settings)?;
@@ -100,13 +63,16 @@ pub(crate) fn run(args: &TourArgs) -> Result<ExitCode, Failure> {
             let tour: Vec<usize> = tour.iter().map(|&city| plan.stop(city)).collect();
             let saved = tour_file
                 .map(|file| tour_file::save(&file, &timetable.stops_with_times(), &tour, &args.file));
-            let (route, caption) = (timetable.route(), timetable.caption());
+            let route = timetable.route();
+            let caption = timetable.caption();
             let drawn = svg_file
                 .map(|file| file.write(|out| picture::draw_tour(plan.stops(), &route, &caption, out)));
             saved.transpose().and(drawn.transpose()).map(drop)
         }
         None => {
-            tour_file.iter().chain(&svg_file).for_each(OutputFile::skip);
+            for file in tour_file.iter().chain(&svg_file) {
+                file.skip();
+            }
             Ok(())
         }
     };
@@ -139,6 +105,7 @@ pub(crate) fn check(plan: &Plan, solution: &Source) -> Result<Result<f64, String
         return Ok(Err(fault.to_string()));
     }
     let mut cities: Vec<usize> = tour.iter().map(|&stop| plan.city(stop)).collect();
+    // The file may start its round trip anywhere, but the times count from the depot.
     let depot = cities.iter().position(|&city| city == 0).unwrap_or(0);
     cities.rotate_left(depot);
     Ok(tsptw::check(plan.instance(), &cities).map(|cost| plan.time(cost)).map_err(|fault| match fault {

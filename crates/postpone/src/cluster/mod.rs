@@ -36,6 +36,7 @@ pub(crate) trait Splittable {
 pub(crate) trait Loaded {
     fn problem(&self) -> &dyn Problem;
 
+    /// Prints the merged result as the command itself would.
     fn show(&self, directory: &Directory, summary: &Summary) -> Result<ExitCode, Failure>;
 }
 
@@ -125,10 +126,14 @@ impl Target {
         if let Some(sub_problems) = self.sub_problems {
             splitter = splitter.sub_problems(sub_problems as usize);
         }
-        self.warm_up.into_iter().fold(splitter, Splitter::warm_up_fails)
+        if let Some(fails) = self.warm_up {
+            splitter = splitter.warm_up_fails(fails);
+        }
+        splitter
     }
 }
 
+/// The model that a directory keeps, under the name of its file.
 fn source(description: &Description) -> Result<Source, Failure> {
     Ok(Source::decode(&description.name, description.model.as_str(), &Default::default())?)
 }
@@ -147,9 +152,16 @@ fn open(path: &Path) -> Result<(Directory, Box<dyn Splittable>), Failure> {
     Ok((directory, command))
 }
 
+/// What a split has made.
+struct Split {
+    plan: Plan,
+    /// The threads of one job.
+    threads: usize,
+}
+
 pub(crate) fn split(args: &SplitArgs) -> Result<ExitCode, Failure> {
     let started = Instant::now();
-    let (target, (plan, threads)) = match args {
+    let (target, Split { plan, threads }) = match args {
         SplitArgs::Fzn { target, args } => (target, split_whole(args, target)?),
         SplitArgs::Pls { target, args } => (target, split_whole(args, target)?),
         SplitArgs::Rest { dir, target } => (target, split_rest(dir, target)?),
@@ -167,22 +179,24 @@ pub(crate) fn split(args: &SplitArgs) -> Result<ExitCode, Failure> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// Makes the directory, and gives the plan and the threads of a job.
-fn split_whole(command: &dyn Splittable, target: &Target) -> Result<(Plan, usize), Failure> {
+/// Splits the whole search of `command` into a new directory.
+fn split_whole(command: &dyn Splittable, target: &Target) -> Result<Split, Failure> {
     Directory::check_vacant(&target.out)?;
     let mut description = command.describe()?;
     let arguments = std::env::args_os().map(|argument| argument.to_string_lossy().into_owned());
+    // All that follows the word `split` is kept, for each job to parse again.
     description.arguments = arguments.skip(1).skip_while(|argument| argument != "split").skip(1).collect();
     let plan = target.splitter().split(command.load(&source(&description)?)?.problem())?;
     Directory::create(&target.out, description, &plan)?;
-    Ok((plan, command.settings().threads))
+    Ok(Split { plan, threads: command.settings().threads })
 }
 
-fn split_rest(earlier: &Path, target: &Target) -> Result<(Plan, usize), Failure> {
+/// Splits what is still open in the directory `earlier` into a new one.
+fn split_rest(earlier: &Path, target: &Target) -> Result<Split, Failure> {
     let (directory, command) = open(earlier)?;
     let loaded = command.load(&source(directory.description())?)?;
     let (_, plan) = directory.split_rest(loaded.problem(), &target.splitter(), &target.out)?;
-    Ok((plan, command.settings().threads))
+    Ok(Split { plan, threads: command.settings().threads })
 }
 
 /// Exits with 0 if the part is closed, so that a scheduler runs only the others again.
@@ -222,13 +236,16 @@ pub(crate) fn merge(args: &MergeArgs) -> Result<ExitCode, Failure> {
     let loaded = command.load(&source(directory.description())?)?;
     let summary = directory.merge(loaded.problem())?;
     let exit = loaded.show(&directory, &summary);
-    let (open, parts) = (summary.open_parts.len(), directory.parts());
+    let open = summary.open_parts.len();
+    let parts = directory.parts();
     if open > 0 {
         terminal::say(format_args!(
             "open parts, {open} of {parts}: {}",
             scripts::part_list(&summary.open_parts)
         ));
-        summary.bound.inspect(|bound| terminal::say(format_args!("bound: {bound}")));
+        if let Some(bound) = summary.bound {
+            terminal::say(format_args!("bound: {bound}"));
+        }
     }
     terminal::say(format_args!("{:.1} s of work in all", summary.effort.seconds));
     exit

@@ -27,13 +27,13 @@ impl Splittable for FznArgs {
 
     fn load(&self, source: &Source) -> Result<Box<dyn Loaded + '_>, Failure> {
         if self.options().proof.is_some() {
-            return Err(SolveError::from(SearchError::InvalidOption(
-                "a search that is split writes no proof",
-            ))
-            .into());
+            let refusal = SearchError::InvalidOption("a search that is split writes no proof");
+            return Err(SolveError::from(refusal).into());
         }
         let program = cp_flatzinc::read(source, &Stop::new())?;
-        program.warnings().for_each(|warning| tracing::warn!("{warning}"));
+        for warning in program.warnings() {
+            tracing::warn!("{warning}");
+        }
         Ok(Box::new(FlatZincProblem::new(program, self.options())))
     }
 }
@@ -60,6 +60,7 @@ fn print_listed(
     let mut left = summary.count;
     for &listing in &summary.listings {
         directory.for_each_listed(problem, listing, |values| {
+            // The listings may hold more than the goal's limit. The rest are still read and checked.
             if left > 0 {
                 left -= 1;
                 out.write_all(problem.solution_text(values).as_bytes()).map_err(Interruption::Output)?;

@@ -7,7 +7,11 @@ use plotters::style::text_anchor::HPos;
 
 use super::text_width;
 
+/// Pixels to the right and down.
 type Point = (i32, i32);
+
+/// How far from its stop a label looks for what it might hide: beyond its own width, and up or down.
+const LOOK_AROUND: i32 = 60;
 
 /// A label's box, or an obstacle's.
 #[derive(Clone, Copy)]
@@ -37,17 +41,16 @@ pub(super) struct Placed {
 
 /// The places of `labels`, which are `height` pixels high and belong to the `stops` of a route. They keep within the
 /// page's `width` and below `top`.
-pub(super) fn place(
-    stops: &[Point],
-    labels: &[String],
-    height: f64,
-    (width, top): (i32, i32),
-) -> Vec<Placed> {
+pub(super) fn place(stops: &[Point], labels: &[String], height: f64, width: i32, top: i32) -> Vec<Placed> {
     let mut frames: Vec<Frame> = Vec::new();
     let mut placed = Vec::new();
     for (at, (&(x, y), label)) in stops.iter().zip(labels).enumerate() {
-        let half = ((text_width(label) * height / 2.0).min(1e6) as i32 + 1, (height / 2.0) as i32 + 1);
-        let reach = 2 * half.0 + 60;
+        // The cap keeps the sums below from overflowing on an absurdly long name.
+        let half_width = (text_width(label) * height / 2.0).min(1e6) as i32 + 1;
+        let half_height = (height / 2.0) as i32 + 1;
+        let half = (half_width, half_height);
+        let reach = 2 * half.0 + LOOK_AROUND;
+        // The labels so far that this one could touch. It may move any distance up or down, so only x counts.
         let rivals: Vec<Frame> = frames
             .iter()
             .copied()
@@ -57,6 +60,7 @@ pub(super) fn place(
             frame.centre.1 - half.1 >= top && rivals.iter().all(|rival| frame.overlap(rival) == 0)
         };
         let obstacles = obstacles(stops, at, reach.min(width));
+        // To be cut off by the edge of the page is worse than to hide any area.
         let harm = |frame: &Frame| {
             let is_cut_off = frame.centre.0 < half.0 || frame.centre.0 + half.0 > width;
             (is_cut_off, obstacles.iter().map(|obstacle| frame.overlap(obstacle)).sum::<i64>())
@@ -85,6 +89,7 @@ pub(super) fn place(
 /// Where the centre of a label of the size `half` may lie, seen from its stop: around it in ring 0, and ever higher
 /// and lower in the rings beyond.
 fn offsets(ring: i32, half: Point) -> Vec<Point> {
+    // The four diagonals come last. They are the only directions of the outer rings.
     const SIDES: [Point; 8] = [(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1)];
     let beside = |(across, down): Point| {
         let gap = if across != 0 && down != 0 { 4 } else { 8 };
@@ -97,13 +102,14 @@ fn offsets(ring: i32, half: Point) -> Vec<Point> {
 /// What a label of the stop `at` had better not hide, within `reach`: the stops, and points along its two legs.
 fn obstacles(stops: &[Point], at: usize, reach: i32) -> Vec<Frame> {
     let (x, y) = stops[at];
+    // The next stop and the one before, round the tour.
     let neighbours = [at + 1, at + stops.len() - 1].map(|other| stops[other % stops.len()]);
     let along_legs = neighbours.into_iter().flat_map(|(to_x, to_y)| {
         let length = f64::from(to_x - x).hypot(f64::from(to_y - y)) as i32;
         let steps = (1..length.min(reach)).step_by(4);
         steps.map(move |step| (x + (to_x - x) * step / length, y + (to_y - y) * step / length))
     });
-    let near = stops.iter().filter(|stop| (stop.0 - x).abs() < reach && (stop.1 - y).abs() < 60);
+    let near = stops.iter().filter(|stop| (stop.0 - x).abs() < reach && (stop.1 - y).abs() < LOOK_AROUND);
     let lines = along_legs.map(|centre| Frame { centre, half: (1, 2) });
     lines.chain(near.map(|&centre| Frame { centre, half: (6, 6) })).collect()
 }

@@ -57,13 +57,15 @@ fn page(
     draw: impl FnOnce(&Canvas) -> Drawn,
 ) -> io::Result<()> {
     const MARGIN: i32 = 20;
-    let width = size.0.max((text_width(caption) * 16.0) as i32 + 2 * MARGIN);
+    const CAPTION_TEXT: f64 = 16.0;
+    let width = size.0.max((text_width(caption) * CAPTION_TEXT) as i32 + 2 * MARGIN);
     let mut svg = String::new();
     let canvas = SVGBackend::with_string(&mut svg, (width as u32, size.1 as u32)).into_drawing_area();
-    let style = lettering(16.0, &INK, HPos::Left, FontStyle::Normal);
+    let style = lettering(CAPTION_TEXT, &INK, HPos::Left, FontStyle::Normal);
     let drawn = canvas.fill(&WHITE).and_then(|()| draw(&canvas));
     let captioned = drawn.and_then(|()| canvas.draw_text(caption, &style, (MARGIN, CAPTION / 2)));
     captioned.and_then(|()| canvas.present()).map_err(|error| io::Error::other(error.to_string()))?;
+    // The canvas borrows the string that it has written.
     drop(canvas);
     out.write_all(svg.as_bytes())
 }

@@ -11,6 +11,7 @@ pub(super) fn draw_nearer(points: &mut [[f64; 2]]) -> Vec<bool> {
         values
     };
     let count = points.len();
+    // The median on each axis, which the far stops cannot pull towards them.
     let middle = [0, 1].map(|axis| sorted(&mut points.iter().map(|point| point[axis]))[count / 2]);
     let distance = |point: &[f64; 2]| (point[0] - middle[0]).hypot(point[1] - middle[1]);
     let distances = sorted(&mut points.iter().map(distance));
@@ -23,7 +24,7 @@ pub(super) fn draw_nearer(points: &mut [[f64; 2]]) -> Vec<bool> {
     let draw_nearer = |point: &mut [f64; 2]| {
         let own = distance(point);
         if own > radius {
-            // The farther of two far stops stays a little farther.
+            // Far stops land between 1.5 and 1.8 times the radius, and the farther of two stays a little farther.
             let drawn = radius * (1.8 - 0.3 * distances[near] / own);
             *point = [0, 1].map(|axis| middle[axis] + (point[axis] - middle[axis]) * drawn / own);
         }

@@ -10,14 +10,21 @@ use super::{ACCENT, CAPTION, FAINT, INK, lettering, page, text_width};
 use crate::output::printable;
 
 const MARGIN: i32 = 20;
+/// The height of a symbol, in pixels.
 const TEXT: f64 = 15.0;
 const RULE: RGBColor = RGBColor(0xa8, 0xb0, 0xbc);
+
+/// The side of a cell, which grows wider for long symbols up to a limit.
+const CELL: i32 = 32;
+const MAX_CELL_WIDTH: i32 = 400;
 
 pub(crate) fn draw_square(givens: &Square, completion: &Square, out: &mut dyn Write) -> io::Result<()> {
     let order = givens.order();
     let symbols: Vec<String> = completion.symbols().iter().map(|symbol| printable(symbol)).collect();
     let widest = symbols.iter().map(|symbol| text_width(symbol)).fold(0.0, f64::max);
-    let (width, height) = (((widest * TEXT * 1.15) as i32 + 12).clamp(32, 400), 32);
+    // The estimate is stretched for bold type, and padded.
+    let width = ((widest * TEXT * 1.15) as i32 + 12).clamp(CELL, MAX_CELL_WIDTH);
+    let height = CELL;
     let corner = |row: usize, column: usize| (MARGIN + column as i32 * width, CAPTION + row as i32 * height);
     let (right, bottom) = corner(order, order);
     let holes = givens.holes();

@@ -15,7 +15,9 @@ const MOST_NAMED: usize = 1000;
 const MOST_NUMBERED: usize = 250;
 const MOST_DOTTED: usize = 5000;
 
+/// The height of a label, in pixels.
 const TEXT: f64 = 12.0;
+/// The colour of the line from a stop to a distant label.
 const LEADER: RGBColor = RGBColor(0x9a, 0xa3, 0xb0);
 const START: RGBColor = RGBColor(0xd9, 0x48, 0x1c);
 
@@ -35,6 +37,7 @@ pub(crate) fn draw_tour(
         }
         _ => Vec::new(),
     };
+    // The map's area grows with the number of stops, and faster if they have labels.
     let room = (count as f64).sqrt() * if labels.is_empty() { 16.0 } else { 70.0 };
     let (mut points, side) = match positions(instance, route) {
         Some(points) => (points, room.max(900.0)),
@@ -51,7 +54,7 @@ pub(crate) fn draw_tour(
     let widest = labels.iter().map(|label| text_width(label) * TEXT).fold(0.0, f64::max);
     let margin = (widest.min(400.0) as i32 + 16, 32);
     let (stops, size) = fit(&points, side, margin);
-    let placed = labels::place(&stops, &labels, TEXT, (size.0, CAPTION));
+    let placed = labels::place(&stops, &labels, TEXT, size.0, CAPTION);
     // Labels that found no room among the stops lie below them.
     let bottom = placed.iter().map(|label| label.anchor.1 + TEXT as i32).fold(size.1, i32::max);
 
@@ -59,11 +62,13 @@ pub(crate) fn draw_tour(
         for (&stop, label) in stops.iter().zip(&placed).filter(|(_, label)| label.is_distant) {
             canvas.draw(&PathElement::new([stop, label.anchor], LEADER))?;
         }
+        // A round trip returns to its first stop, and an open path does not.
         let back = stops.first().filter(|_| instance.hub().is_none());
         let line: Vec<_> = stops.iter().chain(back).copied().collect();
         if !instance.is_symmetric() && !labels.is_empty() {
-            line.windows(2)
-                .try_for_each(|leg| canvas.draw(&Polygon::new(arrowhead(leg[0], leg[1]), ACCENT)))?;
+            for leg in line.windows(2) {
+                canvas.draw(&Polygon::new(arrowhead(leg[0], leg[1]), ACCENT))?;
+            }
         }
         canvas.draw(&PathElement::new(line, ACCENT.stroke_width(2)))?;
         let radius = if labels.is_empty() { 2 } else { 4 };
@@ -83,6 +88,7 @@ pub(crate) fn draw_tour(
 /// A triangle halfway along a leg that points the way.
 fn arrowhead(from: (i32, i32), to: (i32, i32)) -> [(i32, i32); 3] {
     let heading = f64::from(to.1 - from.1).atan2(f64::from(to.0 - from.0));
+    // The tip and the two corners lie on a circle around the middle of the leg.
     [0.0, 0.4 * TAU, -0.4 * TAU].map(|turn| {
         let (down, across) = (heading + turn).sin_cos();
         (
@@ -104,12 +110,17 @@ fn positions(instance: &Instance, route: &[usize]) -> Option<Vec<[f64; 2]>> {
         let gap = longitudes.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))?;
         let cut = gap[0].midpoint(gap[1]);
         let (south, north) = range(&points, 1);
+        // A degree of longitude shrinks with the cosine of the latitude. The floor keeps a map near a pole from
+        // collapsing.
         let squeeze = south.midpoint(north).to_radians().cos().max(0.1);
-        points.iter_mut().for_each(|point| point[0] = (point[0] - cut).rem_euclid(360.0) * squeeze);
+        for point in &mut points {
+            point[0] = (point[0] - cut).rem_euclid(360.0) * squeeze;
+        }
     }
     Some(points)
 }
 
+/// The lowest and the highest coordinate on `axis`.
 fn range(points: &[[f64; 2]], axis: usize) -> (f64, f64) {
     points
         .iter()
@@ -118,7 +129,8 @@ fn range(points: &[[f64; 2]], axis: usize) -> (f64, f64) {
 
 /// The pixels of `points`, scaled alike on both axes to at most `side`, and the size of the page.
 fn fit(points: &[[f64; 2]], side: f64, margin: (i32, i32)) -> (Vec<(i32, i32)>, (i32, i32)) {
-    let ((left, right), (bottom, top)) = (range(points, 0), range(points, 1));
+    let (left, right) = range(points, 0);
+    let (bottom, top) = range(points, 1);
     let span = (right - left).max(top - bottom).max(f64::MIN_POSITIVE);
     let pixels = |length: f64| (length / span * side).round() as i32;
     let pixel = |&[x, y]: &[f64; 2]| (margin.0 + pixels(x - left), CAPTION + margin.1 + pixels(top - y));

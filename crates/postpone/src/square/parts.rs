@@ -42,6 +42,7 @@ impl Splittable for SquareArgs {
 
     fn load(&self, source: &Source) -> Result<Box<dyn Loaded + '_>, Failure> {
         let mut settings = self.settings();
+        // The limits belong to a job, and not to the search of each sub-problem.
         settings.stop = Stop::new();
         settings.fail_limit = None;
         let problem = if self.count { SquareProblem::count } else { SquareProblem::solve };
@@ -60,7 +61,8 @@ impl Loaded for LoadedSquare<'_> {
     }
 
     fn show(&self, directory: &Directory, summary: &Summary) -> Result<ExitCode, Failure> {
-        let (args, givens) = (self.args, self.problem.givens());
+        let args = self.args;
+        let givens = self.problem.givens();
         let report = self.problem.report(summary)?;
         let drawn = args.svg.as_deref().map(|name| {
             let file = picture::prepare(name, &[&args.file])?;
