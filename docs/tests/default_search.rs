@@ -122,7 +122,7 @@ fn a_random_ten_by_ten_job_shop_is_proved() {
                 machines[machine].1.push(model.constant(length).unwrap());
             }
         }
-        machines.iter().for_each(|(starts, lengths)| model.post(Disjunctive::new(starts, lengths)).unwrap());
+        machines.iter().for_each(|(starts, lengths)| model.post(Disjunctive::of(starts, lengths)).unwrap());
         assert_eq!(
             solve("job shop", Search::new(model).minimise(makespan), 5 * SECOND).status(),
             Status::Optimal

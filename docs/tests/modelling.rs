@@ -61,7 +61,7 @@ impl Rule {
             3 => post!(Count::of(number, vars).at_least(2)),
             4 => post!(x.equals(number).implies(y.less_than(x))),
             5 => post!(NValue::new(vars, number + 1)),
-            _ => post!(Disjunctive::new(&exprs![x, y + 1], &[2, 1])),
+            _ => post!(Disjunctive::of(exprs![x, y + 1], [2, 1])),
         }
     }
 }

@@ -65,7 +65,6 @@ pub use inverse::Inverse;
 pub use linear::{Compare, Linear};
 pub use member::Member;
 pub use modelling::Modelling;
-pub use operands::Operands;
 pub use regular::Regular;
 pub use reify::Reified;
 pub use scheduling::{Cumulative, Disjunctive};

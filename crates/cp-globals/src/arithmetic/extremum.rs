@@ -8,8 +8,9 @@ use cp_core::{
     Propagator, Reason, Relaxation, Setup, Unexplained,
 };
 
+use crate::Compare;
 use crate::filter::{bounds, repeat};
-use crate::{Compare, Operands};
+use crate::operands::collect_exprs;
 
 /// `result` is the largest of some variables. Bounds-consistent. An empty array has no solution.
 #[derive(Clone, Debug)]
@@ -21,8 +22,13 @@ pub struct Maximum {
 
 impl Maximum {
     /// `max(vars) = result`.
-    pub fn new<A>(vars: &(impl Operands<A> + ?Sized), result: impl Into<LinearExpr>) -> Self {
-        Self { items: vars.to_exprs(), result: result.into() }
+    pub fn new(vars: &[IntVar], result: IntVar) -> Self {
+        Self::of(vars, result)
+    }
+
+    /// The same on variables, numbers or expressions from any iterator.
+    pub fn of(items: impl IntoIterator<Item: Into<LinearExpr>>, result: impl Into<LinearExpr>) -> Self {
+        Self { items: collect_exprs(items), result: result.into() }
     }
 }
 
@@ -49,8 +55,13 @@ pub struct Minimum(Maximum);
 
 impl Minimum {
     /// `min(vars) = result`.
-    pub fn new<A>(vars: &(impl Operands<A> + ?Sized), result: impl Into<LinearExpr>) -> Self {
-        Self(Maximum::new(vars, result))
+    pub fn new(vars: &[IntVar], result: IntVar) -> Self {
+        Self::of(vars, result)
+    }
+
+    /// The same on variables, numbers or expressions from any iterator.
+    pub fn of(items: impl IntoIterator<Item: Into<LinearExpr>>, result: impl Into<LinearExpr>) -> Self {
+        Self(Maximum::of(items, result))
     }
 }
 

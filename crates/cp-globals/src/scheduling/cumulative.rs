@@ -9,7 +9,7 @@ use super::energy::EnergyCheck;
 use super::lanes::LaneCheck;
 use super::timetable::Timetable;
 use super::{Task, disjunctive, require_one_each};
-use crate::Operands;
+use crate::operands::collect_exprs;
 
 /// At no time do the running tasks together demand more than the capacity.
 ///
@@ -24,7 +24,7 @@ use crate::Operands;
 /// # let mut model = cp_core::Model::new();
 /// let starts = model.int_vars(2, 0..=20)?;
 /// let demands = model.int_vars(2, 1..=2)?;
-/// model.post(Cumulative::new(&starts, &[3, 5], &demands, 3))?;
+/// model.post(Cumulative::of(&starts, [3, 5], &demands, 3))?;
 /// # Ok::<(), cp_core::ModelError>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -38,16 +38,21 @@ pub struct Cumulative {
 
 impl Cumulative {
     /// The arrays have one entry for each task; posting refuses them otherwise.
-    pub fn new<A, B, C>(
-        starts: &(impl Operands<A> + ?Sized),
-        durations: &(impl Operands<B> + ?Sized),
-        demands: &(impl Operands<C> + ?Sized),
+    pub fn new(starts: &[IntVar], durations: &[IntVar], demands: &[IntVar], capacity: IntVar) -> Self {
+        Self::of(starts, durations, demands, capacity)
+    }
+
+    /// The same on variables, numbers or expressions from any iterators.
+    pub fn of(
+        starts: impl IntoIterator<Item: Into<LinearExpr>>,
+        durations: impl IntoIterator<Item: Into<LinearExpr>>,
+        demands: impl IntoIterator<Item: Into<LinearExpr>>,
         capacity: impl Into<LinearExpr>,
     ) -> Self {
         Self {
-            starts: starts.to_exprs(),
-            durations: durations.to_exprs(),
-            demands: demands.to_exprs(),
+            starts: collect_exprs(starts),
+            durations: collect_exprs(durations),
+            demands: collect_exprs(demands),
             capacity: capacity.into(),
         }
     }

@@ -15,9 +15,9 @@ use super::orderings::Orderings;
 use super::sequencing::{Job, Overload, Sequencing};
 use super::timetable::Timetable;
 use super::{Task, are_apart, horizon, require_one_each};
-use crate::Operands;
 use crate::filter::partition;
 use crate::number::Number;
+use crate::operands::collect_exprs;
 
 /// The most tasks on a machine for which an engine that learns makes a Boolean for each pair.
 const MOST_ORDERED: usize = 128;
@@ -36,7 +36,7 @@ const POLL_INTERVAL: usize = 256;
 /// # use cp_globals::Disjunctive;
 /// # let mut model = cp_core::Model::new();
 /// let starts = model.int_vars(3, 0..=1_000_000)?;
-/// model.post(Disjunctive::new(&starts, &[40, 25, 10]))?;
+/// model.post(Disjunctive::of(&starts, [40, 25, 10]))?;
 /// # Ok::<(), cp_core::ModelError>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -49,8 +49,16 @@ pub struct Disjunctive {
 
 impl Disjunctive {
     /// The arrays have one entry for each task; posting refuses them otherwise.
-    pub fn new<A, B>(starts: &(impl Operands<A> + ?Sized), durations: &(impl Operands<B> + ?Sized)) -> Self {
-        Self { starts: starts.to_exprs(), durations: durations.to_exprs(), strict: false }
+    pub fn new(starts: &[IntVar], durations: &[IntVar]) -> Self {
+        Self::of(starts, durations)
+    }
+
+    /// The same on variables, numbers or expressions from any iterators.
+    pub fn of(
+        starts: impl IntoIterator<Item: Into<LinearExpr>>,
+        durations: impl IntoIterator<Item: Into<LinearExpr>>,
+    ) -> Self {
+        Self { starts: collect_exprs(starts), durations: collect_exprs(durations), strict: false }
     }
 
     /// Also keeps a task with no duration from lying strictly inside another.

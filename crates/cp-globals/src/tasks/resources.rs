@@ -71,6 +71,6 @@ impl Constraint for Resource {
             durations.push(task.duration);
             demands.push(task.if_present(model, demand)?);
         }
-        model.post(Cumulative::new(&starts, &durations, &demands, self.capacity))
+        model.post(Cumulative::of(&starts, &durations, &demands, self.capacity))
     }
 }

@@ -24,6 +24,7 @@ mod relaxation;
 mod separation;
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use cp_core::{Cell, Decision, Domains, IntVar, Model, ModelError, Stop, ValueSet};
@@ -63,6 +64,11 @@ pub struct TourBound {
     least: i64,
     most: i64,
 }
+
+// Only the cost function of a sparse bound keeps these from being automatic. It must always give the same answers, so
+// a panic cannot leave it in another state.
+impl UnwindSafe for TourBound {}
+impl RefUnwindSafe for TourBound {}
 
 impl TourBound {
     /// For costs that are the same both ways. `cost(a, b)` is asked for `a < b`; `None` is no road.

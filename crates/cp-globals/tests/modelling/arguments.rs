@@ -1,38 +1,20 @@
 //! What the constructors accept, and what they refuse.
 
-use std::sync::Arc;
-
 use cp_globals::prelude::*;
 use cp_globals::{Maximum, Minimum};
 
 use crate::count_solutions;
 
 #[test]
-fn arrays_of_variables_need_no_annotation() -> Result<(), ModelError> {
-    let mut model = Model::new();
-    let vars = model.int_vars(2, 0..=2)?;
-    let shared: Arc<[IntVar]> = vars.iter().copied().collect();
-    let by_name: fn(&[IntVar], &[IntVar]) -> Disjunctive = Disjunctive::new;
-    model.post(Disjunctive::new(&[], &[]))?;
-    model.post(Cumulative::new(&[], &[], &[], vars[0]))?;
-    model.post(by_name(&vars, &[model.constant(0)?; 2]))?;
-    model.post(Maximum::new(&shared, vars[0]))?;
-    model.post(Maximum::new(&[vars[0]; 100], vars[0]))?;
-    model.post_all([&vars].map(|vars| Minimum::new(&vars[..], vars[1])))?;
-    assert_eq!(count_solutions(model), 6);
-    Ok(())
-}
-
-#[test]
 fn numbers_and_expressions_stand_for_variables() -> Result<(), ModelError> {
     let mut model = Model::new();
     let starts = model.int_vars(3, 0..=9)?;
     let (x, y) = (starts[0], starts[1]);
-    model.post(Disjunctive::new(&starts, &[3, 4, 5]))?;
-    model.post(Cumulative::new(&starts, &vec![3, 4, 5], &[1, 1, 2], 2))?;
-    model.post(Maximum::new(&exprs![x + 3, y + 4, starts[2] + 5], 12))?;
+    model.post(Disjunctive::of(&starts, [3, 4, 5]))?;
+    model.post(Cumulative::of(&starts, vec![3, 4, 5], [1, 1, 2], 2))?;
+    model.post(Maximum::of(exprs![x + 3, y + 4, starts[2] + 5], 12))?;
     assert_eq!(count_solutions(model.clone()), 6);
-    model.post(Minimum::new(&[x + 1, 2 * y], 1))?;
+    model.post(Minimum::of([x + 1, 2 * y], 1))?;
     assert_eq!(count_solutions(model), 2);
     Ok(())
 }

@@ -45,7 +45,7 @@ fn errors_and_domains_show_names() {
         "gap: a variable needs at least one value"
     );
     let starts = model.named_vars("start", 2, 0..=1).unwrap();
-    let refusal = model.post_named("oven", Disjunctive::new(&starts, &[3])).unwrap_err();
+    let refusal = model.post_named("oven", Disjunctive::of(&starts, [3])).unwrap_err();
     assert_eq!(refusal.to_string(), "oven: 2 tasks were given 1 durations");
     assert_eq!(model.name_of(!starts[1]), "-start[1]+1");
     assert!(format!("{:?}", model.domains()).starts_with("{start[0]: "));

@@ -142,7 +142,7 @@ fn crowded_resources() {
         let (capacity, starts) = (case.var(4..=6), case.vars(count, 0..=3));
         let durations: Vec<i64> = (0..count).map(|_| case.rng().between(2, 4)).collect();
         let demands: Vec<i64> = (0..count).map(|_| case.rng().between(1, 3).max(2)).collect();
-        case.post(Cumulative::new(&starts, &durations, &demands, capacity));
+        case.post(Cumulative::of(&starts, &durations, &demands, capacity));
         move |values: &[i64]| {
             let running = |time| {
                 (0..count)

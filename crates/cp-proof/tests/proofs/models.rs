@@ -118,7 +118,7 @@ impl Drawer<'_> {
             9 => {
                 model.post(Element::new(&mixed, narrow[0], self.vars[self.rng.below(NARROW + WIDE)]).base(1))
             }
-            10 => model.post(Maximum::new(&mixed, wide)),
+            10 => model.post(Maximum::of(&mixed, wide)),
             11 => model.post(Minimum::new(&narrow[1..4], narrow[0])),
             12 => model.post(Abs::new(wide, mixed[0])),
             13 => model.post(Product::new(factor, mixed[1], wide)),
@@ -134,25 +134,20 @@ impl Drawer<'_> {
                     (0..30).map(|_| [self.numbers(2, 0, 6), self.wide_values(1)].concat()).collect();
                 self.model.post(Table::new(&[narrow[0], narrow[1], wide], &rows))
             }
-            22 => model.post(Cumulative::new(
+            22 => model.post(Cumulative::of(
                 &narrow[..5],
                 &small[..5],
-                &[small[2].into(), small[3].into(), flag + 1, 1.into(), narrow[5].into()],
+                [small[2].into(), small[3].into(), flag + 1, 1.into(), narrow[5].into()],
                 4,
             )),
             23 => {
                 let (starts, lengths) =
                     (&self.vars[NARROW..NARROW + WIDE], small.iter().map(|length| length * self.scale));
-                model.post(Cumulative::new(
-                    starts,
-                    &lengths.take(WIDE).collect::<Vec<_>>(),
-                    &small[2..],
-                    narrow[0],
-                ))
+                model.post(Cumulative::of(starts, lengths.take(WIDE), &small[2..], narrow[0]))
             }
-            24 => model.post(Disjunctive::new(
+            24 => model.post(Disjunctive::of(
                 &mixed,
-                &[narrow[0].into(), flag.into(), LinearExpr::from(small[0]), small[1].into()],
+                [narrow[0].into(), flag.into(), LinearExpr::from(small[0]), small[1].into()],
             )),
             25 => match self.rng.below(4) {
                 0 => model.post(Inverse::new(&narrow[..3], &narrow[3..6])),
